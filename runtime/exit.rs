@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::shared::stop::Stop;
+use crate::contract::stop::Stop;
 use crate::sys::{self, Errno};
 use crate::ticker;
 

@@ -2,7 +2,8 @@
 //!
 //! `_start` calls the generated `esolc_main`, which calls back through the `esolc_*` functions
 //! here. The linker drops whatever a program does not call, so each language pays only for its own
-//! folder. `shared/` is also compiled into the compiler, where unit tests reach it.
+//! folder. `contract/`, `numbers/` and `clue_engine/` are also compiled into the compiler, where
+//! unit tests reach them.
 
 #![no_std]
 #![warn(clippy::undocumented_unsafe_blocks)]
@@ -12,13 +13,15 @@ extern crate alloc;
 mod bueue;
 mod clockwise;
 mod clue;
+mod clue_engine;
+mod contract;
 mod exit;
 mod global;
 mod heap;
+mod numbers;
 mod output;
 mod precomputed;
 mod rope;
-mod shared;
 mod sink;
 mod start;
 mod sys;

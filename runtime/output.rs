@@ -6,8 +6,8 @@ use core::ptr;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use crate::contract::layout::OUTPUT_SLACK;
 use crate::global::Buffer;
-use crate::shared::abi::OUTPUT_SLACK;
 use crate::{sink, ticker};
 
 /// How much is gathered for one write.

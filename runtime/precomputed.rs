@@ -1,8 +1,8 @@
 //! Replays what the compiler found out by running the program.
 
+use crate::contract::stop::FAULT_EXIT_CODE;
 use crate::global::{Buffer, Table};
 use crate::output::CAPACITY;
-use crate::shared::stop::FAULT_EXIT_CODE;
 use crate::start::{self, CommandLine};
 use crate::{exit, sink, sys, ticker};
 

@@ -2,8 +2,8 @@
 
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::exit;
-use crate::shared::stop::{FAULT_EXIT_CODE, Stop};
 use crate::sys::{self, Errno};
 
 /// A write that fills a pipe puts the writer to sleep until the reader has emptied it, and then the

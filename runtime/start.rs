@@ -2,8 +2,8 @@
 
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::shared::options::{self, CLUE_HELP, HELP, Options, Request};
-use crate::shared::stop::USAGE_EXIT_CODE;
+use crate::contract::options::{self, CLUE_HELP, HELP, Options, Request};
+use crate::contract::stop::USAGE_EXIT_CODE;
 use crate::{exit, sink, sys, ticker};
 
 static MAX_MEMORY: AtomicU64 = AtomicU64::new(0);

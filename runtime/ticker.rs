@@ -7,7 +7,7 @@
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
-use crate::shared::options::FLUSH_INTERVAL_MS;
+use crate::contract::options::FLUSH_INTERVAL_MS;
 use crate::sys;
 
 static DRAIN: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::shared::stop::{FAULT_EXIT_CODE, USAGE_EXIT_CODE};
+use crate::contract::stop::{FAULT_EXIT_CODE, USAGE_EXIT_CODE};
 use crate::source::Source;
 
 /// The most characters of a line that are shown before a span, within it, and after it.

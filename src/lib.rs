@@ -13,37 +13,31 @@
 extern crate alloc;
 
 mod backend;
-mod bench;
-mod bueue;
-mod bundle;
 mod cli;
-mod clockwise;
-mod clue;
-mod compile;
-mod concatenative;
 mod diagnostic;
-#[cfg(any(test, fuzzing))]
-mod differential;
-mod evaluate;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod language;
-mod machine;
-mod memory_file;
-mod output_file;
-// Some of it is called only by the runtime.
-#[allow(dead_code)]
-#[path = "../runtime/shared/mod.rs"]
-mod shared;
+mod driver;
+mod host;
+mod languages;
 mod source;
-mod trace;
+#[cfg(any(test, fuzzing))]
+mod testing;
+mod tools;
+
+// These three are compiled into the runtime too, and only the runtime calls some of their items.
+#[allow(dead_code)]
+#[path = "../runtime/clue_engine/mod.rs"]
+mod clue_engine;
+#[allow(dead_code)]
+#[path = "../runtime/contract/mod.rs"]
+mod contract;
+#[allow(dead_code)]
+#[path = "../runtime/numbers/mod.rs"]
+mod numbers;
+
+#[cfg(fuzzing)]
+pub use testing::fuzzing;
 
 /// Runs `esolc` with the process's arguments and streams, and returns its exit code.
 pub fn run_command_line() -> std::process::ExitCode {
     cli::main()
 }
-
-#[cfg(test)]
-use seeded::seeded;
-#[cfg(test)]
-mod seeded;

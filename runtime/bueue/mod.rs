@@ -4,9 +4,9 @@ mod queue;
 
 use core::cell::Cell;
 
+use crate::contract::layout::CHUNK_BITS;
 use crate::global::{Global, Table};
-use crate::shared::abi::CHUNK_BITS;
-use crate::shared::collatz::{Term, marker_before};
+use crate::numbers::collatz::{Term, marker_before};
 use crate::start::{self, CommandLine};
 use crate::{exit, output};
 use queue::Queue;

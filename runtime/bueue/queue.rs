@@ -5,9 +5,9 @@
 use alloc::collections::VecDeque;
 use core::cell::{Cell, RefCell};
 
+use crate::contract::layout::CHUNK_BITS;
+use crate::contract::stop::Stop;
 use crate::global::Global;
-use crate::shared::abi::CHUNK_BITS;
-use crate::shared::stop::Stop;
 use crate::{exit, start};
 
 static CHUNKS: Global<RefCell<VecDeque<u32>>> = Global::new(RefCell::new(VecDeque::new()));

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::{CHARACTER_BITS, output};
+use crate::contract::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::global::{Buffer, Global, Table};
-use crate::shared::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::{exit, start, sys};
 
 const READ_SIZE: usize = 64 << 10;

@@ -7,8 +7,8 @@
 mod input;
 mod output;
 
+use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::exit;
-use crate::shared::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::start::{self, CommandLine};
 
 const CHARACTER_BITS: usize = 7;

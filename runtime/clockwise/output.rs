@@ -3,9 +3,9 @@
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::CHARACTER_BITS;
+use crate::contract::layout::OUTPUT_SLACK;
 use crate::global::Buffer;
 use crate::output::{CAPACITY, CURSOR};
-use crate::shared::abi::OUTPUT_SLACK;
 use crate::{sink, ticker};
 
 static BITS: Buffer<{ CAPACITY / 8 * CHARACTER_BITS + OUTPUT_SLACK }> = Buffer::new();

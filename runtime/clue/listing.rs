@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::progress::Progress;
 use super::stop_at;
-use crate::shared::clue::Full;
+use crate::clue_engine::Full;
 use crate::{exit, output, start, ticker};
 
 /// Free space made in front of the string at a time. Moving the string to make it costs no more

@@ -5,9 +5,9 @@ mod progress;
 
 use alloc::format;
 
+use crate::clue_engine::{Engine, Full};
 use crate::global::Table;
-use crate::shared::clue::{Engine, Full};
-use crate::shared::natural::{self, Natural};
+use crate::numbers::natural::{self, Natural};
 use crate::start::{self, CommandLine};
 use crate::{exit, output, sys};
 use progress::Progress;

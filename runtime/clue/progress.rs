@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::string::{String, ToString};
 
-use crate::shared::natural::Natural;
+use crate::numbers::natural::Natural;
 use crate::{exit, ticker};
 
 const FIRST_AFTER_MS: u64 = 500;

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
+use crate::contract::stop::Stop;
 use crate::global::Global;
-use crate::shared::stop::Stop;
 use crate::{exit, start};
 
 /// A reference takes 8 bytes, so within this much a node's 32-bit count cannot overflow.

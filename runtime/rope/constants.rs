@@ -6,8 +6,8 @@
 use core::cell::Cell;
 
 use super::node::{Node, Rope, Shape};
+use crate::contract::layout::{CONSTANT_PAIR, CONSTANT_WRAP};
 use crate::global::{Global, Table};
-use crate::shared::abi::{CONSTANT_PAIR, CONSTANT_WRAP};
 
 static NODES: Global<Cell<&[Node]>> = Global::new(Cell::new(&[]));
 

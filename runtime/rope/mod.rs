@@ -9,8 +9,8 @@ mod node;
 mod print;
 mod stacks;
 
+use crate::contract::stop::{Position, Stop};
 use crate::global::Table;
-use crate::shared::stop::{Position, Stop};
 use crate::start::{self, CommandLine};
 use crate::{exit, output};
 

@@ -8,11 +8,11 @@ use core::cell::Cell;
 use core::mem::offset_of;
 
 use super::{budget, constants};
+use crate::contract::layout;
+use crate::contract::stop::Stop;
 use crate::exit;
 use crate::global::Global;
 use crate::heap::{self, HUGE_PAGE};
-use crate::shared::abi;
-use crate::shared::stop::Stop;
 
 /// From this many bytes on, nodes come a huge page at a time. Recycled nodes are scattered, so with
 /// small pages a walk of a large rope would miss the TLB at nearly every step.
@@ -37,11 +37,11 @@ pub struct Node {
 }
 
 const _: () = assert!(
-    size_of::<Node>() == abi::NODE_BYTES
-        && offset_of!(Node, count) == abi::NODE_COUNT as usize
-        && offset_of!(Node, code) == abi::NODE_CODE as usize
-        && offset_of!(Node, left) == abi::NODE_LEFT as usize
-        && offset_of!(Node, right) == abi::NODE_RIGHT as usize
+    size_of::<Node>() == layout::NODE_BYTES
+        && offset_of!(Node, count) == layout::NODE_COUNT as usize
+        && offset_of!(Node, code) == layout::NODE_CODE as usize
+        && offset_of!(Node, left) == layout::NODE_LEFT as usize
+        && offset_of!(Node, right) == layout::NODE_RIGHT as usize
 );
 
 #[derive(Clone, Copy)]

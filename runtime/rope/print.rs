@@ -11,9 +11,9 @@ use core::ops::Range;
 
 use super::budget;
 use super::node::{Node, Rope, Shape};
+use crate::contract::layout::TEXT_PADDING;
 use crate::global::Global;
 use crate::output::{self, Writer};
-use crate::shared::abi::TEXT_PADDING;
 
 /// How many printed nodes are remembered, and how many nested ones are followed at once.
 const MEMORY: usize = 256;

@@ -8,8 +8,8 @@ use core::cell::{Cell, RefCell};
 
 use super::node::{self, Rope};
 use super::{budget, constants};
+use crate::contract::layout::STACK_MARGIN;
 use crate::global::{Global, Table};
-use crate::shared::abi::STACK_MARGIN;
 
 const SLOT: usize = size_of::<usize>();
 

@@ -7,7 +7,7 @@ use cranelift_frontend::Variable;
 
 use super::Emitter;
 use super::unit::signature;
-use crate::shared::abi::{OUTPUT_LIMIT, OUTPUT_NEXT, OUTPUT_SLACK};
+use crate::contract::layout::{OUTPUT_LIMIT, OUTPUT_NEXT, OUTPUT_SLACK};
 
 /// The runtime's output cursor.
 const OUTPUT: &str = "esolc_output";

@@ -8,12 +8,13 @@ use serde_json::json;
 use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::Outcome;
 use super::run_options::RunOptions;
-use crate::bench::{self, Bound, Timings, WATCH_TIME};
 use crate::diagnostic::Diagnostic;
-use crate::language::{Level, Then};
-use crate::memory_file::MemoryFile;
-use crate::source::Origin;
-use crate::{compile, output_file};
+use crate::driver::compile;
+use crate::driver::language::{Level, Then};
+use crate::host::Origin;
+use crate::host::memory_file::MemoryFile;
+use crate::host::output_file;
+use crate::tools::bench::{self, Bound, Timings, WATCH_TIME};
 
 /// Time the executable against the interpreter, once they agree on the output
 ///

@@ -5,9 +5,9 @@ use clap::{Args, ValueHint};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, warn};
 use crate::backend::Target;
-use crate::compile::{Emit, compile};
-use crate::output_file::{Destination, EXECUTABLE, PLAIN};
-use crate::source::Origin;
+use crate::driver::compile::{Emit, compile};
+use crate::host::Origin;
+use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
 /// Compile a program to a standalone executable
 #[derive(Args)]

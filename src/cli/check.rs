@@ -6,8 +6,8 @@ use clap::{Args, ValueHint};
 
 use super::program_arguments::{LanguageChoice, Loaded};
 use super::report::{Failure, Outcome, warn};
-use crate::language::Level;
-use crate::source::Origin;
+use crate::driver::language::Level;
+use crate::host::Origin;
 
 /// Report errors and warnings, without building
 #[derive(Args)]

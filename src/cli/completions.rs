@@ -3,7 +3,7 @@ use clap_complete::Shell;
 
 use super::Cli;
 use super::report::Outcome;
-use crate::output_file;
+use crate::host::output_file;
 
 /// Print shell completions
 #[derive(Args)]

@@ -3,8 +3,9 @@ use clap::Args;
 use super::program_arguments::language_parser;
 use super::report::{Outcome, say};
 use crate::diagnostic::Diagnostic;
-use crate::language::{LANGUAGES, Language};
-use crate::output_file;
+use crate::driver::language::Language;
+use crate::host::output_file;
+use crate::languages::LANGUAGES;
 
 /// Write a program that prints a text
 #[derive(Args)]

@@ -6,7 +6,7 @@ use clap_mangen::roff::{Roff, roman};
 
 use super::Cli;
 use super::report::Outcome;
-use crate::output_file::{Destination, PLAIN};
+use crate::host::output_file::{Destination, PLAIN};
 
 /// Print the manual page
 #[derive(Args)]

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::program_arguments::{LanguageChoice, LevelChoice, Loaded};
 use super::report::{Failure, Outcome, say};
-use crate::bundle::{self, Demo};
-use crate::compile;
 use crate::diagnostic::Diagnostic;
-use crate::language::Language;
-use crate::output_file::{Destination, PLAIN};
-use crate::source::Origin;
+use crate::driver::compile;
+use crate::host::Origin;
+use crate::host::output_file::{Destination, PLAIN};
+use crate::languages;
+use crate::tools::bundle::{self, Demo};
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
@@ -33,7 +33,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let (origins, problems) = bundle::find_programs(&self.paths);
+        let (origins, problems) =
+            bundle::find_programs(&self.paths, |path| languages::of_file(path).is_some());
         let destination = Destination::new(&self.output, &origins)?;
         let bar = ProgressBar::new(origins.len() as u64);
         let results: Vec<_> =
@@ -66,9 +67,9 @@ impl Arguments {
     /// The warnings are returned, so that they can be shown in the order of the programs.
     fn build(&self, origin: &Origin) -> Outcome<(Demo, Vec<String>)> {
         // A bundle mixes languages, so here --lang is only for files whose extension gives none.
-        let language = Language::of(
+        let language = languages::of(
             origin,
-            origin.path().and_then(Language::of_file).or(self.language.chosen),
+            origin.path().and_then(languages::of_file).or(self.language.chosen),
         )?;
         let source_bytes = origin.read()?;
         let loaded =

@@ -9,8 +9,10 @@ use clap::{Args, ValueHint};
 
 use super::report::{Failure, Outcome, warn};
 use crate::diagnostic::Diagnostic;
-use crate::language::{LANGUAGES, Language, Level, Plan, Program};
-use crate::source::{Origin, Source};
+use crate::driver::language::{Language, Level, Plan, Program};
+use crate::host::Origin;
+use crate::languages::{self, LANGUAGES};
+use crate::source::Source;
 
 pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static Language> {
     PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name)).try_map(|name| {
@@ -70,7 +72,7 @@ pub(super) struct Loaded {
 
 impl Loaded {
     pub(super) fn new(origin: Origin, chosen: Option<&'static Language>) -> Outcome<Self> {
-        let language = Language::of(&origin, chosen)?;
+        let language = languages::of(&origin, chosen)?;
         let source = origin.decode(&origin.read()?)?;
         Ok(Self { origin, language, source })
     }

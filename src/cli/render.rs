@@ -5,13 +5,12 @@ use clap::{Args, ValueHint};
 use super::program_arguments::{Loaded, ProgramArguments};
 use super::report::{Outcome, say};
 use super::run_options::count;
-use crate::clue::picture::{Picture, Rows, Scale};
 use crate::diagnostic::Diagnostic;
-use crate::language::Language;
-use crate::output_file::{Destination, PLAIN};
-use crate::shared::natural::{Natural, saturated};
-use crate::source::Origin;
-use crate::{clockwise, clue};
+use crate::host::Origin;
+use crate::host::output_file::{Destination, PLAIN};
+use crate::languages::clue::picture::{Picture, Rows, Scale};
+use crate::languages::{self, clockwise, clue};
+use crate::numbers::natural::{Natural, saturated};
 
 const DEFAULT_CYCLES: u64 = 5000;
 const MOST_FACTOR: u64 = 1 << 14;
@@ -56,7 +55,7 @@ impl Arguments {
         let origin = self.program.origin()?;
         let destination = Destination::new(&self.output, [&origin])?;
         let cycles = self.cycles.as_deref().map(saturated);
-        let language = self.program.language.chosen.or_else(|| Language::of_file(origin.path()?));
+        let language = self.program.language.chosen.or_else(|| languages::of_file(origin.path()?));
         if self.trace
             || (language.is_none()
                 && !matches!(origin, Origin::Argument(_))

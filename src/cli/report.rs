@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use crate::diagnostic::Diagnostic;
-use crate::machine::Interrupt;
+use crate::driver::machine::Interrupt;
 use crate::source::Source;
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;

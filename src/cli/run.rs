@@ -7,10 +7,10 @@ use clap::Args;
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, say, warn};
 use super::run_options::RunOptions;
-use crate::compile;
 use crate::diagnostic::Diagnostic;
-use crate::machine::{self, Console, Input};
-use crate::memory_file::MemoryFile;
+use crate::driver::compile;
+use crate::driver::console::{self, Console, Input};
+use crate::host::memory_file::MemoryFile;
 
 /// Compile and run a program, leaving no file
 #[derive(Args)]
@@ -38,7 +38,7 @@ impl Arguments {
         let program = loaded.parse()?;
         if self.interpret {
             let mut machine = program.interpreter(&options);
-            machine::run(&mut *machine, &mut Console::new(&options, Input::new(None)))?;
+            console::run(&mut *machine, &mut Console::new(&options, Input::new(None)))?;
             machine.halt_note().inspect(|note| say(note));
             return Ok(());
         }

@@ -4,10 +4,10 @@ use clap::Args;
 
 use super::program_arguments::ProgramArguments;
 use super::report::Outcome;
+use crate::contract::options::{self, NOT_A_COUNT, NOT_A_SIZE, ONLY_CLUE, Options};
 use crate::diagnostic::Diagnostic;
-use crate::language::Language;
-use crate::shared::natural::Natural;
-use crate::shared::options::{self, NOT_A_COUNT, NOT_A_SIZE, ONLY_CLUE, Options};
+use crate::driver::language::Language;
+use crate::numbers::natural::Natural;
 
 fn size(text: &str) -> Result<u64, String> {
     options::parse_size(text.as_bytes()).ok_or_else(|| format!("that {NOT_A_SIZE}"))

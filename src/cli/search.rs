@@ -6,10 +6,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::report::{Outcome, say};
 use super::run_options::{count, memory};
-use crate::clue::search::{Census, MOST_LENGTH, Shard, Unfinished};
 use crate::diagnostic::Diagnostic;
-use crate::machine::Interrupt;
-use crate::shared::natural::Natural;
+use crate::driver::machine::Interrupt;
+use crate::languages::clue::search::{Census, MOST_LENGTH, Shard, Unfinished};
+use crate::numbers::natural::Natural;
 
 /// List the Clue programs that halt, as program<TAB>cycle
 ///

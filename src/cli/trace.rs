@@ -8,12 +8,12 @@ use clap::{Args, ValueHint};
 use super::program_arguments::ProgramArguments;
 use super::report::Outcome;
 use super::run_options::count;
+use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
-use crate::machine::{Console, Input};
-use crate::shared::natural::{Natural, saturated};
-use crate::shared::options::Options;
-use crate::source::Origin;
-use crate::trace::{self, Format};
+use crate::driver::console::{Console, Input};
+use crate::host::Origin;
+use crate::numbers::natural::{Natural, saturated};
+use crate::tools::trace::{self, Format};
 
 /// Print the machine's state step by step
 ///

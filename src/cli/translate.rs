@@ -2,8 +2,8 @@ use clap::Args;
 
 use super::program_arguments::ProgramArguments;
 use super::report::Outcome;
-use crate::concatenative::translate::{Goal, Translation};
-use crate::output_file::{Destination, PLAIN};
+use crate::host::output_file::{Destination, PLAIN};
+use crate::languages::concatenative::translate::{Goal, Translation};
 
 /// Translate between Underload, Clementine and restricted Clementine
 #[derive(Args)]

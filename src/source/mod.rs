@@ -1,14 +1,12 @@
 //! A program's text, and the positions in it.
 
 mod decode;
-mod load;
 
 use std::ops::Range;
 
+use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
-use crate::shared::stop::Position;
 pub(crate) use decode::decode;
-pub(crate) use load::Origin;
 
 /// Characters are counted in advance up to every multiple of this many bytes, so that finding a
 /// column takes no longer on a line a megabyte long.

@@ -1,0 +1,164 @@
+//! The memoising Clue engine, which reaches cycles that no machine could step to.
+//!
+//! One sweep of the pointer parses the string into commands. It leaves the string as it was, but
+//! for new bits in front and a shorter end, so the next sweep reads much the same again. The string
+//! is therefore held as a rope in which equal nodes are one node, and each node remembers what a
+//! sweep makes of it. A sweep then costs about the depth of the rope, not the length of the string.
+
+mod collect;
+mod image;
+mod intern;
+mod measure;
+mod store;
+mod sweep;
+mod transducer;
+
+use core::fmt;
+
+use crate::numbers::natural::{self, Natural};
+pub use store::Full;
+use store::{EMPTY, Id, Store};
+use sweep::Sweep;
+
+/// A collection is not worth its time with fewer nodes than this.
+const LEAST_COLLECTION: usize = 1 << 16;
+
+/// The state of a run, as `--summary` prints it.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Summary {
+    pub cycle: Natural,
+    pub length: Natural,
+    pub pointer: Natural,
+    pub ones: Natural,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { cycle, length, pointer, ones } = self;
+        if length.is_empty() {
+            write!(f, "halted cycle={cycle}")
+        } else {
+            write!(f, "running cycle={cycle} length={length} pointer={pointer} ones={ones}")
+        }
+    }
+}
+
+pub struct Engine {
+    store: Store,
+    string: Id,
+    pointer: Natural,
+    cycle: Natural,
+    /// Collect when the store has this many nodes.
+    collect_at: usize,
+    /// The string, pointer and cycle after an earlier sweep, for noticing that the run repeats.
+    landmark: Option<(Id, Natural, Natural)>,
+    sweeps: u64,
+}
+
+impl Engine {
+    /// `packed` holds `length` bits, the first in the lowest bit of the first word.
+    pub fn new(packed: &[u64], length: usize, pointer: u64, max_memory: u64) -> Result<Self, Full> {
+        let mut store = Store::new(max_memory)?;
+        let string = store.string(packed, length)?;
+        let (pointer, cycle) = (Natural::new(&[pointer]), Natural::default());
+        Ok(Self {
+            store,
+            string,
+            pointer,
+            cycle,
+            collect_at: LEAST_COLLECTION,
+            landmark: None,
+            sweeps: 0,
+        })
+    }
+
+    pub fn cycle(&self) -> &Natural {
+        &self.cycle
+    }
+
+    pub fn has_halted(&self) -> bool {
+        self.string == EMPTY
+    }
+
+    /// Runs until the halt or the start of cycle `limit`, calling `after_sweep` as it goes. With no
+    /// limit, it also returns on finding that the run repeats. If memory runs out, the engine is
+    /// left at the end of the last whole sweep.
+    pub fn run(
+        &mut self,
+        limit: Option<&Natural>,
+        mut after_sweep: impl FnMut(&mut Self),
+    ) -> Result<(), Full> {
+        while !self.has_halted()
+            && limit.is_none_or(|limit| natural::compare(&self.cycle, limit).is_lt())
+        {
+            if self.store.len() >= self.collect_at {
+                self.collect();
+            }
+            if let Err(full) = self.sweep(limit) {
+                let before = self.store.len();
+                self.collect();
+                // Going on with next to nothing freed would mean a collection for every sweep.
+                if self.store.len() > before - before / 8 {
+                    return Err(full);
+                }
+                self.sweep(limit)?;
+            }
+            match (self.period(), limit) {
+                (Some(_), None) => break,
+                (Some(period), Some(limit)) => self.skip_periods(period, limit),
+                (None, _) => {}
+            }
+            after_sweep(self);
+        }
+        Ok(())
+    }
+
+    /// The cycles since the run was last in this state, if it has been, by Brent's method. Equal ids
+    /// are equal strings, so the check is cheap.
+    fn period(&mut self) -> Option<u32> {
+        if let Some((string, pointer, cycle)) = &self.landmark
+            && (*string, pointer) == (self.string, &self.pointer)
+        {
+            let mut period = self.cycle.clone();
+            period.subtract(cycle);
+            return natural::saturated(&period).try_into().ok();
+        }
+        self.sweeps += 1;
+        if self.sweeps.is_power_of_two() {
+            self.landmark = Some((self.string, self.pointer.clone(), self.cycle.clone()));
+        }
+        None
+    }
+
+    fn skip_periods(&mut self, period: u32, limit: &Natural) {
+        let mut cycles_left = limit.clone();
+        cycles_left.subtract(&self.cycle);
+        self.cycle.set(limit);
+        self.cycle.subtract(&[cycles_left.divide(period)]);
+        self.landmark = None;
+    }
+
+    fn sweep(&mut self, limit: Option<&Natural>) -> Result<(), Full> {
+        let cycles_left = limit.cloned().map(|mut left| {
+            left.subtract(&self.cycle);
+            left
+        });
+        let swept = Sweep::run(&mut self.store, self.string, &self.pointer, cycles_left)?;
+        self.cycle.add(&swept.cycles);
+        (self.string, self.pointer) = (swept.string, swept.pointer);
+        Ok(())
+    }
+
+    /// Frees the nodes that are no longer part of the string.
+    pub fn collect(&mut self) {
+        self.string = self.store.collect(self.string);
+        self.landmark = None;
+        self.collect_at = LEAST_COLLECTION.max(3 * self.store.len());
+    }
+
+    pub fn into_summary(self) -> Summary {
+        let length = Natural::new(self.store.length(self.string));
+        let ones = self.store.into_ones(self.string);
+        Summary { cycle: self.cycle, length, pointer: self.pointer, ones }
+    }
+}

@@ -1,0 +1,4 @@
+//! Whole numbers of any size. They are compiled into both the runtime and the compiler.
+
+pub mod collatz;
+pub mod natural;

@@ -1,0 +1,88 @@
+//! Takes a plan through lowering, code generation and linking, as far as is asked.
+
+use std::fmt::Write;
+
+use crate::backend::{self, Import, Listing, Target, Unit};
+use crate::diagnostic::Diagnostic;
+use crate::driver::language::{Level, Plan, Then};
+
+const START: Import = Import::new("esolc_start", 1);
+const REPEAT: Import = Import::new("esolc_repeat", 2);
+const FAULT: Import = Import::new("esolc_fault", 2);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Emit {
+    /// A static executable
+    Exe,
+    /// An object file, without the runtime
+    Obj,
+    /// Machine instructions, as text
+    Asm,
+    /// Cranelift IR
+    Clif,
+    /// The language's own IR, after its passes
+    Ir,
+}
+
+pub(crate) fn compile(
+    plan: &Plan,
+    level: Level,
+    emit: Emit,
+    target: &Target,
+) -> Result<Vec<u8>, Diagnostic> {
+    let listing = match emit {
+        Emit::Ir => return Ok(describe(plan).into_bytes()),
+        Emit::Clif => Some(Listing::Clif),
+        Emit::Asm => Some(Listing::Assembly),
+        Emit::Obj | Emit::Exe => None,
+    };
+    let runtime = (emit == Emit::Exe).then(|| target.runtime()).transpose()?;
+    let mut unit = Unit::new(target, level > Level::Direct, listing)?;
+    lower(plan, &mut unit)?;
+    let product = unit.finish()?;
+    match runtime {
+        Some(runtime) => backend::link(product, runtime),
+        None => Ok(product),
+    }
+}
+
+pub(crate) fn executable(plan: &Plan, level: Level) -> Result<Vec<u8>, Diagnostic> {
+    compile(plan, level, Emit::Exe, &Target::host())
+}
+
+fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
+    if let Then::Run(code) = &plan.then {
+        return code.lower(unit, &plan.printed);
+    }
+    unit.define_main(|e, command_line| {
+        e.call(START, &[command_line]);
+        e.replay(&plan.printed);
+        match &plan.then {
+            Then::Fault(stop) => {
+                let message = e.table(format!("error: {stop}\n").as_bytes());
+                e.exit_through(FAULT, &message);
+            }
+            Then::Repeat(block) if block.is_empty() => e.wait(),
+            Then::Repeat(block) => {
+                let block = e.table(block);
+                e.exit_through(REPEAT, &block);
+            }
+            Then::Halt | Then::Run(_) => e.halt(),
+        }
+    })
+}
+
+fn describe(plan: &Plan) -> String {
+    let mut text = String::new();
+    if !plan.printed.is_empty() {
+        text = format!("print \"{}\"\n", plan.printed.escape_ascii());
+    }
+    let _ = match &plan.then {
+        Then::Halt => writeln!(text, "halt"),
+        Then::Fault(stop) => writeln!(text, "fault: {stop}"),
+        Then::Repeat(block) if block.is_empty() => writeln!(text, "wait for ever"),
+        Then::Repeat(block) => writeln!(text, "repeat \"{}\"", block.escape_ascii()),
+        Then::Run(code) => write!(text, "{code}"),
+    };
+    text
+}

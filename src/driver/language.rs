@@ -1,0 +1,123 @@
+//! What the rest of the compiler knows about a language.
+
+use std::fmt::Display;
+
+use crate::backend::Unit;
+use crate::contract::options::Options;
+use crate::contract::stop::{Quoted, Stop};
+use crate::diagnostic::Diagnostic;
+use crate::driver::machine::Machine;
+use crate::source::Source;
+
+/// The budget for running at compile time, in plain steps of a few nanoseconds each.
+pub(crate) const FUEL: u64 = 3_000_000;
+
+type Parse = for<'a> fn(&'a Source) -> Result<Box<dyn Program + 'a>, Diagnostic>;
+type Generate = fn(&str) -> Result<Generated, Diagnostic>;
+
+pub(crate) struct Language {
+    pub(crate) name: &'static str,
+    pub(crate) extensions: &'static [&'static str],
+    pub(crate) parse: Parse,
+    /// Writes a program that prints some text, if the language can print.
+    pub(crate) generate: Option<Generate>,
+    pub(crate) reads_input: bool,
+    /// Whether `--cycles` and `--summary` apply.
+    pub(crate) counts_cycles: bool,
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+pub(crate) struct Generated {
+    pub(crate) program: String,
+    /// What a user should know before running it.
+    pub(crate) caveat: Option<&'static str>,
+}
+
+impl Generated {
+    pub(crate) fn unprintable(language: &str, character: char) -> Diagnostic {
+        let code = if character.is_control() {
+            String::new()
+        } else {
+            format!(" (U+{:04X})", u32::from(character))
+        };
+        Diagnostic::error(format!("{language} cannot print {}{code}", Quoted(character)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub(crate) enum Level {
+    /// Direct lowering
+    #[value(name = "0")]
+    Direct,
+    /// Every optimisation that does not run the program at compile time
+    #[value(name = "1")]
+    Optimised,
+    /// Also runs the program at compile time, within a fixed budget
+    #[value(name = "2")]
+    Evaluated,
+}
+
+/// Direct lowering of a larger program would take minutes and make gigabytes of code, so it gets
+/// the passes even at `-O0`.
+pub(crate) const MOST_DIRECT_COMMANDS: usize = 1 << 18;
+
+/// A valid program.
+pub(crate) trait Program {
+    /// Warnings about likely slips in the text.
+    fn slips(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// Warnings about the parts that can never run.
+    fn unreachable(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The reference interpreter, at the start of the program.
+    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_>;
+
+    /// The machine whose steps `esolc trace` shows.
+    fn tracer(&self) -> Box<dyn Machine + '_> {
+        self.interpreter(&Options::DEFAULT)
+    }
+
+    /// `fuel` is the budget for running at compile time.
+    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic>;
+
+    fn plan(&self, level: Level) -> Result<Plan<'_>, Diagnostic> {
+        self.plan_with(level, FUEL)
+    }
+}
+
+/// What an executable will do: print what is known already, and then something more.
+pub(crate) struct Plan<'a> {
+    pub(crate) printed: Vec<u8>,
+    pub(crate) then: Then<'a>,
+    /// What the compiler proved on the way, as a warning.
+    pub(crate) proof: Option<Diagnostic>,
+}
+
+pub(crate) enum Then<'a> {
+    Halt,
+    Fault(Stop),
+    /// Print this block for ever, or wait for ever if it is empty.
+    Repeat(Vec<u8>),
+    Run(Box<dyn Code + 'a>),
+}
+
+impl<'a> Plan<'a> {
+    pub(crate) fn run(code: impl Code + 'a, proof: Option<Diagnostic>) -> Self {
+        Self { printed: Vec::new(), then: Then::Run(Box::new(code)), proof }
+    }
+}
+
+/// A language's optimised form of a program. It displays as `--emit ir` shows it.
+pub(crate) trait Code: Display + Sync {
+    /// Defines `esolc_main` and all that it needs. It prints `printed` before the code runs.
+    fn lower(&self, unit: &mut Unit, printed: &[u8]) -> Result<(), Diagnostic>;
+}

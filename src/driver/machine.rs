@@ -1,0 +1,93 @@
+//! The interface of the reference interpreters.
+
+use std::io;
+
+use serde_json::Value;
+
+use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
+
+/// Why a step did not finish.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Interrupt {
+    Stop(Stop),
+    Failure {
+        message: String,
+        exit_code: u8,
+    },
+    /// The `Io` will take or give no more. The machine is as it was before the step.
+    Refused,
+}
+
+impl From<Stop> for Interrupt {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+impl Interrupt {
+    pub(crate) fn io(action: &str, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::Refused,
+            _ => Self::Failure {
+                message: format!("cannot {action}: {error}"),
+                exit_code: FAULT_EXIT_CODE,
+            },
+        }
+    }
+}
+
+/// The world outside a machine.
+pub(crate) trait Io {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt>;
+
+    /// The byte of input at `offset`, or `None` past the end.
+    fn input(&mut self, _offset: u64) -> Result<Option<u8>, Interrupt> {
+        Err(Interrupt::Refused)
+    }
+}
+
+/// Named parts of a machine's state.
+pub(crate) type Fields = Vec<(&'static str, Value)>;
+
+/// A plain step-by-step interpreter.
+pub(crate) trait Machine {
+    fn has_halted(&self) -> bool;
+
+    /// Runs one command. The machine must not have halted.
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt>;
+
+    /// The state, for a trace.
+    fn fields(&self) -> Fields;
+
+    /// A whole line of a trace, if the fields would not say it best.
+    fn trace_line(&self) -> Option<String> {
+        None
+    }
+
+    /// A frame for `trace --watch` that fits so many columns and rows, if the language has one.
+    fn picture(&self, _columns: usize, _rows: usize) -> Option<String> {
+        None
+    }
+
+    /// What to say on standard error after the halt.
+    fn halt_note(&self) -> Option<String> {
+        None
+    }
+
+    /// Roughly how many plain steps' worth of time the last step took.
+    fn last_step_cost(&self) -> u64 {
+        1
+    }
+
+    /// Takes about a millisecond's steps, and returns how many. Having the loop here spares a
+    /// dynamic call for each.
+    fn run_briefly(&mut self, io: &mut dyn Io) -> Result<u64, Interrupt> {
+        let (mut steps, mut cost) = (0, 0);
+        while cost < 1 << 16 && !self.has_halted() {
+            self.step(io)?;
+            steps += 1;
+            cost += self.last_step_cost();
+        }
+        Ok(steps)
+    }
+}

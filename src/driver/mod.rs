@@ -1,0 +1,7 @@
+//! What a language implements, and how a program is run and compiled through that.
+
+pub(crate) mod compile;
+pub(crate) mod console;
+pub(crate) mod evaluate;
+pub(crate) mod language;
+pub(crate) mod machine;

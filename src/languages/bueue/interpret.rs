@@ -1,0 +1,185 @@
+//! The reference interpreter: one digit a step.
+
+use std::collections::VecDeque;
+
+use super::parse::Integer;
+use super::proofs;
+use crate::contract::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::{Evaluable, Silence};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::numbers::collatz::Term;
+
+/// A queue of bits, packed so that `--max-memory` means the same here as in an executable.
+#[derive(Clone, Default)]
+pub(super) struct Queue {
+    words: VecDeque<u64>,
+    /// How many bits of the first word have been removed.
+    start: usize,
+    length: usize,
+}
+
+impl Queue {
+    pub(super) fn len(&self) -> usize {
+        self.length
+    }
+
+    pub(super) fn get(&self, index: usize) -> Option<bool> {
+        let bit = self.start + index;
+        (index < self.length).then(|| self.words[bit / 64] >> (bit % 64) & 1 == 1)
+    }
+
+    pub(super) fn back(&self) -> Option<bool> {
+        self.get(self.length.checked_sub(1)?)
+    }
+
+    pub(super) fn bits(&self) -> impl Iterator<Item = bool> {
+        (0..self.length).filter_map(|index| self.get(index))
+    }
+
+    fn push(&mut self, value: bool) -> Result<(), Stop> {
+        let bit = self.start + self.length;
+        if bit / 64 == self.words.len() {
+            self.words.try_reserve(1).map_err(|_| Stop::OutOfMemory)?;
+            self.words.push_back(0);
+        }
+        self.words[bit / 64] |= u64::from(value) << (bit % 64);
+        self.length += 1;
+        Ok(())
+    }
+
+    fn pop(&mut self) -> Option<bool> {
+        let front = self.get(0)?;
+        (self.start, self.length) = ((self.start + 1) % 64, self.length - 1);
+        if self.start == 0 {
+            self.words.pop_front();
+        }
+        Some(front)
+    }
+
+    fn flip_front(&mut self) {
+        if self.length > 0 {
+            self.words[0] ^= 1 << self.start;
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) term: Term,
+    /// How many terms came before this one.
+    pub(super) term_index: usize,
+    /// The digit that runs next.
+    pub(super) at: usize,
+    pub(super) queue: Queue,
+}
+
+#[derive(Clone)]
+pub(super) struct Interpreter<'a> {
+    pub(super) integer: &'a Integer<'a>,
+    pub(super) state: State,
+    marker: Option<usize>,
+    max_memory: u64,
+    has_halted: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn new(integer: &'a Integer, max_memory: u64) -> Self {
+        let state = State {
+            term: integer.first_term.clone(),
+            term_index: 0,
+            at: 0,
+            queue: Queue::default(),
+        };
+        Self { integer, state, marker: None, max_memory, has_halted: false }
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn has_halted(&self) -> bool {
+        self.has_halted
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let State { term, term_index, at, queue } = &mut self.state;
+        let mut next = *at + 1;
+        match term.digits()[*at] {
+            b'0' | b'1' if queue.len() as u64 / 8 >= self.max_memory => {
+                return Err(Stop::MemoryLimit(self.max_memory).into());
+            }
+            digit @ (b'0' | b'1') => queue.push(digit == b'1')?,
+            b'2' => self.marker = Some(*at),
+            digit @ (b'3' | b'4') => {
+                match (self.marker, if digit == b'3' { queue.get(0) } else { queue.back() }) {
+                    (Some(marker), Some(true)) => next = marker + 1,
+                    (Some(_), Some(false)) => {}
+                    _ => next = term.digits().len(),
+                }
+            }
+            b'5' => queue.pop().map_or(Ok(()), |front| queue.push(front))?,
+            b'6' => queue.flip_front(),
+            b'7' => _ = queue.pop(),
+            b'8' => queue.get(0).map_or(Ok(()), |front| io.print(&[b'0' + u8::from(front)]))?,
+            _ if queue.len() >= 8 => {
+                io.print(&[queue.bits().take(8).fold(0, |byte, bit| byte << 1 | u8::from(bit))])?;
+                (0..8).for_each(|_| _ = queue.pop());
+            }
+            _ => {}
+        }
+        *at = next;
+        if next == term.digits().len() {
+            self.has_halted = !term.advance();
+            if !self.has_halted {
+                (*term_index, *at, self.marker) = (*term_index + 1, 0, None);
+            }
+        }
+        Ok(())
+    }
+
+    fn fields(&self) -> Fields {
+        let State { term, term_index, at, queue } = &self.state;
+        let digit = term.digits().get(*at).map(|&digit| digit - b'0');
+        vec![
+            ("term", (term_index + 1).into()),
+            ("number", String::from_utf8_lossy(term.digits()).into()),
+            ("position", digit.map(|_| at + 1).into()),
+            ("digit", digit.into()),
+            (
+                "queue",
+                queue.bits().map(|bit| if bit { '1' } else { '0' }).collect::<String>().into(),
+            ),
+        ]
+    }
+
+    fn last_step_cost(&self) -> u64 {
+        // Only the step that works out a new term leaves the machine on a first digit.
+        if self.state.at == 0 { 1 + self.state.term.digits().len() as u64 / 2 } else { 1 }
+    }
+}
+
+impl Evaluable for Interpreter<'_> {
+    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+        let (now, then) = (&self.state, &earlier.state);
+        (now.term_index, now.at, now.queue.len()) == (then.term_index, then.at, then.queue.len())
+            && now.queue.bits().zip(then.queue.bits()).all(|(first, second)| {
+                *fuel = fuel.saturating_sub(1);
+                first == second
+            })
+    }
+
+    fn memory(&self) -> u64 {
+        self.state.queue.len() as u64 / 8
+    }
+
+    fn endless_warning(&self, period: u64) -> Diagnostic {
+        let mut machine = self.clone();
+        let (mut first, mut last) = (self.state.at, self.state.at);
+        for _ in 0..period {
+            let _ = machine.step(&mut Silence);
+            (first, last) = (first.min(machine.state.at), last.max(machine.state.at));
+        }
+        // A jump lands just after its marker.
+        proofs::stuck_warning(self, first - 1..last + 1)
+            .note("the queue comes back to the same bits")
+    }
+}

@@ -1,0 +1,69 @@
+//! Bueue: an integer's Collatz sequence, run digit by digit on a queue of bits.
+//!
+//! `expand` cuts the first terms into blocks at their jumps. `effect` works out what each block
+//! does to the queue as a whole, `passes` keep only the cases that can occur, and `lower` emits
+//! those.
+
+mod effect;
+mod expand;
+mod generate;
+mod interpret;
+mod ir;
+mod lower;
+mod parse;
+mod passes;
+mod proofs;
+#[cfg(test)]
+mod tests;
+
+use crate::contract::options::Options;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::{Outcome, evaluate};
+use crate::driver::language::{FUEL, Language, Level, Plan, Program, Then};
+use crate::driver::machine::Machine;
+use interpret::Interpreter;
+use parse::Integer;
+
+pub(crate) static LANGUAGE: Language = Language {
+    name: "bueue",
+    extensions: &["bueue"],
+    parse: |source| Ok(Box::new(parse::parse(source)?)),
+    generate: Some(generate::generate),
+    reads_input: false,
+    counts_cycles: false,
+};
+
+impl Program for Integer<'_> {
+    fn unreachable(&self) -> Vec<Diagnostic> {
+        let evaluation = evaluate(Interpreter::new(self, u64::MAX), FUEL);
+        let machine = &evaluation.machine;
+        let is_stuck = match evaluation.outcome {
+            Outcome::Repeats { .. } => true,
+            Outcome::Unfinished => proofs::endless_loop(machine).is_some(),
+            Outcome::Halted | Outcome::Faulted(_) => false,
+        };
+        is_stuck.then(|| proofs::later_terms_warning(machine)).into_iter().collect()
+    }
+
+    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
+        Box::new(Interpreter::new(self, options.max_memory))
+    }
+
+    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+        let start = Interpreter::new(self, u64::MAX);
+        let optimised_from =
+            |machine: &Interpreter| passes::optimise(expand::expand(&machine.state, true));
+        match level {
+            Level::Direct => Ok(Plan::run(expand::expand(&start.state, false), None)),
+            Level::Optimised => Ok(Plan::run(optimised_from(&start), None)),
+            Level::Evaluated => evaluate(start, fuel).into_plan(self.source, |machine| {
+                let proof = proofs::endless_loop(&machine)
+                    .map(|digits| proofs::stuck_warning(&machine, digits));
+                if proofs::idles(&machine) {
+                    return Ok(Plan { printed: Vec::new(), then: Then::Repeat(Vec::new()), proof });
+                }
+                Ok(Plan::run(optimised_from(&machine), proof))
+            }),
+        }
+    }
+}

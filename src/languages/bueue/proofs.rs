@@ -1,0 +1,164 @@
+//! Proves that a loop cannot change its own condition, though its queue may grow for ever.
+//!
+//! The queue is reduced to what a jump can see of it. All reduced states that can follow the real
+//! one are explored; if none leaves the sub-program, neither does the run.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::interpret::{Interpreter, Queue, State};
+use crate::diagnostic::{Diagnostic, abbreviate};
+use crate::numbers::collatz::marker_before;
+
+const MOST_STATES: usize = 1 << 16;
+/// Lengths from this on are not told apart.
+const LONG: usize = 32;
+
+/// `None` is a bit that could be either.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Outline {
+    least_length: usize,
+    front: Option<bool>,
+    back: Option<bool>,
+    /// The value of every bit behind the front one, if they are known to agree.
+    rest: Option<bool>,
+}
+
+impl Outline {
+    fn of(queue: &Queue) -> Self {
+        let back = queue.back();
+        let rest = back.filter(|&back| queue.bits().skip(1).all(|bit| bit == back));
+        Self { least_length: queue.len().min(LONG), front: queue.get(0), back, rest }
+    }
+
+    fn pushed(self, bit: Option<bool>) -> Self {
+        let agreeing = |other: Option<bool>| other.filter(|_| other == bit);
+        let front = if self.least_length == 0 { agreeing(self.front) } else { self.front };
+        Self {
+            least_length: LONG.min(self.least_length + 1),
+            front,
+            back: bit,
+            rest: agreeing(self.rest),
+        }
+    }
+
+    fn dropped(self, count: usize) -> Self {
+        Self { least_length: self.least_length.saturating_sub(count), front: self.rest, ..self }
+    }
+
+    /// What is known if a jump finds `bit`, unless it cannot.
+    fn tested(mut self, jump: u8, bit: bool) -> Option<Self> {
+        let end = if jump == b'3' { &mut self.front } else { &mut self.back };
+        (end.replace(bit) != Some(!bit)).then_some(self)
+    }
+
+    /// What is known after a digit that is not a jump.
+    fn after(self, digit: u8) -> Self {
+        match digit {
+            b'0' | b'1' => self.pushed(Some(digit == b'1')),
+            // Whatever a digit does to a queue that may be empty, it leaves one that may be empty.
+            b'5' if self.least_length == 0 => {
+                Self { least_length: 0, ..self.dropped(1).pushed(self.front) }
+            }
+            b'5' => self.dropped(1).pushed(self.front),
+            b'6' => {
+                let back = self.back.filter(|_| self.least_length > 1);
+                Self { front: self.front.map(|bit| !bit), back, ..self }
+            }
+            b'7' => self.dropped(1),
+            b'9' if self.least_length >= 8 => self.dropped(8),
+            b'9' => {
+                Self { front: self.front.filter(|_| self.front == self.rest), ..self.dropped(8) }
+            }
+            _ => self,
+        }
+    }
+}
+
+/// A reduced state of the machine.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Reduced {
+    at: usize,
+    marker: Option<usize>,
+    queue: Outline,
+    /// At most how many bits the queue has gained, where that is being followed.
+    growth: isize,
+}
+
+/// Every reduced state that can follow the machine's, unless one leaves the sub-program. `grow`
+/// gives the growth after a digit, or none to give up.
+fn explore(
+    machine: &Interpreter,
+    grow: impl Fn(&Reduced, u8) -> Option<isize>,
+) -> Option<FxHashSet<Reduced>> {
+    let State { term, at, queue, .. } = &machine.state;
+    let start = Reduced {
+        at: *at,
+        marker: marker_before(term.digits(), *at),
+        queue: Outline::of(queue),
+        growth: 0,
+    };
+    let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+    while let Some(state @ Reduced { at, marker, queue, .. }) = pending.pop() {
+        let digit = *term.digits().get(at).filter(|_| seen.len() < MOST_STATES)?;
+        let next = Reduced { at: at + 1, growth: grow(&state, digit)?, ..state };
+        let successors = match digit {
+            b'2' => [Some(Reduced { marker: Some(at), ..next }), None],
+            b'3' | b'4' => {
+                let target = marker.filter(|_| queue.least_length > 0)?;
+                [(true, target), (false, at + 1)]
+                    .map(|(bit, at)| Some(Reduced { at, queue: queue.tested(digit, bit)?, ..next }))
+            }
+            _ => [Some(Reduced { queue: queue.after(digit), ..next }), None],
+        };
+        pending.extend(successors.into_iter().flatten().filter(|&state| seen.insert(state)));
+    }
+    Some(seen)
+}
+
+/// The digits that the machine is certain to stay among for ever, if that can be shown.
+pub(super) fn endless_loop(machine: &Interpreter) -> Option<Range<usize>> {
+    let states = explore(machine, |_, _| Some(0))?;
+    let places = || states.iter().map(|state| state.at);
+    Some(places().min()?..places().max()? + 1)
+}
+
+/// Whether the machine is certain to loop for ever without printing, and in bounded memory.
+pub(super) fn idles(machine: &Interpreter) -> bool {
+    let grow = |state: &Reduced, digit| match digit {
+        b'8' | b'9' => None,
+        b'0' | b'1' => Some(state.growth + 1).filter(|&growth| growth <= LONG as isize),
+        b'7' if state.queue.least_length > 0 => Some((state.growth - 1).max(-(LONG as isize))),
+        _ => Some(state.growth),
+    };
+    explore(machine, grow).is_some()
+}
+
+/// Says which term and which of its digits loop.
+pub(super) fn stuck_warning(machine: &Interpreter, digits: Range<usize>) -> Diagnostic {
+    let (term, number) = (machine.state.term.digits(), machine.state.term_index + 1);
+    let span = if number == 1 {
+        machine.integer.span(digits.clone())
+    } else {
+        machine.integer.source.trimmed_span()
+    };
+    let (first, last, looping) = (digits.start + 1, digits.end, abbreviate(&term[digits]));
+    Diagnostic::warning(format!("the program never halts: it is stuck in {}", abbreviate(term)))
+        .at(span)
+        .note(format!(
+            "that is term {number} of the Collatz sequence; \
+             its digits {first} to {last}, `{looping}`, loop for ever"
+        ))
+}
+
+pub(super) fn later_terms_warning(machine: &Interpreter) -> Diagnostic {
+    let mut next = machine.state.term.clone();
+    next.advance();
+    let (number, next) = (machine.state.term_index + 2, abbreviate(next.digits()));
+    Diagnostic::warning(format!("the sub-programs from {next} on can never run"))
+        .at(machine.integer.source.trimmed_span())
+        .note(format!(
+            "that is term {number} of the Collatz sequence, and the term before it never ends"
+        ))
+}

@@ -1,0 +1,106 @@
+use proptest::prelude::*;
+
+use super::{LANGUAGE, parse::parse};
+use crate::contract::options::{LEAST_MEMORY, Options};
+use crate::contract::stop::Stop;
+use crate::driver::evaluate::{Silence, evaluate};
+use crate::driver::language::{Level, Program, Then};
+use crate::driver::machine::Machine;
+use crate::source::Source;
+use crate::testing::differential::{Ending, Trial, check, interpret};
+
+fn integers() -> impl Strategy<Value = String> {
+    prop_oneof![
+        2 => "[1-9][0-9]{0,7}",
+        1 => "[1-9][0-9]{20,60}",
+        4 => "1[01]{0,90}2[0011155556678899334]{2,30}",
+        3 => "1[01]{0,20}2[015556688]{1,6}[34][0-9]{0,9}",
+        1 => "1[01]{0,40}2[0155567889]{20,90}1[34]",
+    ]
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn every_level_agrees_with_the_interpreter(
+        integer in integers(),
+        max_output in prop_oneof![0..20u64, 0..3000u64],
+        fuel in prop_oneof![0..100u64, 0..5000u64],
+    ) {
+        let options = Options { max_output, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel, ..Trial::DEFAULT });
+    }
+
+    #[test]
+    fn generated_integers_print_their_text(text in "(?s).{0,20}") {
+        let source = Source::new("", super::generate::generate(&text).unwrap().program);
+        let ran = interpret(&parse(&source).unwrap(), &Trial::DEFAULT);
+        prop_assert_eq!(ran, (text.into_bytes(), Ending::StillRunning));
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(3000))]
+
+    #[test]
+    fn a_run_that_is_said_to_be_stuck_stays_in_its_term(integer in integers(), fuel in 0..300u64) {
+        let source = Source::new("", integer);
+        let integer = parse(&source).unwrap();
+        let mut machine = evaluate(super::Interpreter::new(&integer, u64::MAX), fuel).machine;
+        if !machine.has_halted() && super::proofs::endless_loop(&machine).is_some() {
+            let (term, length, idles) = (machine.state.term_index, machine.state.queue.len(), super::proofs::idles(&machine));
+            for _ in 0..3000 {
+                let digit = machine.state.term.digits()[machine.state.at];
+                prop_assert!(!idles || (digit < b'8' && machine.state.queue.len() <= length + 32));
+                machine.step(&mut Silence).unwrap();
+            }
+            prop_assert_eq!(machine.state.term_index, term);
+        }
+    }
+}
+
+#[test]
+fn published_results() {
+    for (integer, printed, ending) in [
+        ("5", "0", Ending::Halted),
+        ("13", "1", Ending::Halted),
+        ("0009", "0", Ending::Halted),
+        ("27", "", Ending::StillRunning),
+        ("11000011694", "C001", Ending::StillRunning),
+        ("1100100069011001019011011009011011009011011119", "Hello1110", Ending::StillRunning),
+    ] {
+        let source = Source::new("", integer);
+        assert_eq!(interpret(&parse(&source).unwrap(), &Trial::DEFAULT), (printed.into(), ending));
+        check(&LANGUAGE, integer, &Trial::DEFAULT);
+    }
+}
+
+#[test]
+fn every_engine_stops_on_the_digit_that_passes_the_memory_limit() {
+    let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
+    for integer in ["12814", "1250185681514", "12001100110980110011014"] {
+        let ending = check(
+            &LANGUAGE,
+            integer,
+            &Trial { options, steps: u64::MAX, fuel: 50_000, input: &[] },
+        );
+        assert_eq!(ending, Some(Ending::Stopped(Stop::MemoryLimit(LEAST_MEMORY))), "{integer}");
+    }
+}
+
+#[test]
+fn digits_past_the_code_budget_run_in_the_runtime() {
+    let long_loop = format!("12{}14", "01100101958".repeat(1900));
+    let many_terms = "30000000000000000000000000000000000000".to_owned() + &"0".repeat(200);
+    for integer in [long_loop, many_terms] {
+        let source = Source::new("", &integer);
+        let parsed = parse(&source).unwrap();
+        let plan = parsed.plan(Level::Optimised).unwrap().then;
+        assert!(
+            matches!(&plan, Then::Run(code) if code.to_string().contains("interpret the rest"))
+        );
+        let options = Options { max_output: 9000, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel: 20_500, ..Trial::DEFAULT });
+    }
+}

@@ -1,0 +1,141 @@
+//! The reference interpreter: one cell a step.
+
+use super::grid::{Grid, Pointer};
+use super::viewport;
+use crate::contract::stop::{HEADINGS, Stop};
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::Evaluable;
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+
+/// All of the machine but its place in the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct State {
+    pub(super) pointer: Pointer,
+    /// It changes by one a step, so it would take centuries to overflow.
+    pub(super) accumulator: i64,
+    /// The emitted bits of an unfinished byte, the newest lowest.
+    pub(super) pending: u8,
+    pub(super) pending_count: u8,
+}
+
+impl State {
+    pub(super) const START: Self =
+        Self { pointer: Pointer::START, accumulator: 0, pending: 0, pending_count: 0 };
+}
+
+#[derive(Clone)]
+pub(super) struct Interpreter<'a> {
+    grid: &'a Grid<'a>,
+    pub(super) state: State,
+    input_offset: u64,
+    input_bit: u8,
+    max_memory: u64,
+    has_halted: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn new(grid: &'a Grid, max_memory: u64) -> Self {
+        Self {
+            grid,
+            state: State::START,
+            input_offset: 0,
+            input_bit: 0,
+            max_memory,
+            has_halted: false,
+        }
+    }
+
+    fn read_bit(&mut self, io: &mut dyn Io) -> Result<i64, Interrupt> {
+        let at = self.state.pointer.position();
+        let byte = loop {
+            match io.input(self.input_offset)? {
+                Some(byte) => break byte,
+                None if self.input_offset == 0 => return Err(Stop::NoInput { at }.into()),
+                None => self.input_offset = 0,
+            }
+        };
+        if self.input_offset >= self.max_memory {
+            return Err(Stop::MemoryLimit(self.max_memory).into());
+        }
+        if !byte.is_ascii() {
+            return Err(Stop::NotAscii { byte, offset: self.input_offset }.into());
+        }
+        let bit = byte >> (6 - self.input_bit) & 1;
+        self.input_bit += 1;
+        if self.input_bit == 7 {
+            (self.input_offset, self.input_bit) = (self.input_offset + 1, 0);
+        }
+        Ok(bit.into())
+    }
+
+    fn emit_bit(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let state = &mut self.state;
+        let bits = state.pending << 1 | (state.accumulator & 1) as u8;
+        (state.pending, state.pending_count) = if state.pending_count == 6 {
+            io.print(&[bits])?;
+            (0, 0)
+        } else {
+            (bits, state.pending_count + 1)
+        };
+        Ok(())
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn has_halted(&self) -> bool {
+        self.has_halted
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let State { mut pointer, accumulator, .. } = self.state;
+        match self.grid.cell(pointer) {
+            b'R' => pointer = pointer.turned(),
+            b'?' if accumulator != 0 => pointer = pointer.turned(),
+            b'!' if accumulator == 0 => pointer = pointer.turned(),
+            b'+' => self.state.accumulator += 1,
+            b'-' => self.state.accumulator -= 1,
+            b'S' => self.state.accumulator = 0,
+            b'.' => self.state.accumulator = accumulator & !1 | self.read_bit(io)?,
+            b';' => self.emit_bit(io)?,
+            _ => {}
+        }
+        self.state.pointer = self.grid.moved(pointer).ok_or_else(|| pointer.departure())?;
+        self.has_halted = self.state.pointer.is_at_origin();
+        Ok(())
+    }
+
+    fn fields(&self) -> Fields {
+        let State { pointer, accumulator, pending, pending_count } = self.state;
+        let bits: String =
+            (0..pending_count).rev().map(|bit| char::from(b'0' + (pending >> bit & 1))).collect();
+        vec![
+            ("line", pointer.position().line.into()),
+            ("column", pointer.position().column.into()),
+            ("heading", HEADINGS[pointer.heading as usize].into()),
+            ("cell", char::from(self.grid.cell(pointer)).to_string().into()),
+            ("accumulator", accumulator.into()),
+            ("bits", bits.into()),
+        ]
+    }
+
+    fn picture(&self, columns: usize, rows: usize) -> Option<String> {
+        Some(viewport::draw(self.grid, self.state.pointer, columns, rows))
+    }
+}
+
+impl Evaluable for Interpreter<'_> {
+    // A run at compile time reads no input, so the rest of the machine never changes.
+    fn repeats(&self, earlier: &Self, _: &mut u64) -> bool {
+        self.state == earlier.state
+    }
+
+    fn memory(&self) -> u64 {
+        0
+    }
+
+    fn endless_warning(&self, period: u64) -> Diagnostic {
+        Diagnostic::warning("the program never halts: its state repeats")
+            .at(self.grid.source.span(self.state.pointer.position()))
+            .note(format!("the pointer is here with the same accumulator every {period} steps"))
+    }
+}

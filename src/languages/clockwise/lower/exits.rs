@@ -1,0 +1,75 @@
+//! Lowers the exit of a block.
+
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I8;
+
+use super::{Registers, lookup, streams};
+use crate::backend::{Emitter, Import, Labels};
+use crate::languages::clockwise::cfg::{Exit, Id, Switch};
+
+const LEAVE: Import = Import::new("esolc_clockwise_leave", 3);
+
+pub(super) fn lower(e: &mut Emitter, exit: &Exit, registers: Registers, labels: &Labels) {
+    let accumulator = e.use_var(registers.accumulator);
+    match exit {
+        Exit::Jump(target) => e.jump(labels[target]),
+        Exit::Branch { zero, nonzero } => e.branch(accumulator, labels[nonzero], labels[zero]),
+        Exit::Switch(switch) => lower_switch(e, switch, registers, labels),
+        Exit::Distance { margin, far, near } => {
+            let shifted = e.add(accumulator, *margin);
+            let is_far = e.compare(shifted, IntCC::UnsignedGreaterThan, 2 * margin);
+            e.branch(is_far, labels[far], labels[near]);
+        }
+        Exit::Lookup(lookup) => lookup::lower(e, lookup, registers, labels[&lookup.escape]),
+        Exit::Input { bits, ready, starved } => {
+            let input = e.use_var(registers.input);
+            let next = e.add(input, *bits as i64);
+            let is_starved = streams::is_past_input(e, next);
+            e.branch(is_starved, labels[starved], labels[ready]);
+        }
+        Exit::Halt => e.halt(),
+        Exit::Leave(pointer) => {
+            let at = pointer.position();
+            let arguments =
+                [pointer.heading as u32, at.line, at.column].map(|number| e.int(number.into()));
+            e.exit_through(LEAVE, &arguments);
+        }
+        Exit::Wait => e.wait(),
+    }
+}
+
+/// The arms are data, so the code grows only with the number of different targets.
+fn lower_switch(e: &mut Emitter, switch: &Switch, registers: Registers, labels: &Labels) {
+    let accumulator = e.use_var(registers.accumulator);
+    let index = e.add(accumulator, -switch.first);
+    let has_no_arm = e.compare(index, IntCC::UnsignedGreaterThanOrEqual, switch.arms.len() as i64);
+    e.divert(has_no_arm, |e, _| e.jump(labels[&switch.otherwise]));
+
+    let value = match switch.slope() {
+        Some(slope) => {
+            let scaled = e.ins().imul_imm_s(index, slope);
+            e.add(scaled, switch.arms[0].value)
+        }
+        None => {
+            let [values, _] =
+                e.table(&switch.arms.iter().map(|arm| arm.value as u64).collect::<Vec<_>>());
+            let address = e.element(values, index, 8);
+            e.load(address, 0)
+        }
+    };
+    e.def_var(registers.accumulator, value);
+
+    let mut targets: Vec<Id> = switch.arms.iter().map(|arm| arm.target).collect();
+    targets.sort_unstable();
+    targets.dedup();
+    if let [only] = *targets {
+        return e.jump(labels[&only]);
+    }
+    let choices =
+        switch.arms.iter().map(|arm| targets.partition_point(|&target| target < arm.target) as u8);
+    let [choices, _] = e.table(&choices.collect::<Vec<_>>());
+    let address = e.element(choices, index, 1);
+    let choice = e.load_narrow(I8, address, 0);
+    e.switch(choice, &targets.iter().map(|target| labels[target]).collect::<Vec<_>>());
+}

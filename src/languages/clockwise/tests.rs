@@ -1,0 +1,228 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::grid::Grid;
+use super::interpret::State;
+use super::{LANGUAGE, discover, passes, proofs};
+use crate::contract::options::{LEAST_MEMORY, Options};
+use crate::contract::stop::Stop;
+use crate::driver::compile;
+use crate::driver::language::{Level, Plan, Program, Then};
+use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::source::Source;
+use crate::testing::differential::{Ending, Trial, check, execute, interpret};
+
+/// A loop that is entered with zero, and goes round for as long as `body` leaves anything else.
+fn ring(body: &str) -> String {
+    format!(" ?{body}R\n R{}R\n", " ".repeat(body.len()))
+}
+
+/// Lays rows of `width` cells inside a wall of turns, which keeps most runs on the grid.
+fn walled(cells: &str, width: usize) -> String {
+    let rows =
+        cells.as_bytes().chunks_exact(width).map(|row| format!("R{}R\n", row.escape_ascii()));
+    format!("  {}\n{}{}\n", "R".repeat(width), rows.collect::<String>(), "R".repeat(width + 2))
+}
+
+/// Reads a number, counts it down along a chain of tests, and runs the arm under the one that finds
+/// zero. Each arm then leaves the grid from a place of its own.
+fn chain(steps: &[String], arms: &[String]) -> String {
+    let mut rows = vec![".+.+.+.+.+.".to_owned(); 1];
+    rows.resize(10, " ".repeat(rows[0].len()));
+    for (step, arm) in steps.iter().zip(arms) {
+        rows[0] += &format!("!{step}");
+        for (row, cell) in rows[1..].iter_mut().zip(format!("{arm:9}").chars()) {
+            *row += &format!("{cell}{}", " ".repeat(step.len()));
+        }
+    }
+    rows.join("\n")
+}
+
+fn optimised(text: &str) -> String {
+    let source = Source::new("", text);
+    let grid = Grid::new(&source);
+    let Then::Run(code) = grid.plan(Level::Optimised).unwrap().then else {
+        panic!("-O1 always has code")
+    };
+    code.to_string()
+}
+
+fn grids() -> impl Strategy<Value = String> {
+    let cells = |count: usize| vec(proptest::sample::select(&b"    ...;;;SS++--??!!R"[..]), count);
+    let maze = move |width: usize, height: usize| {
+        cells(width * height).prop_map(move |cells| walled(str::from_utf8(&cells).unwrap(), width))
+    };
+    prop_oneof![
+        6 => (2..14usize, 2..9usize).prop_flat_map(move |(width, height)| maze(width, height)),
+        1 => maze(36, 24),
+        1 => "[ .;S+?!R\n-]{0,40}",
+        2 => "[.;+-]{1,12}(S\\+|\\+\\+|--|)".prop_map(|body| ring(&body)),
+        1 => "[.;;+S-]{100,300}S-".prop_map(|body| ring(&body)),
+        1 => "-{0,30}!\\+{0,40}!?-{0,9}".prop_map(|body| ring(&body)),
+        1 => (vec("-{1,2}|\\+| ", 14), vec("[+-]{0,2};{7}", 14)).prop_map(|(steps, arms)| chain(&steps, &arms)),
+    ]
+}
+
+fn inputs() -> impl Strategy<Value = Vec<u8>> {
+    prop_oneof![
+        1 => vec(0..128u8, 0..3),
+        4 => vec(0..128u8, 1..400),
+        2 => (vec(0..128u8, 0..90), 128..=255u8).prop_map(|(good, bad)| [good, vec![bad, 0]].concat()),
+    ]
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
+
+    #[test]
+    fn every_level_agrees_with_the_interpreter(
+        grid in grids(),
+        input in inputs(),
+        max_output in prop_oneof![0..20u64, 0..6000u64],
+        fuel in prop_oneof![0..100u64, 0..20_000u64],
+    ) {
+        let options = Options { max_output, ..Options::DEFAULT };
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel });
+    }
+
+    #[test]
+    fn the_pointer_stays_on_the_routes(grid in grids(), input in vec(0..128u8, 1..50)) {
+        struct Input<'a>(&'a [u8]);
+        impl Io for Input<'_> {
+            fn print(&mut self, _: &[u8]) -> Result<(), Interrupt> {
+                Ok(())
+            }
+
+            fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
+                Ok(self.0.get(offset as usize).copied())
+            }
+        }
+        let source = Source::new("", grid);
+        let grid = Grid::new(&source);
+        let stops: Vec<_> = proofs::routes(&grid).unwrap().flat_map(|route| route.stops).collect();
+        let mut machine = super::Interpreter::new(&grid, u64::MAX);
+        for _ in 0..2000 {
+            let pointer = machine.state.pointer;
+            prop_assert!(grid.cell(pointer) == b' ' || stops.contains(&pointer), "{pointer:?}");
+            if machine.step(&mut Input(&input)).is_err() || machine.has_halted() {
+                break;
+            }
+        }
+    }
+
+    #[test]
+    fn generated_grids_print_their_text(text in "[\\x00-\\x7F]{0,40}") {
+        let source = Source::new("", super::generate::generate(&text).unwrap().program);
+        prop_assert_eq!(interpret(&Grid::new(&source), &Trial::DEFAULT), (text.into_bytes(), Ending::Halted));
+    }
+}
+
+#[test]
+fn long_runs_cross_buffers_and_start_the_input_over() {
+    let input: Vec<u8> =
+        (0..70_001u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 25) as u8).collect();
+    let options = Options { max_output: 150_000, ..Options::DEFAULT };
+    for grid in [
+        ring("++.;"),
+        ring("+++.;..;;"),
+        include_str!("../../../benches/workloads/maze.cw").to_owned(),
+    ] {
+        let ending =
+            check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: u64::MAX, fuel: 0 });
+        assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(150_000))));
+    }
+}
+
+#[test]
+fn kept_input_stops_at_the_memory_limit() {
+    let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
+    let trial = Trial { input: &[b'a'; 70_000], options, steps: u64::MAX, fuel: 0 };
+    assert_eq!(
+        check(&LANGUAGE, &ring("++.;"), &trial),
+        Some(Ending::Stopped(Stop::MemoryLimit(LEAST_MEMORY)))
+    );
+}
+
+#[test]
+fn the_accumulator_stops_before_it_wraps() {
+    for (step, start) in [("+", (1 << 62) - 50), ("-", 50 - (1 << 62))] {
+        let source = Source::new("", ring(&format!("{step};;;;;;;")));
+        let pointer = super::grid::Pointer { x: 2, ..State::START.pointer };
+        let graph = discover::all_paths(
+            &Grid::new(&source),
+            State { pointer, accumulator: start, ..State::START },
+        )
+        .unwrap();
+        let executable =
+            compile::executable(&Plan::run(passes::direct(graph), None), Level::Direct).unwrap();
+        let (output, message, exit_code) = execute(&executable, b"", &Trial::DEFAULT.options);
+        assert!((50..=51).contains(&output.len()), "{}", output.len());
+        assert_eq!(
+            (message.as_str(), exit_code),
+            ("error: the accumulator reached its limit of 2^62\n", Some(124))
+        );
+    }
+}
+
+#[test]
+fn a_ring_moves_a_word_at_a_time() {
+    assert!(optimised(&ring("++.;")).contains("read 56"));
+    assert!(optimised(&ring("+.;")).contains("if |acc| >"));
+}
+
+#[test]
+fn a_maze_becomes_a_table() {
+    assert!(optimised(include_str!("../../../benches/workloads/maze.cw")).contains("look up"));
+}
+
+#[test]
+fn a_countdown_becomes_a_switch() {
+    let code = optimised(&chain(&vec!["-".to_owned(); 8], &vec![";".to_owned(); 8]));
+    assert_eq!((code.matches("switch").count(), code.matches("if acc").count()), (1, 0), "{code}");
+}
+
+#[test]
+fn a_count_that_is_resumed_is_solved_too() {
+    let source = Source::new("", ring(&format!("{}!{}", "-".repeat(3000), "+".repeat(3007))));
+    let grid = Grid::new(&source);
+    let plan = grid.plan_with(Level::Evaluated, 20_000).unwrap();
+    assert!(plan.proof.unwrap().message.contains("never halts"));
+}
+
+#[test]
+fn a_count_is_solved_past_a_test_that_never_finds_zero() {
+    let code = optimised(&ring(&format!("+!{}!{}", "-".repeat(3001), "+".repeat(3007))));
+    assert!(code.contains("wait for ever") && !code.contains("if acc"), "{code}");
+}
+
+#[test]
+fn counting_loops_are_solved() {
+    let counting = |down: usize, up: usize| {
+        optimised(&ring(&format!("{}!{}", "-".repeat(down), "+".repeat(up))))
+    };
+    insta::assert_snapshot!(counting(3000, 3003), @r"
+    block0:  ; from line 1, column 1
+        fault: the pointer left the grid heading south at line 2, column 3003
+    ");
+    insta::assert_snapshot!(counting(3000, 3007), @r"
+    block0:  ; from line 1, column 1
+        wait for ever
+    ");
+}
+
+/// A square of tests has four paths for each cell, but without input only one way through it.
+#[test]
+fn only_possible_paths_count_against_the_limit() {
+    let paths_in = |upper: &str, lower: &str| {
+        let rows = format!("{}\n{}\n", upper.repeat(100), lower.repeat(100));
+        let source = Source::new("square.cw", rows.repeat(100));
+        discover::possible_paths(&Grid::new(&source), State::START, 1000)
+            .map(|graph| graph.blocks.len())
+            .map_err(|error| error.render(Some(&source)))
+    };
+    assert_eq!(paths_in("??", "??"), Ok(1 + 2 * 200));
+    let error = paths_in(".?", "?.").unwrap_err();
+    for part in ["the limit of 1000 paths", "square.cw:", "--interpret"] {
+        assert!(error.contains(part), "{error}");
+    }
+}

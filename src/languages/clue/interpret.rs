@@ -1,0 +1,166 @@
+//! The reference interpreter: one cycle a step.
+
+use std::collections::VecDeque;
+
+use super::Bits;
+use crate::clue_engine::Summary;
+use crate::contract::options::Options;
+use crate::contract::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::Evaluable;
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::numbers::natural::{self, Natural};
+
+/// The string and the pointer.
+#[derive(Clone)]
+pub(super) struct State {
+    /// As the characters `0` and `1`.
+    pub(super) string: VecDeque<u8>,
+    pub(super) pointer: usize,
+    pub(super) cycle: u64,
+}
+
+impl State {
+    pub(super) fn new(bits: &Bits) -> Self {
+        Self {
+            string: bits.0.iter().map(|&bit| b'0' + u8::from(bit)).collect(),
+            pointer: 0,
+            cycle: 0,
+        }
+    }
+
+    /// The string must not be empty.
+    pub(super) fn step(&mut self) {
+        let Self { string, pointer, cycle } = self;
+        if string[*pointer] == b'0' {
+            string.pop_back();
+            *pointer += 1;
+        } else {
+            let after = |index: usize| if index + 1 < string.len() { index + 1 } else { 0 };
+            let (a, b) = (after(*pointer), after(after(*pointer)));
+            string.push_front(if (string[a], string[b]) == (b'1', b'1') { b'0' } else { b'1' });
+            *pointer = b + 2;
+        }
+        if *pointer >= string.len() {
+            *pointer = 0;
+        }
+        *cycle += 1;
+    }
+
+    pub(super) fn summary(&self) -> Summary {
+        let ones = self.string.iter().filter(|&&bit| bit == b'1').count();
+        let [length, pointer, ones] =
+            [self.string.len(), self.pointer, ones].map(|count| Natural::new(&[count as u64]));
+        Summary { cycle: Natural::new(&[self.cycle]), length, pointer, ones }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Printing {
+    EveryCycle,
+    /// Until the summary has been printed; then nothing.
+    Summary,
+    Nothing,
+}
+
+#[derive(Clone)]
+pub(super) struct Interpreter {
+    state: State,
+    printing: Printing,
+    cycles: u64,
+    max_memory: u64,
+}
+
+impl Interpreter {
+    pub(super) fn new(bits: &Bits, options: &Options) -> Self {
+        Self {
+            state: State::new(bits),
+            printing: if options.summary { Printing::Summary } else { Printing::EveryCycle },
+            cycles: options
+                .cycles
+                .map_or(u64::MAX, |count| natural::saturated(&Natural::from(count))),
+            max_memory: options.max_memory,
+        }
+    }
+
+    pub(super) fn silent(bits: &Bits) -> Self {
+        Self { printing: Printing::Nothing, ..Self::new(bits, &Options::DEFAULT) }
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.state.string.is_empty() || self.state.cycle == self.cycles
+    }
+
+    fn stop(&self, stop: Stop) -> Interrupt {
+        Interrupt::Failure {
+            message: format!("{stop} at cycle {}", self.state.cycle),
+            exit_code: stop.exit_code(),
+        }
+    }
+}
+
+impl Machine for Interpreter {
+    fn has_halted(&self) -> bool {
+        self.is_at_end() && self.printing != Printing::Summary
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        if self.is_at_end() {
+            self.printing = Printing::Nothing;
+            return io.print(format!("{}\n", self.state.summary()).as_bytes());
+        }
+        let (string, limit) = (&mut self.state.string, Stop::MemoryLimit(self.max_memory));
+        let length = string.len() as u64;
+        if self.printing == Printing::EveryCycle && length <= self.max_memory {
+            let (first, second) = string.as_slices();
+            [first, second, b"\n"].into_iter().try_for_each(|part| io.print(part))?;
+        }
+        if length + u64::from(string[self.state.pointer] == b'1') > self.max_memory {
+            return Err(self.stop(limit));
+        }
+        if string.try_reserve(1).is_err() {
+            return Err(self.stop(Stop::OutOfMemory));
+        }
+        self.state.step();
+        Ok(())
+    }
+
+    fn fields(&self) -> Fields {
+        let State { string, pointer, cycle } = &self.state;
+        let string: String = string.iter().copied().map(char::from).collect();
+        vec![("cycle", (*cycle).into()), ("pointer", (*pointer).into()), ("string", string.into())]
+    }
+
+    fn halt_note(&self) -> Option<String> {
+        (self.printing == Printing::EveryCycle && self.state.string.is_empty())
+            .then(|| self.state.summary().to_string())
+    }
+
+    fn last_step_cost(&self) -> u64 {
+        if self.printing == Printing::EveryCycle {
+            1 + self.state.string.len() as u64 / 64
+        } else {
+            1
+        }
+    }
+}
+
+impl Evaluable for Interpreter {
+    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+        let (now, then) = (&self.state, &earlier.state);
+        (now.pointer, now.string.len()) == (then.pointer, then.string.len()) && {
+            *fuel = fuel.saturating_sub(now.string.len() as u64 / 16);
+            now.string == then.string
+        }
+    }
+
+    fn memory(&self) -> u64 {
+        self.state.string.len() as u64
+    }
+
+    fn endless_warning(&self, period: u64) -> Diagnostic {
+        Diagnostic::warning("the program never halts: its state repeats")
+            .at(0..0)
+            .note(format!("the string and the pointer are the same every {period} cycles"))
+    }
+}

@@ -1,0 +1,96 @@
+//! Clue, by Keymaker: a string of bits that is its own memory.
+//!
+//! A program rewrites itself, so there is nothing to lower. Its executable is the string as data,
+//! and a call to the engine in the runtime.
+
+mod interpret;
+pub(crate) mod picture;
+pub(crate) mod search;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use crate::backend::{Import, Unit};
+use crate::contract::options::Options;
+use crate::contract::stop::Quoted;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
+use crate::driver::language::{Code, Language, Level, Plan, Program};
+use crate::driver::machine::Machine;
+use crate::source::Source;
+use interpret::Interpreter;
+
+const ENGINE: Import = Import::new("esolc_clue", 4);
+
+pub(crate) static LANGUAGE: Language = Language {
+    name: "clue",
+    extensions: &["cue", "clue"],
+    parse: |source| Ok(Box::new(parse(source)?)),
+    generate: None,
+    reads_input: false,
+    counts_cycles: true,
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bits(Vec<bool>);
+
+pub(crate) fn parse(source: &Source) -> Result<Bits, Diagnostic> {
+    let symbols = source.text().char_indices().filter(|(_, symbol)| !symbol.is_whitespace());
+    let bits = symbols.map(|(offset, symbol)| match symbol {
+        '0' | '1' => Ok(symbol == '1'),
+        _ => Err(source.markdown_fence().unwrap_or_else(|| {
+            Diagnostic::error(format!("{} is not a bit", Quoted(symbol)))
+                .at(source.character_span(offset))
+                .help("a Clue program has only `0`, `1` and white space")
+        })),
+    });
+    bits.collect::<Result<_, _>>().map(Bits)
+}
+
+impl Bits {
+    /// As the engine takes them: the first bit is the lowest of the first word.
+    fn packed(&self) -> Vec<u64> {
+        self.0
+            .chunks(64)
+            .map(|bits| bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit)))
+            .collect()
+    }
+}
+
+impl Program for Bits {
+    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
+        Box::new(Interpreter::new(self, options))
+    }
+
+    fn tracer(&self) -> Box<dyn Machine + '_> {
+        Box::new(Interpreter::silent(self))
+    }
+
+    /// What a run prints depends on its options, so the run at compile time only yields a proof.
+    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+        let evaluation =
+            (level == Level::Evaluated).then(|| evaluate(Interpreter::silent(self), fuel));
+        let proof = evaluation.and_then(|evaluation| match evaluation.outcome {
+            Outcome::Repeats { period, .. } => Some(evaluation.machine.endless_warning(period)),
+            _ => None,
+        });
+        Ok(Plan::run(self.clone(), proof))
+    }
+}
+
+impl Code for Bits {
+    fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
+        unit.define_main(|e, command_line| {
+            let ([words, count], length) = (e.table(&self.packed()), e.int(self.0.len() as i64));
+            e.exit_through(ENGINE, &[command_line, words, count, length]);
+        })
+    }
+}
+
+impl fmt::Display for Bits {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let bits: String = self.0.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
+        writeln!(f, "run the engine on \"{bits}\"")
+    }
+}

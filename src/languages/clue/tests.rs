@@ -1,0 +1,153 @@
+//! The memoising engine and the census, against the plain machine.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::interpret::State;
+use super::search::{Census, Shard};
+use super::{Bits, parse};
+use crate::clue_engine::{Engine, Full, Summary};
+use crate::contract::options::{DEFAULT_MEMORY, LEAST_MEMORY, parse_count};
+use crate::numbers::natural::Natural;
+use crate::source::Source;
+
+fn bits(text: &str) -> Bits {
+    parse(&Source::new("", text)).unwrap()
+}
+
+fn count(text: &str) -> Natural {
+    parse_count(text.as_bytes()).unwrap().into()
+}
+
+fn engine(program: &Bits, max_memory: u64) -> Engine {
+    Engine::new(&program.packed(), program.0.len(), 0, max_memory).unwrap()
+}
+
+fn memoised(program: &Bits, cycles: Option<&Natural>) -> Summary {
+    let mut engine = engine(program, DEFAULT_MEMORY);
+    engine.run(cycles, |_| {}).unwrap();
+    engine.into_summary()
+}
+
+fn plain(program: &Bits, cycles: u64) -> Summary {
+    let mut state = State::new(program);
+    while !state.string.is_empty() && state.cycle < cycles {
+        state.step();
+    }
+    state.summary()
+}
+
+#[test]
+fn keymakers_halting_cycles() {
+    for (program, cycle) in [
+        ("101111101", 557),
+        ("0100010111", 572),
+        ("1011111010", 558),
+        ("1101000100", 568),
+        ("01000100000", 573),
+        ("10111110100", 559),
+        ("11011011010", 609),
+        ("010001001000", 574),
+        ("101101111101", 554),
+        ("101111101000", 560),
+        ("101111101001", 560),
+        ("110100001000", 570),
+        ("1101101101001", 613),
+        ("0100011011111", 289),
+        ("0110110010100", 283),
+        ("1111010111001", 137),
+        ("0110100101101", 69),
+        ("000000010000", 12),
+        ("010001011011", 574),
+    ] {
+        let expected = format!("halted cycle={cycle}");
+        assert_eq!(memoised(&bits(program), None).to_string(), expected, "{program}");
+        assert_eq!(plain(&bits(program), u64::MAX).to_string(), expected, "{program}");
+    }
+}
+
+#[test]
+fn far_cycles_match_an_independent_implementation() {
+    let at = |cycles| memoised(&bits("110"), Some(&count(cycles)));
+    assert_eq!(
+        at("1e9").to_string(),
+        "running cycle=1000000000 length=192983761 pointer=11178266 ones=116407400"
+    );
+    assert_eq!(
+        at("1e18").to_string(),
+        "running cycle=1000000000000000000 length=473978127019750351 pointer=448817398812235369 ones=322884883068743263"
+    );
+    assert_eq!(at("1e30").length.to_string(), "274106137153902109159233338291");
+}
+
+#[test]
+fn a_periodic_program_reaches_any_cycle() {
+    let program = bits("111001001100");
+    for cycles in 0..400 {
+        assert_eq!(memoised(&program, Some(&Natural::new(&[cycles]))), plain(&program, cycles));
+    }
+    // The period is 14, and 10^100 leaves 4 on division by that, as 144 does.
+    let cycle = count("1e100");
+    assert_eq!(memoised(&program, Some(&cycle)), Summary { cycle, ..plain(&program, 144) });
+}
+
+#[test]
+fn the_memory_limit_leaves_a_true_state() {
+    let mut engine = engine(&bits("110"), LEAST_MEMORY);
+    assert_eq!(engine.run(None, |_| {}), Err(Full::Limit));
+    let reached = engine.into_summary();
+    assert_eq!(reached, memoised(&bits("110"), Some(&reached.cycle)));
+}
+
+#[test]
+fn collections_keep_lengths_of_many_limbs() {
+    let (program, cycles) = (bits("111"), count("1e22"));
+    let mut collected = engine(&program, DEFAULT_MEMORY);
+    collected.run(Some(&cycles), Engine::collect).unwrap();
+    assert_eq!(collected.into_summary(), memoised(&program, Some(&cycles)));
+}
+
+#[test]
+fn the_census_lists_what_the_plain_machine_finds() {
+    for cycles in [0, 7, 557, 6000] {
+        let mut expected = Vec::new();
+        for length in 1..=10 {
+            for program in (0..1 << length).map(|number| format!("{number:0length$b}")) {
+                let summary = plain(&bits(&program), cycles);
+                expected.extend(summary.length.is_empty().then_some((program, summary.cycle)));
+            }
+        }
+        let mut census =
+            Census::new(10, Natural::new(&[cycles]), Shard { index: 1, count: 1 }, DEFAULT_MEMORY);
+        let mut found = Vec::new();
+        while !census.is_done() {
+            let batch = census.next_batch(|_| {}).ok().unwrap();
+            found.extend(batch.into_iter().map(|(program, cycle)| (program.to_string(), cycle)));
+        }
+        assert_eq!(found, expected, "{cycles} cycles");
+    }
+}
+
+fn programs() -> impl Strategy<Value = Bits> {
+    let lengths = prop_oneof![0..4usize, 0..20usize, 0..200usize, 0..5000usize];
+    (lengths, 0.0..=1.0)
+        .prop_flat_map(|(length, density)| vec(proptest::bool::weighted(density), length))
+        .prop_map(Bits)
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(1500))]
+
+    #[test]
+    fn the_engine_is_the_plain_machine(
+        program in programs(),
+        stops in vec(prop_oneof![0..10u64, 0..1000u64, 0..50_000u64], 1..3),
+        collects: bool,
+    ) {
+        let mut engine = engine(&program, DEFAULT_MEMORY);
+        for &stop in &stops {
+            engine.run(Some(&Natural::new(&[stop])), |engine| if collects { engine.collect() }).unwrap();
+        }
+        prop_assert_eq!(engine.into_summary(), plain(&program, stops.into_iter().max().unwrap()));
+    }
+}

@@ -1,0 +1,216 @@
+//! The reference interpreter: one command a step.
+
+use super::quote::{Builder, Excerpt, Quote};
+use super::syntax::{At, Command, Dialect, Tokens};
+use crate::contract::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::Evaluable;
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+
+/// The most text that a trace shows of one quote, or of the rest of the program.
+const TRACE_BYTES: usize = 1 << 16;
+
+#[derive(Clone)]
+pub(super) struct Interpreter<'a> {
+    pub(super) tokens: &'a Tokens<'a>,
+    pub(super) stack: Vec<Quote>,
+    /// What is still to run, the last first. Between steps the last is a command or a wrap.
+    pub(super) frames: Vec<Quote>,
+    builder: Builder,
+    /// The latest command that was run from the source.
+    latest: At,
+    must_print_stack: bool,
+    max_memory: u64,
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn new(tokens: &'a Tokens, max_memory: u64) -> Self {
+        let (frames, must_print_stack) =
+            (vec![Quote::Text(0)], tokens.dialect == Dialect::Clementine);
+        let mut machine = Self {
+            tokens,
+            stack: Vec::new(),
+            frames,
+            builder: Builder::default(),
+            latest: 0,
+            must_print_stack,
+            max_memory,
+        };
+        machine.find_next_step();
+        machine
+    }
+
+    /// The token that runs next, unless that is a quote that was built at run time.
+    pub(super) fn next_token(&self) -> Option<At> {
+        match self.frames.last() {
+            Some(&Quote::Text(at)) => Some(at),
+            _ => None,
+        }
+    }
+
+    fn find_next_step(&mut self) {
+        loop {
+            let sides = match self.frames.last() {
+                Some(Quote::Empty) => None,
+                Some(&Quote::Text(at)) if self.tokens[at].command == Command::End => None,
+                Some(Quote::Built(node)) if node.right.is_some() => {
+                    node.right.clone().map(|right| [right, node.left.clone()])
+                }
+                _ => return,
+            };
+            self.frames.pop();
+            self.frames.extend(sides.into_iter().flatten());
+        }
+    }
+
+    /// Moves past the command at `at`. A quote with nothing left to run leaves no frame, so that a
+    /// call in tail position takes no space.
+    pub(super) fn pass(&mut self, at: At) {
+        self.frames.pop();
+        let next = self.tokens[at].next;
+        if self.tokens[next].command != Command::End {
+            self.frames.push(Quote::Text(next));
+        }
+    }
+
+    /// Passes over a command without running it.
+    pub(super) fn skip(&mut self, at: At) {
+        self.pass(at);
+        self.find_next_step();
+    }
+
+    fn run_command(&mut self, at: At, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let (tokens, command) = (self.tokens, self.tokens[at].command);
+        match (command, self.stack.last()) {
+            _ if self.stack.len() < command.arity() => {
+                return Err(Stop::Underflow {
+                    command: tokens.symbol(at),
+                    at: tokens.position(at),
+                }
+                .into());
+            }
+            (Command::Unknown, _) => {
+                return Err(Stop::UnknownCommand {
+                    command: tokens.symbol(at),
+                    at: tokens.position(at),
+                }
+                .into());
+            }
+            (Command::Print, Some(top)) => top.print(tokens, io)?,
+            _ => {}
+        }
+        self.latest = at;
+        self.pass(at);
+        let Self { stack, frames, builder, .. } = self;
+        let mut take = |index| {
+            if index < command.arity() { stack.pop().unwrap_or_default() } else { Quote::Empty }
+        };
+        let (a, b) = (take(0), take(1));
+        match command {
+            Command::Quote => stack.push(Quote::literal(tokens, at)),
+            Command::Swap => stack.extend([a, b]),
+            Command::Duplicate => stack.extend([a.clone(), a]),
+            Command::Join => stack.push(builder.join(b, a)),
+            Command::Wrap => stack.push(builder.wrap(a)),
+            Command::Run | Command::Keep => frames.push(a),
+            Command::Expand => {
+                let wrapped = builder.wrap(b.clone());
+                stack.extend([
+                    builder.join(wrapped.clone(), a.clone()),
+                    builder.join(a.clone(), wrapped),
+                    builder.join(b, a),
+                ]);
+            }
+            Command::Drop | Command::Print | Command::End | Command::Unknown => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn print_stack(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        self.stack.iter().try_for_each(|quote| quote.print_wrapped(self.tokens, io))
+    }
+
+    pub(super) fn print_rest_of_program(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        self.frames.iter().rev().try_for_each(|frame| match *frame {
+            Quote::Text(at) => io.print(self.tokens.rest(at).as_bytes()),
+            _ => frame.print(self.tokens, io),
+        })
+    }
+}
+
+impl Machine for Interpreter<'_> {
+    fn has_halted(&self) -> bool {
+        self.frames.is_empty() && !self.must_print_stack
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        if self.stack.try_reserve(3).and(self.frames.try_reserve(2)).is_err() {
+            return Err(Stop::OutOfMemory.into());
+        }
+        if let Some(at) = self.next_token() {
+            self.run_command(at, io)?;
+        } else if let Some(Quote::Built(wrap)) = self.frames.pop() {
+            self.stack.push(wrap.left.clone());
+        } else {
+            self.print_stack(io)?;
+            io.print(b"\n")?;
+            self.must_print_stack = false;
+        }
+        self.find_next_step();
+        if self.memory() > self.max_memory {
+            return Err(Stop::MemoryLimit(self.max_memory).into());
+        }
+        Ok(())
+    }
+
+    fn fields(&self) -> Fields {
+        let position = self.next_token().map(|at| self.tokens.position(at));
+        let stack = self
+            .stack
+            .iter()
+            .map(|quote| Excerpt::of(TRACE_BYTES, |io| quote.print(self.tokens, io)));
+        vec![
+            ("line", position.map(|at| at.line).into()),
+            ("column", position.map(|at| at.column).into()),
+            ("stack", stack.collect()),
+            (
+                "program",
+                Excerpt::of(TRACE_BYTES, |io| self.print_rest_of_program(io)).trim_end().into(),
+            ),
+        ]
+    }
+
+    /// A step may allocate, and so takes longer than one in a language of bits.
+    fn last_step_cost(&self) -> u64 {
+        8
+    }
+}
+
+impl Evaluable for Interpreter<'_> {
+    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+        /// The most work for one comparison, so that a vast rope cannot use up the whole budget.
+        const MOST_WORK: u64 = 1 << 14;
+        let outline =
+            |machine: &Self| (machine.next_token(), machine.stack.len(), machine.frames.len());
+        if outline(self) != outline(earlier) {
+            return false;
+        }
+        let (frames, stack) =
+            (self.frames.iter().zip(&earlier.frames), self.stack.iter().zip(&earlier.stack));
+        let mut work_left = MOST_WORK;
+        let is_same =
+            frames.chain(stack).rev().all(|(now, then)| now.is_same(then, &mut work_left));
+        *fuel = fuel.saturating_sub(MOST_WORK - work_left);
+        is_same
+    }
+
+    fn memory(&self) -> u64 {
+        (self.builder.bytes() + (self.stack.len() + self.frames.len()) * size_of::<Quote>()) as u64
+    }
+
+    fn endless_warning(&self, period: u64) -> Diagnostic {
+        Diagnostic::warning("the program never halts: its state repeats")
+            .at(self.tokens.span(self.latest))
+            .note(format!("this command runs with the same stack every {period} steps"))
+    }
+}

@@ -1,0 +1,159 @@
+//! The interpreter's quotes: ropes over the program's literals. Nothing here recurses.
+
+use std::rc::Rc;
+
+use super::syntax::{At, Tokens};
+use crate::driver::machine::{Interrupt, Io};
+
+/// About what the allocator takes for a node.
+const NODE_BYTES: usize = 80;
+
+#[derive(Clone, Default)]
+pub(super) enum Quote {
+    #[default]
+    Empty,
+    /// The code from this token to the end of its quote.
+    Text(At),
+    Built(Rc<Node>),
+}
+
+/// `left` followed by `right`, or `left` in brackets if there is no `right`.
+pub(super) struct Node {
+    pub(super) left: Quote,
+    pub(super) right: Option<Quote>,
+    _counted: Builder,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        let is_last =
+            |quote: &Quote| matches!(quote, Quote::Built(node) if Rc::strong_count(node) == 1);
+        let mut dying = Vec::new();
+        let release = |node: &mut Self, dying: &mut Vec<Quote>| {
+            // One at a time: if both sides are the same node, dropping one makes the other the
+            // last.
+            for side in [std::mem::take(&mut node.left), node.right.take().unwrap_or_default()] {
+                if is_last(&side) {
+                    dying.push(side);
+                }
+            }
+        };
+        release(self, &mut dying);
+        while let Some(Quote::Built(mut node)) = dying.pop() {
+            if let Some(node) = Rc::get_mut(&mut node) {
+                release(node, &mut dying);
+            }
+        }
+    }
+}
+
+/// Makes nodes. Each holds a clone of its builder, whose reference count therefore counts them.
+#[derive(Clone, Default)]
+pub(super) struct Builder(Rc<()>);
+
+impl Builder {
+    pub(super) fn bytes(&self) -> usize {
+        Rc::strong_count(&self.0) * NODE_BYTES
+    }
+
+    fn node(&self, left: Quote, right: Option<Quote>) -> Quote {
+        Quote::Built(Rc::new(Node { left, right, _counted: self.clone() }))
+    }
+
+    pub(super) fn wrap(&self, inner: Quote) -> Quote {
+        self.node(inner, None)
+    }
+
+    /// A pair never has an empty side, so work on a rope is in proportion to its text.
+    pub(super) fn join(&self, left: Quote, right: Quote) -> Quote {
+        match (left, right) {
+            (Quote::Empty, other) | (other, Quote::Empty) => other,
+            (left, right) => self.node(left, Some(right)),
+        }
+    }
+}
+
+impl Quote {
+    /// The inside of the quote that opens at a token.
+    pub(super) fn literal(tokens: &Tokens, opening: At) -> Self {
+        if tokens.literal(opening + 1).is_empty() { Self::Empty } else { Self::Text(opening + 1) }
+    }
+
+    pub(super) fn print(&self, tokens: &Tokens, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let [opening, closing] = tokens.dialect.brackets();
+        // `None` is a closing bracket.
+        let (mut next, mut pending) = (Some(Some(self)), Vec::new());
+        while let Some(quote) = next.take().or_else(|| pending.pop()) {
+            match quote {
+                None => io.print(&[closing])?,
+                Some(Self::Empty) => {}
+                Some(&Self::Text(first)) => {
+                    io.print(&tokens.text.as_bytes()[tokens.literal(first)])?
+                }
+                Some(Self::Built(node)) => {
+                    if node.right.is_none() {
+                        io.print(&[opening])?;
+                    }
+                    pending.push(node.right.as_ref());
+                    next = Some(Some(&node.left));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn print_wrapped(&self, tokens: &Tokens, io: &mut dyn Io) -> Result<(), Interrupt> {
+        let [opening, closing] = tokens.dialect.brackets();
+        io.print(&[opening])?;
+        self.print(tokens, io)?;
+        io.print(&[closing])
+    }
+
+    /// Whether two ropes are built alike from the same literals. It gives up when `fuel` runs out.
+    pub(super) fn is_same(&self, other: &Self, fuel: &mut u64) -> bool {
+        let (mut next, mut pending) = (Some((self, other)), Vec::new());
+        while let Some(quotes) = next.take().or_else(|| pending.pop()) {
+            let Some(left) = fuel.checked_sub(1) else { return false };
+            *fuel = left;
+            match quotes {
+                (Self::Empty, Self::Empty) => {}
+                (Self::Text(first), Self::Text(second)) if first == second => {}
+                (Self::Built(first), Self::Built(second)) if Rc::ptr_eq(first, second) => {}
+                (Self::Built(first), Self::Built(second))
+                    if first.right.is_some() == second.right.is_some() =>
+                {
+                    next = Some((&first.left, &second.left));
+                    pending.extend(first.right.as_ref().zip(second.right.as_ref()));
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+}
+
+/// Text for a trace. A rope can be longer than any memory, so this takes only so much.
+pub(super) struct Excerpt {
+    bytes: Vec<u8>,
+    room: usize,
+}
+
+impl Excerpt {
+    /// Collects what `print` prints, and ends it in `...` if that is more than `room` bytes.
+    pub(super) fn of(
+        room: usize,
+        print: impl FnOnce(&mut dyn Io) -> Result<(), Interrupt>,
+    ) -> String {
+        let mut excerpt = Self { bytes: Vec::new(), room };
+        let ending = if print(&mut excerpt).is_ok() { "" } else { "..." };
+        String::from_utf8_lossy(&excerpt.bytes).into_owned() + ending
+    }
+}
+
+impl Io for Excerpt {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        let taken = bytes.len().min(self.room - self.bytes.len());
+        self.bytes.extend_from_slice(&bytes[..taken]);
+        if taken < bytes.len() { Err(Interrupt::Refused) } else { Ok(()) }
+    }
+}

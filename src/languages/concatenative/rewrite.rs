@@ -1,0 +1,73 @@
+//! Clementine as term rewriting, for `esolc trace`.
+//!
+//! The leftmost rewrite is always the interpreter's next `e` or `k`. The one difference is that a
+//! command that lacks quotes is no fault: it stays, and so does all that is to its left.
+
+use super::interpret::Interpreter;
+use super::quote::Excerpt;
+use super::syntax::Command;
+use crate::driver::evaluate::Silence;
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+
+/// The longest term that is shown whole.
+const MOST_BYTES: usize = 64 << 20;
+
+pub(super) struct Rewriter<'a> {
+    machine: Interpreter<'a>,
+    /// The start of the term, which no rewrite can reach any more.
+    settled: String,
+}
+
+impl<'a> Rewriter<'a> {
+    pub(super) fn new(machine: Interpreter<'a>) -> Self {
+        let mut rewriter = Self { machine, settled: String::new() };
+        // Only the source's own quotes are passed, and if those pass the limit the next step says
+        // so.
+        let _ = rewriter.find_rewrite();
+        rewriter
+    }
+
+    fn find_rewrite(&mut self) -> Result<(), Interrupt> {
+        let machine = &mut self.machine;
+        while !machine.frames.is_empty() {
+            match machine.next_token().filter(|&at| machine.tokens[at].command != Command::Quote) {
+                None => machine.step(&mut Silence)?,
+                Some(_) if machine.stack.len() >= 2 => break,
+                Some(at) => {
+                    self.settled += &Excerpt::of(MOST_BYTES, |io| machine.print_stack(io));
+                    self.settled.push(machine.tokens.symbol(at));
+                    machine.stack.clear();
+                    machine.skip(at);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn term(&self) -> String {
+        Excerpt::of(MOST_BYTES, |io| {
+            io.print(self.settled.as_bytes())?;
+            self.machine.print_stack(io)?;
+            self.machine.print_rest_of_program(io)
+        })
+    }
+}
+
+impl Machine for Rewriter<'_> {
+    fn has_halted(&self) -> bool {
+        self.machine.frames.is_empty()
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        self.machine.step(io)?;
+        self.find_rewrite()
+    }
+
+    fn fields(&self) -> Fields {
+        vec![("term", self.term().into())]
+    }
+
+    fn trace_line(&self) -> Option<String> {
+        Some(self.term())
+    }
+}

@@ -1,0 +1,218 @@
+//! Reads either language into a flat list of tokens. There is no tree, so no depth of nesting can
+//! overflow anything that walks it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::contract::stop::{Position, Quoted};
+use crate::diagnostic::Diagnostic;
+use crate::source::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Clementine,
+    Underload,
+}
+
+impl Dialect {
+    pub(super) fn brackets(self) -> [u8; 2] {
+        match self {
+            Self::Clementine => *b"[]",
+            Self::Underload => *b"()",
+        }
+    }
+
+    fn command(self, symbol: char) -> Command {
+        match (self, symbol) {
+            (Self::Clementine, '[') | (Self::Underload, '(') => Command::Quote,
+            (Self::Clementine, ']') | (Self::Underload, ')') => Command::End,
+            (Self::Clementine, 'e') => Command::Expand,
+            (Self::Clementine, 'k') => Command::Keep,
+            (Self::Underload, '~') => Command::Swap,
+            (Self::Underload, ':') => Command::Duplicate,
+            (Self::Underload, '!') => Command::Drop,
+            (Self::Underload, '*') => Command::Join,
+            (Self::Underload, 'a') => Command::Wrap,
+            (Self::Underload, '^') => Command::Run,
+            (Self::Underload, 'S') => Command::Print,
+            _ => Command::Unknown,
+        }
+    }
+
+    fn advice(self, stray: char) -> &'static str {
+        match (self, stray) {
+            (Self::Clementine, '(' | ')') => {
+                "Clementine quotes are `[...]`; if this is Underload, use --lang underload"
+            }
+            (Self::Underload, '[' | ']') => {
+                "Underload quotes are `(...)`; if this is Clementine, use --lang clementine"
+            }
+            (Self::Clementine, _) => "Clementine has only `[`, `]`, `e`, `k` and white space",
+            (Self::Underload, _) => "the commands are ~ : ! * a ^ S; other text belongs in a quote",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Command {
+    Quote,
+    /// The end of a quote, or of the program.
+    End,
+    Swap,
+    Duplicate,
+    Drop,
+    Join,
+    Wrap,
+    Run,
+    Print,
+    /// Clementine's `e`.
+    Expand,
+    /// Clementine's `k`.
+    Keep,
+    Unknown,
+}
+
+impl Command {
+    /// How many quotes the stack must hold.
+    pub(super) fn arity(self) -> usize {
+        match self {
+            Self::Quote | Self::End | Self::Unknown => 0,
+            Self::Duplicate | Self::Drop | Self::Wrap | Self::Run | Self::Print => 1,
+            Self::Swap | Self::Join | Self::Expand | Self::Keep => 2,
+        }
+    }
+}
+
+/// An index into the tokens.
+pub(super) type At = u32;
+
+#[derive(Clone, Copy)]
+pub(super) struct Token {
+    pub(super) command: Command,
+    /// In the source.
+    pub(super) offset: u32,
+    /// The token that runs after this one; for a quote, the one after its end.
+    pub(super) next: At,
+}
+
+/// A program without its white space. The last token is an `End`.
+pub(super) struct Tokens<'a> {
+    pub(super) source: &'a Source,
+    pub(super) dialect: Dialect,
+    tokens: Vec<Token>,
+    /// What quotes are printed from: the source, or for Clementine one byte for each token.
+    pub(super) text: Cow<'a, str>,
+}
+
+impl std::ops::Index<At> for Tokens<'_> {
+    type Output = Token;
+
+    fn index(&self, at: At) -> &Token {
+        &self.tokens[at as usize]
+    }
+}
+
+impl<'a> Tokens<'a> {
+    pub(super) fn parse(source: &'a Source, dialect: Dialect) -> Result<Self, Diagnostic> {
+        let symbols = || source.text().char_indices().filter(|(_, symbol)| !symbol.is_whitespace());
+        let error =
+            |message: String, offset| Diagnostic::error(message).at(source.character_span(offset));
+        let [opening, closing] = dialect.brackets().map(char::from);
+        let (mut tokens, mut unclosed) = (Vec::<Token>::new(), Vec::<At>::new());
+        for (offset, symbol) in symbols() {
+            let (command, next) = (dialect.command(symbol), tokens.len() as At + 1);
+            match command {
+                Command::Quote => unclosed.push(next - 1),
+                Command::End => match unclosed.pop() {
+                    Some(quote) => tokens[quote as usize].next = next,
+                    None => {
+                        return Err(error(
+                            format!("unmatched `{closing}`: there is no `{opening}` before it"),
+                            offset,
+                        ));
+                    }
+                },
+                Command::Unknown if dialect == Dialect::Clementine => {
+                    let unknown =
+                        error(format!("{} is not a Clementine command", Quoted(symbol)), offset);
+                    return Err(source
+                        .markdown_fence()
+                        .unwrap_or(unknown.help(dialect.advice(symbol))));
+                }
+                _ => {}
+            }
+            tokens.push(Token { command, offset: offset as u32, next });
+        }
+        if let Some(quote) = unclosed.pop() {
+            let offset = tokens[quote as usize].offset as usize;
+            return Err(error(
+                format!("unmatched `{opening}`: there is no `{closing}` to close it"),
+                offset,
+            ));
+        }
+        tokens.push(Token { command: Command::End, offset: source.text().len() as u32, next: 0 });
+        let text = match dialect {
+            Dialect::Clementine => symbols().map(|(_, symbol)| symbol).collect(),
+            Dialect::Underload => source.text().into(),
+        };
+        Ok(Self { source, dialect, tokens, text })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    pub(super) fn symbol(&self, at: At) -> char {
+        self.source.text()[self[at].offset as usize..].chars().next().unwrap_or_default()
+    }
+
+    pub(super) fn position(&self, at: At) -> Position {
+        self.source.position(self[at].offset as usize)
+    }
+
+    pub(super) fn span(&self, at: At) -> Range<usize> {
+        self.source.character_span(self[at].offset as usize)
+    }
+
+    /// The commands from `at` to the end of their quote, not counting those in inner quotes.
+    pub(super) fn run_from(&self, at: At) -> impl Iterator<Item = At> {
+        std::iter::successors(Some(at), |&at| {
+            (self[at].command != Command::End).then(|| self[at].next)
+        })
+    }
+
+    fn text_offset(&self, at: At) -> usize {
+        (if self.dialect == Dialect::Clementine { at } else { self[at].offset }) as usize
+    }
+
+    /// Where in `text` the inside of the quote is whose first token is `first`. If that token is
+    /// not the first of a quote, the code there can only be run, and has no text.
+    pub(super) fn literal(&self, first: At) -> Range<usize> {
+        match first.checked_sub(1).filter(|&quote| self[quote].command == Command::Quote) {
+            Some(quote) => self.text_offset(quote) + 1..self.text_offset(self[quote].next - 1),
+            None => 0..0,
+        }
+    }
+
+    /// The text from `at` to the end of its quote.
+    pub(super) fn rest(&self, at: At) -> &str {
+        &self.text[self.text_offset(at)..self.text_offset(self.run_from(at).last().unwrap_or(at))]
+    }
+
+    /// A character outside all quotes that is no command. It is valid, but can only ever fault.
+    pub(super) fn stray_character(&self) -> Option<Diagnostic> {
+        let fence = self.source.markdown_fence().map(Diagnostic::into_warning);
+        fence.or_else(|| {
+            let at = self.run_from(0).find(|&at| self[at].command == Command::Unknown)?;
+            let message = format!(
+                "{} is not a command, and is a fault if it is reached",
+                Quoted(self.symbol(at))
+            );
+            Some(
+                Diagnostic::warning(message)
+                    .at(self.span(at))
+                    .help(self.dialect.advice(self.symbol(at))),
+            )
+        })
+    }
+}

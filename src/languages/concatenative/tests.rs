@@ -1,0 +1,193 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::interpret::Interpreter;
+use super::quote::Excerpt;
+use super::syntax::{Dialect, Tokens};
+use super::translate::{Goal, Translation};
+use super::{CLEMENTINE, UNDERLOAD};
+use crate::contract::options::Options;
+use crate::driver::evaluate::Silence;
+use crate::driver::language::{Language, Level, Then};
+use crate::driver::machine::Machine;
+use crate::source::Source;
+use crate::testing::differential::{Ending, Trial, check, interpret};
+
+fn programs(
+    commands: &'static [&'static str],
+    [opening, closing]: [char; 2],
+) -> impl Strategy<Value = String> {
+    let item = select(commands).prop_map(str::to_owned).prop_recursive(3, 40, 6, move |item| {
+        vec(item, 0..6).prop_map(move |items| format!("{opening}{}{closing}", items.concat()))
+    });
+    vec(item, 0..14).prop_map(|items| items.concat())
+}
+
+fn underload() -> impl Strategy<Value = String> {
+    let commands =
+        &["~", "~", ":", ":", ":", "!", "*", "*", "a", "^", "^", ":S", ":^", "()", " ", "(é\n)"];
+    programs(commands, ['(', ')']).prop_map(|program| format!("(:S)(a~)(é S)(~:^){program}SSS"))
+}
+
+fn silent_underload() -> impl Strategy<Value = String> {
+    programs(&["~", ":", ":", "!", "*", "a", "^", "()"], ['(', ')'])
+        .prop_map(|program| format!("(~)(a)(){program}"))
+}
+
+fn clementine() -> impl Strategy<Value = String> {
+    programs(&["e", "e", "k", "[]", " "], ['[', ']'])
+        .prop_map(|program| format!("[e][k][[]][]{program}"))
+}
+
+/// More pushes than one function takes, so that the compiler forgets what is on the stack.
+fn forget() -> String {
+    "()".repeat(70) + &"!".repeat(70)
+}
+
+fn translate(language: &Language, text: &str, goal: Goal) -> String {
+    let mut translated = Vec::new();
+    Translation::new(&Source::new("", text), language, goal)
+        .unwrap()
+        .write(&mut translated)
+        .unwrap();
+    String::from_utf8(translated).unwrap().trim_end().to_owned()
+}
+
+/// The stack at the halt, unless the run faults, is too long, or leaves too much to print.
+fn final_stack(dialect: Dialect, text: &str, steps: u64) -> Option<String> {
+    let source = Source::new("", text);
+    let tokens = Tokens::parse(&source, dialect).unwrap();
+    let mut machine = Interpreter::new(&tokens, u64::MAX);
+    for _ in 0..steps {
+        if machine.frames.is_empty() {
+            return Some(Excerpt::of(1 << 22, |io| machine.print_stack(io)))
+                .filter(|stack| !stack.ends_with('.'));
+        }
+        machine.step(&mut Silence).ok()?;
+    }
+    None
+}
+
+fn optimised(language: &Language, text: &str) -> String {
+    let source = Source::new("", text);
+    let program = (language.parse)(&source).unwrap();
+    let Then::Run(code) = program.plan(Level::Optimised).unwrap().then else {
+        panic!("-O1 always has code")
+    };
+    code.to_string()
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64) {
+        let options = Options { max_output: 5000, ..Options::DEFAULT };
+        check(&UNDERLOAD, &parts.join(&forget()), &Trial { options, fuel, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
+    fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64) {
+        check(&CLEMENTINE, &program, &Trial { fuel, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
+    fn translated_underload_leaves_the_translated_stack(program in silent_underload()) {
+        if let Some(stack) = final_stack(Dialect::Underload, &program, 60).filter(|stack| stack.len() < 2000) {
+            let expected = Some(translate(&UNDERLOAD, &stack, Goal::Clementine));
+            for goal in [Goal::Clementine, Goal::Restricted] {
+                let translated = translate(&UNDERLOAD, &program, goal);
+                prop_assert_eq!(&final_stack(Dialect::Clementine, &translated, u64::MAX), &expected);
+            }
+        }
+    }
+
+    #[test]
+    fn translated_clementine_leaves_the_translated_stack(program in clementine()) {
+        if let Some(stack) = final_stack(Dialect::Clementine, &program, 60).filter(|stack| stack.len() < 20_000) {
+            let translated = translate(&CLEMENTINE, &program, Goal::Underload);
+            let expected = translate(&CLEMENTINE, &stack, Goal::Underload);
+            prop_assert_eq!(final_stack(Dialect::Underload, &translated, u64::MAX), Some(expected));
+            let restricted = translate(&CLEMENTINE, &program, Goal::Restricted);
+            let others = ["[]", "[e]", "[k]", "k"].iter().fold(restricted.clone(), |rest, token| rest.replace(token, " "));
+            prop_assert_eq!(others.trim(), "");
+            prop_assert_eq!(final_stack(Dialect::Clementine, &restricted, u64::MAX), Some(stack));
+        }
+    }
+
+    #[test]
+    fn generated_programs_print_their_text(text in "([^()\r]{0,6}|\\([^()\r]{0,4}\\)|\\x01{9}){0,4}") {
+        let program = super::generate::generate(&text).unwrap().program;
+        let source = Source::new("", crate::source::decode(program.as_bytes()).unwrap());
+        let ran = interpret(&Tokens::parse(&source, Dialect::Underload).unwrap(), &Trial::DEFAULT);
+        prop_assert_eq!(ran, (text.into_bytes(), Ending::Halted));
+    }
+}
+
+#[test]
+fn every_row_of_the_tables() {
+    let rows = [
+        ("!", "[]k", "[]k"),
+        ("a", "[]e!!", "[][][e]k!!"),
+        ("~", "ae!k", "a[][e]k!k"),
+        ("^", "[]~k", "[]~k"),
+        ("*", "e~!~!", "[][e]k~!~!"),
+        (":", "[]e!*^", "[][][e]k!*^"),
+    ];
+    let clementine = |row: &str| {
+        rows.iter().rev().fold(row.to_owned(), |text, (command, row, _)| text.replace(command, row))
+    };
+    let restricted = |row: &str| {
+        rows.iter().rev().fold(row.to_owned(), |text, (command, _, row)| text.replace(command, row))
+    };
+    for (command, ..) in rows {
+        assert_eq!(translate(&UNDERLOAD, command, Goal::Clementine), clementine(command));
+        assert_eq!(translate(&UNDERLOAD, command, Goal::Restricted), restricted(command));
+    }
+    assert_eq!(translate(&UNDERLOAD, "(!)", Goal::Restricted), restricted("[]a[k]*"));
+    assert_eq!(
+        translate(&UNDERLOAD, "(a)", Goal::Restricted),
+        restricted("[]a[e]*[]a[k]**[]a[k]**")
+    );
+    assert_eq!(translate(&CLEMENTINE, "e", Goal::Restricted), "[][e]k");
+    assert_eq!(translate(&CLEMENTINE, "[e]k", Goal::Underload), "(a~a*:(a~*)*~:(a*)*~(~*)***^)~!^");
+}
+
+#[test]
+fn a_long_spelling_compiles_to_what_the_command_does() {
+    for command in ["!", "a", "~", "^", "*", ":", "~:*a~^"] {
+        let body = |language, text: &str| {
+            optimised(language, text)
+                .lines()
+                .filter(|line| line.starts_with(' '))
+                .collect::<String>()
+        };
+        let spelled = translate(&UNDERLOAD, command, Goal::Clementine);
+        assert_eq!(body(&CLEMENTINE, &spelled), body(&UNDERLOAD, command), "{command}");
+    }
+}
+
+#[test]
+fn code_that_is_shared_keeps_its_own_text_and_positions() {
+    let quotes: String = (0..2500).map(|index| format!("(({index},)S~a^({index})*)")).collect();
+    let program =
+        format!("(x)(y){quotes}{}{forget}^SS(\n!!){forget}^", "*".repeat(2499), forget = forget());
+    assert!(optimised(&UNDERLOAD, &program).contains("shared0"));
+    let options = Options { max_output: 1 << 20, ..Options::DEFAULT };
+    let ending = check(&UNDERLOAD, &program, &Trial { options, ..Trial::DEFAULT });
+    assert!(matches!(ending, Some(Ending::Stopped(crate::contract::stop::Stop::Underflow { .. }))));
+}
+
+#[test]
+fn long_outputs_copy_only_text_that_is_still_right() {
+    let options = Options { max_output: 400_000, ..Options::DEFAULT };
+    for program in [
+        "(ab)(c)(~:Sa~a~*~a~*^~:a~a*~a*^:^):^".to_owned(),
+        "(-)(~:S(+)*a~:^):^".to_owned(),
+        "(x)(~:*(y)*:S:a:*S~:^):^".to_owned(),
+        format!("({})(~:(1)*S:(2)*aS(3)*~:^):^", "long text ".repeat(9)),
+    ] {
+        check(&UNDERLOAD, &program, &Trial { options, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
+    }
+}

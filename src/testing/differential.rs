@@ -1,0 +1,142 @@
+//! Checks a program's executables, and the proofs about it, against the reference interpreter.
+//! The property tests and the fuzzer both use this.
+
+use std::fs::File;
+use std::process::Command;
+
+use crate::contract::options::Options;
+use crate::contract::stop::Stop;
+use crate::driver::compile;
+use crate::driver::language::{Language, Level, Program};
+use crate::driver::machine::{Interrupt, Io};
+use crate::host::memory_file::MemoryFile;
+use crate::source::Source;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trial<'a> {
+    pub(crate) input: &'a [u8],
+    pub(crate) options: Options<'a>,
+    /// The most steps for the interpreter.
+    pub(crate) steps: u64,
+    /// The budget at `-O2`. A small one makes the executable resume from an arbitrary state.
+    pub(crate) fuel: u64,
+}
+
+impl Trial<'_> {
+    pub(crate) const DEFAULT: Self = Self {
+        input: &[],
+        options: Options { max_output: 300, ..Options::DEFAULT },
+        steps: 100_000,
+        fuel: 1000,
+    };
+}
+
+struct Buffers<'a> {
+    input: &'a [u8],
+    output: Vec<u8>,
+    max_output: u64,
+}
+
+impl Io for Buffers<'_> {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        let room = (self.max_output - self.output.len() as u64).min(bytes.len() as u64) as usize;
+        self.output.extend_from_slice(&bytes[..room]);
+        if room < bytes.len() { Err(Stop::OutputLimit(self.max_output).into()) } else { Ok(()) }
+    }
+
+    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
+        Ok(self.input.get(offset as usize).copied())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Halted,
+    Stopped(Stop),
+    StillRunning,
+}
+
+pub(crate) fn interpret(program: &dyn Program, trial: &Trial) -> (Vec<u8>, Ending) {
+    let mut machine = program.interpreter(&trial.options);
+    let mut io =
+        Buffers { input: trial.input, output: Vec::new(), max_output: trial.options.max_output };
+    for _ in 0..trial.steps {
+        if machine.has_halted() {
+            return (io.output, Ending::Halted);
+        }
+        match machine.step(&mut io) {
+            Ok(()) => {}
+            Err(Interrupt::Stop(stop)) => return (io.output, Ending::Stopped(stop)),
+            Err(other) => panic!("the interpreter failed: {other:?}"),
+        }
+    }
+    (io.output, Ending::StillRunning)
+}
+
+/// Runs an executable, and returns its output, its standard error and its exit code.
+pub(crate) fn execute(
+    executable: &[u8],
+    input: &[u8],
+    options: &Options,
+) -> (Vec<u8>, String, Option<i32>) {
+    let [executable, input] = [executable, input].map(|bytes| MemoryFile::new(bytes).unwrap());
+    let ran = Command::new(executable.path())
+        .args([
+            format!("--max-output={}", options.max_output),
+            format!("--max-memory={}", options.max_memory),
+        ])
+        .stdin(File::open(input.path()).unwrap())
+        .output()
+        .unwrap();
+    (ran.stdout, String::from_utf8(ran.stderr).unwrap(), ran.status.code())
+}
+
+/// Panics if a warning says something that the interpreter's ending contradicts.
+fn check_proof(message: &str, ending: Ending) {
+    let is_possible = match ending {
+        Ending::Halted => false,
+        Ending::Stopped(Stop::LeftGrid { .. }) => !message.contains("never halts"),
+        Ending::Stopped(Stop::Underflow { .. }) => message.contains("must underflow"),
+        Ending::Stopped(Stop::UnknownCommand { .. }) => message.contains("unknown command"),
+        Ending::Stopped(_) | Ending::StillRunning => true,
+    };
+    assert!(is_possible, "the compiler warned that {message}, but the run ended as {ending:?}");
+}
+
+/// Panics on any disagreement. Returns how the interpreter's run ended, unless the text is invalid.
+pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<Ending> {
+    let source = Source::new("trial", text);
+    let program = (language.parse)(&source).ok()?;
+    let (mut output, ending) = interpret(&*program, trial);
+    let mut options = trial.options;
+    let stop = match ending {
+        Ending::Halted => Some(None),
+        Ending::Stopped(stop) => Some(Some(stop)),
+        // The executables are stopped by the last byte that the interpreter got to.
+        Ending::StillRunning => output.pop().map(|_| {
+            options.max_output = output.len() as u64;
+            Some(Stop::OutputLimit(options.max_output))
+        }),
+    };
+    for level in [Level::Direct, Level::Optimised, Level::Evaluated] {
+        let plan = program.plan_with(level, trial.fuel).unwrap();
+        plan.proof.iter().for_each(|proof| check_proof(&proof.message, ending));
+        let executable = compile::executable(&plan, level).unwrap();
+        let Some(stop) = stop else { continue };
+        let (printed, message, exit_code) = execute(&executable, trial.input, &options);
+        assert_eq!(
+            message,
+            stop.map_or(String::new(), |stop| format!("error: {stop}\n")),
+            "at {level:?}"
+        );
+        assert_eq!(exit_code, Some(stop.map_or(0, Stop::exit_code).into()), "at {level:?}");
+        let same =
+            printed.iter().zip(&output).take_while(|(first, second)| first == second).count();
+        assert!(
+            printed == output,
+            "at {level:?}, the output differs from byte {same} of {}",
+            output.len()
+        );
+    }
+    Some(ending)
+}

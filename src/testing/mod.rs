@@ -1,0 +1,10 @@
+//! What the unit tests and the fuzz targets share.
+
+pub(crate) mod differential;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(test)]
+mod seeded;
+
+#[cfg(test)]
+pub(crate) use seeded::seeded;

@@ -1,0 +1,101 @@
+//! Times an executable against the interpreter, each as a process of its own.
+
+mod probe;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use sha2::{Digest, Sha256};
+
+use crate::diagnostic::Diagnostic;
+use crate::host::memory_file::MemoryFile;
+pub(crate) use probe::{Bound, find_bound};
+
+/// Each side runs at least this often, and until this much time has gone by. The best run counts.
+const LEAST_RUNS: usize = 3;
+const LEAST_TOTAL: Duration = Duration::from_millis(200);
+/// How long a program that prints nothing and never stops is watched.
+pub(crate) const WATCH_TIME: Duration = Duration::from_millis(500);
+
+/// What a run printed, and how it ended.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Observed {
+    pub(crate) bytes: u64,
+    digest: Vec<u8>,
+    /// None if it had to be killed.
+    pub(crate) exit_code: Option<i32>,
+}
+
+pub(crate) struct Timings {
+    pub(crate) observed: Observed,
+    /// The executable's and the interpreter's, unless the run has no end to time.
+    pub(crate) times: Option<[Duration; 2]>,
+}
+
+/// Input for a program that reads, when the user gives none: a mebibyte of scrambled ASCII text.
+pub(crate) fn sample_input() -> Vec<u8> {
+    let blocks = (0..1u32 << 15).flat_map(|index| Sha256::digest(index.to_le_bytes()));
+    blocks.map(|byte| b' ' + byte % 95).collect()
+}
+
+/// `sides` are the executable's command and the interpreter's.
+pub(crate) fn compare(
+    mut sides: [Command; 2],
+    input: &MemoryFile,
+    is_endless: bool,
+) -> Result<Timings, Diagnostic> {
+    let failed = |error| Diagnostic::error(format!("cannot run the benchmark: {error}"));
+    let [compiled, interpreted] =
+        sides.each_mut().map(|side| observe(side, input, is_endless).map_err(failed));
+    let (observed, expected) = (compiled?, interpreted?);
+    if observed != expected {
+        let describe = |side, Observed { bytes, exit_code, .. }| {
+            let ending =
+                exit_code.map_or("was killed".to_owned(), |code| format!("exited with {code}"));
+            format!("the {side} printed {bytes} bytes and {ending}")
+        };
+        return Err(Diagnostic::error("the executable and the interpreter disagree")
+            .note(describe("executable", observed))
+            .note(describe("interpreter", expected)));
+    }
+    if is_endless {
+        return Ok(Timings { observed, times: None });
+    }
+    let [compiled, interpreted] =
+        sides.each_mut().map(|side| best_time(side, input).map_err(failed));
+    Ok(Timings { observed, times: Some([compiled?, interpreted?]) })
+}
+
+fn observe(command: &mut Command, input: &MemoryFile, is_endless: bool) -> io::Result<Observed> {
+    let mut child = command
+        .stdin(File::open(input.path())?)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut output = child.stdout.take().expect("the output is piped");
+    if is_endless {
+        std::thread::sleep(WATCH_TIME);
+        child.kill()?;
+    }
+    let (mut digest, mut bytes, mut buffer) = (Sha256::new(), 0, vec![0; 1 << 16]);
+    while let count @ 1.. = output.read(&mut buffer)? {
+        digest.update(&buffer[..count]);
+        bytes += count as u64;
+    }
+    // Whether a silent program reaches the memory limit before it is killed is only a race.
+    let exit_code = child.wait()?.code().filter(|_| !is_endless);
+    Ok(Observed { bytes, digest: digest.finalize().to_vec(), exit_code })
+}
+
+fn best_time(command: &mut Command, input: &MemoryFile) -> io::Result<Duration> {
+    let mut times = Vec::new();
+    while times.len() < LEAST_RUNS || times.iter().sum::<Duration>() < LEAST_TOTAL {
+        command.stdin(File::open(input.path())?).stdout(Stdio::null());
+        let start = Instant::now();
+        command.status()?;
+        times.push(start.elapsed());
+    }
+    Ok(times.into_iter().min().unwrap_or_default())
+}
