@@ -1,32 +1,87 @@
-//! Compiles `runtime/` into the one object file that the compiler embeds.
+//! Compiles `runtime/` into one object file for each platform whose standard library is installed.
+//! The compiler embeds them all.
 
-use std::path::PathBuf;
-use std::process::Command;
+#[allow(dead_code)]
+#[path = "src/backend/platform.rs"]
+mod platform;
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 
-/// The targets that `runtime/sys.rs` has system calls for.
-const SUPPORTED: &[&str] = &["x86_64-unknown-linux-gnu", "x86_64-unknown-linux-musl"];
+use platform::{Linking, PLATFORMS};
+
+/// Names another `rustc` for the runtimes, such as one that has more targets.
+const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
+
+/// A Rust target, and whether the runtime goes through its C library.
+type Runtime = (&'static str, bool);
+
+fn variable(name: &str) -> OsString {
+    env::var_os(name).expect("Cargo sets this variable")
+}
+
+fn rustc() -> Command {
+    Command::new(env::var_os(RUSTC_VARIABLE).unwrap_or_else(|| variable("RUSTC")))
+}
 
 fn main() {
+    let sysroot = rustc().arg("--print=sysroot").output().expect("rustc runs").stdout;
+    let libraries = Path::new(String::from_utf8_lossy(&sysroot).trim()).join("lib/rustlib");
+    // `rustup target add` changes this folder.
+    println!("cargo::rerun-if-changed={}", libraries.display());
     println!("cargo::rerun-if-changed=runtime");
-    let variable = |name| env::var(name).expect("Cargo sets this variable");
-    let target = variable("TARGET");
+    println!("cargo::rerun-if-env-changed={RUSTC_VARIABLE}");
+
+    let is_installed = |target: &&&str| {
+        fs::read_dir(libraries.join(target).join("lib")).is_ok_and(|files| {
+            files.flatten().any(|file| file.file_name().to_string_lossy().starts_with("liballoc-"))
+        })
+    };
+    let runtimes: BTreeSet<Runtime> = PLATFORMS
+        .iter()
+        .filter_map(|platform| {
+            let target = platform.rust_targets.iter().find(is_installed)?;
+            Some((*target, platform.linking == Linking::Cc))
+        })
+        .collect();
+
     let folder = PathBuf::from(variable("OUT_DIR"));
-    if !SUPPORTED.contains(&target.as_str()) {
-        // The compiler still interprets and emits objects; it reports an empty runtime as missing.
-        fs::write(folder.join("runtime.o"), []).expect("OUT_DIR is writable");
-        return;
+    let jobs: Vec<_> =
+        runtimes.into_iter().map(|runtime| (runtime, start(runtime, &folder))).collect();
+    let mut list = String::new();
+    for ((target, over_libc), (job, object)) in jobs {
+        let result = job.wait_with_output().expect("rustc runs");
+        let messages = String::from_utf8_lossy(&result.stderr);
+        if result.status.success() {
+            list += &format!("({target:?}, {over_libc}, include_bytes!({object:?})),\n");
+        } else {
+            // A broken target that the user never asked for must not stop an install.
+            assert!(variable("TARGET") != target, "the runtime failed to compile:\n{messages}");
+            println!("cargo::warning=no runtime for {target}: {}", messages.replace('\n', " "));
+        }
     }
+    fs::write(folder.join("runtimes.rs"), format!("&[\n{list}]")).expect("OUT_DIR is writable");
+}
+
+/// Returns the job, and where its object will be.
+fn start((target, over_libc): Runtime, folder: &Path) -> (Child, PathBuf) {
+    let folder = folder.join(if over_libc { format!("{target}-libc") } else { target.to_owned() });
+    let mut command = rustc();
     // RUSTFLAGS is left out on purpose: `target-cpu=native` must not reach users' executables.
-    let status = Command::new(variable("RUSTC"))
+    command
         .args(["runtime/lib.rs", "--crate-name=runtime", "--edition=2024"])
         // Only when it also links does rustc fold `core` and `alloc` into the object.
-        .args(["--crate-type=staticlib", "--emit=obj,link", "--target", &target])
+        .args(["--crate-type=staticlib", "--emit=obj,link", "--target", target])
         .args(["-Copt-level=3", "-Clto", "-Ccodegen-units=1", "-Cpanic=abort"])
-        .args(["-Crelocation-model=static", "-Cforce-unwind-tables=no"])
         .arg("--out-dir")
-        .arg(folder)
-        .status()
-        .expect("rustc runs");
-    assert!(status.success(), "the runtime failed to compile");
+        .arg(&folder);
+    if over_libc {
+        command.args(["--cfg=libc", "-Crelocation-model=pic"]);
+    } else if target.contains("linux") {
+        command.args(["-Crelocation-model=static", "-Cforce-unwind-tables=no"]);
+    }
+    (command.stderr(Stdio::piped()).spawn().expect("rustc runs"), folder.join("runtime.o"))
 }

@@ -4,7 +4,7 @@ use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::contract::stop::Stop;
-use crate::sys::{self, Errno};
+use crate::sys::{self, Stream};
 use crate::ticker;
 
 static STATUS_SHOWN: AtomicBool = AtomicBool::new(false);
@@ -13,7 +13,7 @@ struct Stderr;
 
 impl Write for Stderr {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        sys::write_all(sys::STDERR, text.as_bytes()).map_err(|_| fmt::Error)
+        sys::write_all(Stream::Errors, text.as_bytes()).map_err(|_| fmt::Error)
     }
 }
 
@@ -24,7 +24,7 @@ pub fn complain(message: fmt::Arguments) {
     let _ = Stderr.write_fmt(message);
 }
 
-pub fn complain_of(action: &str, error: Errno) {
+pub fn complain_of(action: &str, error: sys::Error) {
     let (description, number) = (error.description(), error.0 as u64);
     complain(format_args!("error: cannot {action}: {description} (os error {number})\n"));
 }
@@ -36,8 +36,10 @@ pub fn show_status(status: fmt::Arguments) {
 }
 
 pub fn clear_status() {
-    if STATUS_SHOWN.swap(false, Relaxed) {
-        let _ = Stderr.write_str("\r\x1b[K");
+    if STATUS_SHOWN.load(Relaxed) {
+        STATUS_SHOWN.store(false, Relaxed);
+        // Not every Windows console knows the code that clears a line.
+        let _ = Stderr.write_str("\r                                        \r");
     }
 }
 
@@ -72,6 +74,6 @@ pub extern "C" fn esolc_halt() -> ! {
 pub extern "C" fn esolc_wait() -> ! {
     ticker::drain();
     loop {
-        sys::sleep_until_signal();
+        sys::sleep();
     }
 }

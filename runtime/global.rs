@@ -1,13 +1,13 @@
-//! Mutable statics for a process with one thread.
+//! Mutable statics for a process in which one thread computes.
 
 use core::cell::UnsafeCell;
 use core::ops::Deref;
 
-/// A static `Cell` or `RefCell`. The timer's handler must not touch one: it uses atomics.
+/// A static `Cell` or `RefCell`. The timer must not touch one: it uses atomics.
 #[repr(transparent)]
 pub struct Global<T>(T);
 
-// SAFETY: an executable never starts a second thread.
+// SAFETY: any other thread belongs to the timer.
 unsafe impl<T> Sync for Global<T> {}
 
 impl<T> Global<T> {
@@ -28,11 +28,11 @@ impl<T> Deref for Global<T> {
 #[unsafe(export_name = "esolc_shim_result")]
 static SHIM_RESULT: Buffer<8> = Buffer::new();
 
-/// Static bytes that generated code or the timer's handler reach by address.
+/// Static bytes that generated code or the timer reach by address.
 #[repr(align(64))]
 pub struct Buffer<const N: usize>(UnsafeCell<[u8; N]>);
 
-// SAFETY: only the address is given out, and there is no second thread to use it.
+// SAFETY: only the address is given out, and its users hold the timer where they must.
 unsafe impl<const N: usize> Sync for Buffer<N> {}
 
 impl<const N: usize> Buffer<N> {
@@ -45,16 +45,14 @@ impl<const N: usize> Buffer<N> {
     }
 }
 
-/// A table in the executable's read-only data, as generated code passes it: address, then length.
-#[repr(C)]
-pub struct Table<T> {
-    address: *const T,
-    length: usize,
-}
+/// A table in the executable's read-only data, as generated code passes it: the address of its
+/// items, which follow their number. Every calling convention passes one word alike.
+#[repr(transparent)]
+pub struct Table<T>(*const T);
 
 impl<T> Table<T> {
     pub fn get(&self) -> &'static [T] {
         // SAFETY: only generated code makes a `Table`, from aligned data that it never changes.
-        unsafe { core::slice::from_raw_parts(self.address, self.length) }
+        unsafe { core::slice::from_raw_parts(self.0, self.0.cast::<usize>().sub(1).read()) }
     }
 }

@@ -1,5 +1,5 @@
 //! The allocator behind `Vec`. Small blocks come from free lists. A large block is a mapping of
-//! its own, which grows without a copy, so that growing never needs twice the memory.
+//! its own, which on Linux grows without a copy, and so never needs twice the memory.
 //!
 //! Each language counts its own data against `--max-memory`; nothing is counted here.
 
@@ -13,9 +13,6 @@ use crate::sys;
 /// Blocks up to this size are carved from a page, in sizes that are powers of two.
 const SMALL: usize = 1024;
 const PAGE: usize = 4096;
-/// From this size on, huge pages save more in faults than they waste in memory.
-const HUGE: usize = 16 << 20;
-pub const HUGE_PAGE: usize = 2 << 20;
 
 const CLASSES: usize = SMALL.ilog2() as usize + 1;
 static FREE_LISTS: Global<[Cell<*mut u8>; CLASSES]> =
@@ -34,26 +31,8 @@ fn free_list(layout: Layout) -> &'static Cell<*mut u8> {
     &FREE_LISTS[block_size(layout).ilog2() as usize]
 }
 
-fn advised(pages: *mut u8, bytes: usize) -> *mut u8 {
-    if bytes >= HUGE && !pages.is_null() {
-        sys::prefer_huge_pages(pages, bytes);
-    }
-    pages
-}
-
-/// One huge page of zeros that is never given back, for data that will fill it at once.
-pub fn leak_huge_page() -> Option<NonNull<u8>> {
-    // Only an aligned range can be a huge page, so twice as much is mapped, and then trimmed.
-    let pages = NonNull::new(sys::map(2 * HUGE_PAGE))?;
-    let before = pages.addr().get().wrapping_neg() % HUGE_PAGE;
-    // SAFETY: both ends are within the fresh mapping, and nothing refers to them.
-    let page = unsafe {
-        sys::unmap(pages.as_ptr(), before);
-        sys::unmap(pages.as_ptr().add(before + HUGE_PAGE), HUGE_PAGE - before);
-        pages.add(before)
-    };
-    sys::prefer_huge_pages(page.as_ptr(), HUGE_PAGE);
-    Some(page)
+fn map(bytes: usize) -> *mut u8 {
+    sys::map(bytes).map_or(ptr::null_mut(), NonNull::as_ptr)
 }
 
 // SAFETY: a small block is aligned to its size and a large one to a page, which is more than any
@@ -61,11 +40,11 @@ pub fn leak_huge_page() -> Option<NonNull<u8>> {
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if layout.size() > SMALL {
-            return advised(sys::map(layout.size()), layout.size());
+            return map(layout.size());
         }
         let list = free_list(layout);
         if list.get().is_null() {
-            let page = sys::map(PAGE);
+            let page = map(PAGE);
             if page.is_null() {
                 return page;
             }
@@ -92,8 +71,11 @@ unsafe impl GlobalAlloc for Heap {
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller owns the block, and promises that the new size makes a valid layout.
         unsafe {
-            if layout.size() > SMALL && size > SMALL {
-                return advised(sys::remap(block, layout.size(), size), size);
+            if layout.size() > SMALL
+                && size > SMALL
+                && let Some(moved) = sys::remap(block, layout.size(), size)
+            {
+                return moved.as_ptr();
             }
             let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
             if !moved.is_null() {

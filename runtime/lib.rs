@@ -1,6 +1,6 @@
-//! The runtime that every executable is linked against. It uses no C library.
+//! The runtime that every executable is linked against.
 //!
-//! `_start` calls the generated `esolc_main`, which calls back through the `esolc_*` functions
+//! `sys` calls the generated `esolc_main`, which calls back through the `esolc_*` functions
 //! here. The linker drops whatever a program does not call, so each language pays only for its own
 //! folder. `contract/`, `numbers/` and `clue_engine/` are also compiled into the compiler, where
 //! unit tests reach them.

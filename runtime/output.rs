@@ -36,7 +36,8 @@ static BASE: AtomicUsize = AtomicUsize::new(0);
 
 pub fn drain() {
     let next = CURSOR.next.load(Acquire);
-    let sent = CURSOR.sent.swap(next, Relaxed);
+    let sent = CURSOR.sent.load(Relaxed);
+    CURSOR.sent.store(next, Relaxed);
     if next != sent {
         // SAFETY: both are addresses in the buffer, and no writer touches bytes before `next`.
         sink::write(unsafe { core::slice::from_raw_parts(sent as *const u8, next - sent) });
@@ -55,7 +56,7 @@ pub extern "C" fn flush() -> usize {
             // SAFETY: the slack follows the ring. What ran over into it belongs to the next lap.
             unsafe { ptr::copy_nonoverlapping(end as *const u8, start as *mut u8, OUTPUT_SLACK) };
             next -= RING;
-            BASE.fetch_add(RING, Relaxed);
+            BASE.store(BASE.load(Relaxed) + RING, Relaxed);
         }
         CURSOR.next.store(next, Relaxed);
         CURSOR.sent.store(next, Relaxed);
@@ -121,7 +122,7 @@ impl Writer {
         self.flush();
         ticker::hold(|| sink::write(bytes));
         // These bytes are not in the ring, so no copy may reach back past them.
-        BASE.fetch_add(RING, Relaxed);
+        BASE.store(BASE.load(Relaxed) + RING, Relaxed);
         self.flush();
     }
 

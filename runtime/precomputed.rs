@@ -3,13 +3,14 @@
 use crate::contract::stop::FAULT_EXIT_CODE;
 use crate::global::{Buffer, Table};
 use crate::output::CAPACITY;
-use crate::start::{self, CommandLine};
+use crate::start;
+use crate::sys::Stream;
 use crate::{exit, sink, sys, ticker};
 
 /// Starts a program that has nothing left to compute, and so needs no output buffer.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_start(command_line: CommandLine) {
-    start::start(&command_line, false, || {});
+extern "C" fn esolc_start() {
+    start::start(false, || {});
 }
 
 /// Prints stored output. Nothing may have been buffered yet.
@@ -32,14 +33,14 @@ extern "C" fn esolc_repeat(block: Table<u8>) -> ! {
         block = copies;
     }
     loop {
-        sink::write(block);
+        ticker::hold(|| sink::write(block));
     }
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn esolc_fault(message: Table<u8>) -> ! {
     exit::after_output(|| {
-        let _ = sys::write_all(sys::STDERR, message.get());
+        let _ = sys::write_all(Stream::Errors, message.get());
         FAULT_EXIT_CODE
     })
 }

@@ -3,8 +3,8 @@
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
-use crate::exit;
-use crate::sys::{self, Errno};
+use crate::sys::{self, Stream};
+use crate::{exit, ticker};
 
 /// A write that fills a pipe puts the writer to sleep until the reader has emptied it, and then the
 /// reader sleeps in turn. With pieces of this size both keep going, which is several times as fast.
@@ -31,20 +31,22 @@ pub fn batch_size(capacity: usize) -> usize {
 pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
     let piece =
-        if bytes.len() > PIPE_PIECE && sys::is_pipe(sys::STDOUT) { PIPE_PIECE } else { usize::MAX };
+        if bytes.len() > PIPE_PIECE && sys::output_is_pipe() { PIPE_PIECE } else { usize::MAX };
     match bytes[..allowed as usize]
         .chunks(piece)
-        .try_for_each(|piece| sys::write_all(sys::STDOUT, piece))
+        .try_for_each(|piece| sys::write_all(Stream::Output, piece))
     {
         Ok(()) => {}
-        Err(Errno::BROKEN_PIPE) => sys::exit(0),
+        Err(error) if error.is_reader_gone() => sys::exit(0),
         Err(error) => {
             exit::complain_of("write to standard output", error);
             sys::exit(FAULT_EXIT_CODE)
         }
     }
-    WRITTEN.fetch_add(allowed, Relaxed);
+    WRITTEN.store(WRITTEN.load(Relaxed) + allowed, Relaxed);
     if allowed < bytes.len() as u64 {
         exit::report(Stop::OutputLimit(LIMIT.load(Relaxed)));
     }
+    // A program that is always writing leaves the timer no moment for this.
+    ticker::stop_if_late();
 }

@@ -8,35 +8,21 @@ use crate::{exit, sink, sys, ticker};
 
 static MAX_MEMORY: AtomicU64 = AtomicU64::new(0);
 
-/// The stack as the kernel hands it over: a count, then that many C strings.
-#[repr(transparent)]
-pub struct CommandLine(*const usize);
-
-impl CommandLine {
-    fn words(&self) -> impl Iterator<Item = &'static [u8]> {
-        // SAFETY: only `_start` makes a `CommandLine`, and the kernel's strings outlive the
-        // program. The volatile read keeps the loop from becoming a call to `strlen`.
-        unsafe {
-            (1..=*self.0).map(|index| {
-                let word = *self.0.add(index) as *const u8;
-                let length = (0..).take_while(|&at| word.add(at).read_volatile() != 0).count();
-                core::slice::from_raw_parts(word, length)
-            })
-        }
-    }
+#[unsafe(no_mangle)]
+extern "C" fn esolc_take_over() {
+    sys::take_over_from_compiler();
 }
 
 /// Parses the run options and starts the timer, which calls `drain` to send waiting output.
 #[inline(never)]
-pub fn start(command_line: &CommandLine, is_clue: bool, drain: fn()) -> Options<'static> {
-    sys::ignore_write_signals();
-    let mut words = command_line.words();
+pub fn start(is_clue: bool, drain: fn()) -> Options<'static> {
+    let mut words = sys::arguments();
     let name = words.next().unwrap_or_default();
     match options::parse(words, is_clue) {
         Ok(Request::Run(options)) => {
             sink::set_limit(options.max_output);
             MAX_MEMORY.store(options.max_memory, Relaxed);
-            ticker::start(drain);
+            ticker::start(drain, options.timeout_ms);
             options
         }
         Ok(Request::Help) => {

@@ -1,48 +1,68 @@
-//! A timer that sends buffered output while the program computes.
+//! A timer that sends buffered output while the program computes, and enforces `--timeout`.
 //!
-//! Generated code never polls. It stores its output cursor after each write, and the timer's
-//! signal handler sends the bytes up to that cursor. The handler leaves the cursor and the buffer
-//! alone, so the interrupted code's copy of the cursor stays valid.
+//! Generated code never polls. It stores its output cursor after each write, and each tick sends
+//! the bytes up to that cursor. A tick leaves the cursor and the buffer alone, so the interrupted
+//! code's copy of the cursor stays valid.
 
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
-use crate::contract::options::FLUSH_INTERVAL_MS;
-use crate::sys;
+use crate::contract::options::{FLUSH_INTERVAL_MS, STUCK_READER_MS};
+use crate::contract::stop::{LIMIT_EXIT_CODE, Stop};
+use crate::{exit, sys};
+/// Runs work without the timer sending anything meanwhile.
+pub use sys::hold;
 
 static DRAIN: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
-static HELD: AtomicBool = AtomicBool::new(false);
-static TICKS: AtomicU64 = AtomicU64::new(0);
+static STARTED_MS: AtomicU64 = AtomicU64::new(0);
+static ELAPSED_MS: AtomicU64 = AtomicU64::new(0);
+static TIMEOUT_MS: AtomicU64 = AtomicU64::new(u64::MAX);
+static HAS_GIVEN_UP: AtomicBool = AtomicBool::new(false);
 
-pub fn start(drain: fn()) {
+pub fn start(drain: fn(), timeout_ms: u64) {
+    STARTED_MS.store(sys::milliseconds(), Relaxed);
+    TIMEOUT_MS.store(timeout_ms, Relaxed);
     DRAIN.store(drain as *mut (), Release);
-    sys::start_timer(FLUSH_INTERVAL_MS as usize * 1000, tick);
+    sys::start_timer(FLUSH_INTERVAL_MS as u32, tick);
 }
 
 extern "C" fn tick() {
-    TICKS.fetch_add(1, Relaxed);
-    if !HELD.load(Acquire) {
+    let elapsed = sys::milliseconds() - STARTED_MS.load(Relaxed);
+    ELAPSED_MS.store(elapsed, Relaxed);
+    if elapsed.saturating_sub(TIMEOUT_MS.load(Relaxed)) > STUCK_READER_MS {
+        // If the message gets stuck too, the next tick does without it.
+        if HAS_GIVEN_UP.load(Relaxed) {
+            sys::exit(LIMIT_EXIT_CODE);
+        }
+        HAS_GIVEN_UP.store(true, Relaxed);
+        stop_if_late();
+    }
+    sys::hold_if_free(|| {
         drain();
+        stop_if_late();
         // A program that has gone silent would otherwise never learn that the pipe is closed.
-        if sys::has_no_reader(sys::STDOUT) {
+        if sys::output_has_no_reader() {
             sys::exit(0);
         }
+    });
+}
+
+/// Ends the run if its time is up. All output must have been sent.
+#[inline(never)]
+pub fn stop_if_late() {
+    let timeout = TIMEOUT_MS.load(Relaxed);
+    if elapsed_milliseconds() > timeout {
+        exit::report(Stop::TimeLimit(timeout));
     }
 }
 
+/// As of the last tick.
 pub fn elapsed_milliseconds() -> u64 {
-    TICKS.load(Relaxed) * FLUSH_INTERVAL_MS
-}
-
-/// Runs `work` without the timer sending anything meanwhile.
-pub fn hold<R>(work: impl FnOnce() -> R) -> R {
-    let was_held = HELD.swap(true, Acquire);
-    let result = work();
-    HELD.store(was_held, Release);
-    result
+    ELAPSED_MS.load(Relaxed)
 }
 
 /// Sends all waiting output.
+#[inline(never)]
 pub fn drain() {
     // SAFETY: the pointer is null or the `fn()` that `start` stored.
     let drain = unsafe { core::mem::transmute::<*mut (), Option<fn()>>(DRAIN.load(Acquire)) };

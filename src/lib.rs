@@ -8,7 +8,8 @@
 //!
 //! The command line is the product's interface, and the only thing that this library exports.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
+#![warn(clippy::undocumented_unsafe_blocks)]
 
 extern crate alloc;
 
@@ -27,13 +28,15 @@ mod tools;
 #[allow(dead_code)]
 #[path = "../runtime/clue_engine/mod.rs"]
 mod clue_engine;
-#[allow(dead_code)]
 #[path = "../runtime/contract/mod.rs"]
 mod contract;
 #[allow(dead_code)]
 #[path = "../runtime/numbers/mod.rs"]
 mod numbers;
 
+/// For the `esolc` binary, and no part of the interface.
+#[doc(hidden)]
+pub use host::memory::Allocator;
 #[cfg(fuzzing)]
 pub use testing::fuzzing;
 

@@ -7,7 +7,7 @@ use core::cell::Cell;
 use crate::contract::layout::CHUNK_BITS;
 use crate::global::{Global, Table};
 use crate::numbers::collatz::{Term, marker_before};
-use crate::start::{self, CommandLine};
+use crate::start;
 use crate::{exit, output};
 use queue::Queue;
 
@@ -17,8 +17,8 @@ const UNCOUNTED_BITS: u64 = 256;
 static FIRST_TERM: Global<Cell<&[u8]>> = Global::new(Cell::new(&[]));
 
 #[unsafe(no_mangle)]
-extern "C" fn esolc_bueue_start(command_line: CommandLine, digits: Table<u8>, chunks: Table<u32>) {
-    start::start(&command_line, false, output::drain);
+extern "C" fn esolc_bueue_start(digits: Table<u8>, chunks: Table<u32>) {
+    start::start(false, output::drain);
     FIRST_TERM.set(digits.get());
     chunks.get().iter().copied().for_each(queue::store_chunk);
 }

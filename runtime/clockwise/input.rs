@@ -93,7 +93,7 @@ impl Input {
     fn read_more(&mut self, at: Position) {
         static TEXT: Global<RefCell<[u8; READ_SIZE]>> = Global::new(RefCell::new([0; READ_SIZE]));
         let mut buffer = TEXT.borrow_mut();
-        let text = match sys::read(sys::STDIN, &mut *buffer) {
+        let text = match sys::read_input(&mut *buffer) {
             Ok(0) if self.bits == 0 => exit::stop(Stop::NoInput { at }),
             Ok(0) => return self.start_over(),
             Ok(count) => &buffer[..count],

@@ -9,14 +9,14 @@ mod output;
 
 use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::exit;
-use crate::start::{self, CommandLine};
+use crate::start;
 
 const CHARACTER_BITS: usize = 7;
 
 /// Returns the input cursor.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_start(command_line: CommandLine) -> usize {
-    start::start(&command_line, false, output::drain);
+extern "C" fn esolc_clockwise_start() -> usize {
+    start::start(false, output::drain);
     input::first_cursor()
 }
 

@@ -49,7 +49,8 @@ extern "C" fn esolc_clockwise_flush() -> usize {
     ticker::hold(|| {
         drain();
         let start = BITS.address() * 8;
-        let next = start + CURSOR.next.load(Relaxed) - CURSOR.sent.swap(start, Relaxed);
+        let next = start + CURSOR.next.load(Relaxed) - CURSOR.sent.load(Relaxed);
+        CURSOR.sent.store(start, Relaxed);
         CURSOR.next.store(next, Relaxed);
         CURSOR.limit.store(start + sink::batch_size(CAPACITY) * CHARACTER_BITS, Relaxed);
         next

@@ -8,19 +8,20 @@ use alloc::format;
 use crate::clue_engine::{Engine, Full};
 use crate::global::Table;
 use crate::numbers::natural::{self, Natural};
-use crate::start::{self, CommandLine};
+use crate::start;
+use crate::sys::Stream;
 use crate::{exit, output, sys};
 use progress::Progress;
 
 /// `packed` holds `length` bits, the first in the lowest bit of the first word.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clue(command_line: CommandLine, packed: Table<u64>, length: usize) -> ! {
-    let options = start::start(&command_line, true, output::drain);
+extern "C" fn esolc_clue(packed: Table<u64>, length: usize) -> ! {
+    let options = start::start(true, output::drain);
     output::flush();
     let limit = options.cycles.and_then(Natural::exact);
     // A listing on the terminal is its own sign of progress.
-    let wanted = options.summary || !sys::is_terminal(sys::STDOUT);
-    let progress = Progress::new(limit.as_ref(), wanted && sys::is_terminal(sys::STDERR));
+    let wanted = options.summary || !sys::is_terminal(Stream::Output);
+    let progress = Progress::new(limit.as_ref(), wanted && sys::is_terminal(Stream::Errors));
     if options.summary {
         summarise(packed.get(), length, limit.as_ref(), progress);
     } else {

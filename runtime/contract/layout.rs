@@ -1,8 +1,5 @@
 //! Sizes and layouts on which generated code and the runtime agree.
 
-// Each side uses only some of these.
-#![allow(dead_code)]
-
 /// Offsets in `esolc_output`.
 pub const OUTPUT_NEXT: i32 = 0;
 pub const OUTPUT_LIMIT: i32 = 8;

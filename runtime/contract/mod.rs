@@ -1,5 +1,8 @@
 //! What executables and the compiler must agree on. It is compiled into both.
 
+// Each side, and each system, uses only some of it.
+#![allow(dead_code)]
+
 pub mod layout;
 pub mod options;
 pub mod stop;

@@ -8,6 +8,10 @@ pub const DEFAULT_MEMORY: u64 = 2 << 30;
 pub const LEAST_MEMORY: u64 = 64 << 10;
 /// How often buffered output is sent: well within the promised 0.1 s.
 pub const FLUSH_INTERVAL_MS: u64 = 25;
+/// How long after `--timeout` a reader may take to accept the output so far.
+pub const STUCK_READER_MS: u64 = 1000;
+/// Holds the path of an executable that `esolc run` started from a file, which it must remove.
+pub const SCRATCH_VARIABLE: &str = "ESOLC_SCRATCH_FILE";
 
 pub const HELP: &str = " [OPTIONS]
 
@@ -16,6 +20,7 @@ A program compiled by esolc. BYTES may end in K, M or G.
 Options:
   --max-output BYTES  Stop, with exit code 124, rather than print more
   --max-memory BYTES  Stop, with exit code 124, rather than use more [default: 2G]
+  --timeout SECONDS   Stop, with exit code 124, rather than run longer
   -h, --help          Print this help
 ";
 
@@ -28,13 +33,19 @@ pub const CLUE_HELP: &str =
 pub struct Options<'a> {
     pub max_output: u64,
     pub max_memory: u64,
+    pub timeout_ms: u64,
     pub cycles: Option<Count<'a>>,
     pub summary: bool,
 }
 
 impl Options<'_> {
-    pub const DEFAULT: Self =
-        Self { max_output: u64::MAX, max_memory: DEFAULT_MEMORY, cycles: None, summary: false };
+    pub const DEFAULT: Self = Self {
+        max_output: u64::MAX,
+        max_memory: DEFAULT_MEMORY,
+        timeout_ms: u64::MAX,
+        cycles: None,
+        summary: false,
+    };
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -49,6 +60,7 @@ pub struct Mistake<'a>(&'a [u8], &'static str);
 
 pub const NOT_A_SIZE: &str = "is not a size in bytes, such as 4096, 64K, 16M or 2G";
 pub const NOT_A_COUNT: &str = "is not a whole number of cycles, such as 5000 or 1e30";
+pub const NOT_A_TIME: &str = "is not a number of seconds, such as 10 or 0.5";
 pub const ONLY_CLUE: &str = "is only for Clue programs";
 
 impl fmt::Display for Mistake<'_> {
@@ -101,6 +113,24 @@ pub fn parse_memory(text: &[u8]) -> Option<u64> {
     Some(parse_size(text)?.max(LEAST_MEMORY))
 }
 
+/// Seconds, to the millisecond below.
+pub fn parse_milliseconds(text: &[u8]) -> Option<u64> {
+    let (mut total, mut worth, mut has_digit) = (0u64, None, false);
+    for &byte in text {
+        let digit = u64::from(byte.wrapping_sub(b'0'));
+        match (digit, worth) {
+            (..10, None) => total = total.saturating_mul(10).saturating_add(digit * 1000),
+            (..10, Some(unit)) => {
+                (total, worth) = (total.saturating_add(digit * unit), Some(unit / 10))
+            }
+            (_, None) if byte == b'.' => worth = Some(100),
+            _ => return None,
+        }
+        has_digit |= digit < 10;
+    }
+    has_digit.then_some(total)
+}
+
 pub fn parse_count(text: &[u8]) -> Option<Count<'_>> {
     let (mantissa, exponent) = split_at_first(text, b'e');
     let (whole, fraction) = split_at_first(mantissa, b'.');
@@ -119,7 +149,7 @@ pub fn parse<'a>(
 ) -> Result<Request<'a>, Mistake<'a>> {
     let mut options = Options::DEFAULT;
     while let Some(word) = words.next() {
-        let is_count = word.first().is_some_and(u8::is_ascii_digit);
+        let is_count = is_clue && word.first().is_some_and(u8::is_ascii_digit);
         let (name, attached) =
             if is_count { (&b"--cycles"[..], Some(word)) } else { split_at_first(word, b'=') };
         let mut value = || attached.or_else(|| words.next()).ok_or(Mistake(name, "needs a value"));
@@ -131,6 +161,9 @@ pub fn parse<'a>(
         } else if name == b"--max-memory" {
             let text = value()?;
             options.max_memory = parse_memory(text).ok_or(Mistake(text, NOT_A_SIZE))?;
+        } else if name == b"--timeout" {
+            let text = value()?;
+            options.timeout_ms = parse_milliseconds(text).ok_or(Mistake(text, NOT_A_TIME))?;
         } else if name != b"--cycles" && word != b"--summary" {
             return Err(Mistake(word, "is not an option"));
         } else if !is_clue {
@@ -165,6 +198,17 @@ mod tests {
     }
 
     #[test]
+    fn times_are_decimal_seconds() {
+        for (text, milliseconds) in [("0", 0), ("12", 12_000), ("1.", 1000), ("0.0259", 25)] {
+            assert_eq!(parse_milliseconds(text.as_bytes()), Some(milliseconds), "{text}");
+        }
+        assert_eq!(parse_milliseconds(&[b'9'; 30]), Some(u64::MAX));
+        for bad in ["", ".", "-1", "1.2.3", "5s", "1e3"] {
+            assert_eq!(parse_milliseconds(bad.as_bytes()), None, "{bad}");
+        }
+    }
+
+    #[test]
     fn counts_are_whole_numbers() {
         assert_eq!(parse_count(b"2.5E+30"), Some(Count { whole: b"2", fraction: b"5", zeros: 29 }));
         for bad in ["", "e3", "1e", "1e-3", "1.5", "1.25e1", "1.e3", "1,000"] {
@@ -177,10 +221,11 @@ mod tests {
         let expected = Options {
             max_output: 7,
             max_memory: LEAST_MEMORY,
+            timeout_ms: 500,
             cycles: parse_count(b"1e3"),
             summary: true,
         };
-        let parsed = parse_line("--max-output=7 --max-memory 1 1e3 --summary", true);
+        let parsed = parse_line("--max-output=7 --max-memory 1 --timeout .5 1e3 --summary", true);
         assert_eq!(parsed, Ok(Request::Run(expected)));
     }
 
@@ -189,6 +234,7 @@ mod tests {
         let message = |line| parse_line(line, false).unwrap_err().to_string();
         assert_eq!(message("--max-output"), "`--max-output` needs a value");
         assert_eq!(message("--fast"), "`--fast` is not an option");
-        assert_eq!(message("50"), "`--cycles` is only for Clue programs");
+        assert_eq!(message("50"), "`50` is not an option");
+        assert_eq!(message("--cycles=50"), "`--cycles` is only for Clue programs");
     }
 }

@@ -6,6 +6,8 @@ pub const FAULT_EXIT_CODE: u8 = 1;
 pub const USAGE_EXIT_CODE: u8 = 2;
 pub const LIMIT_EXIT_CODE: u8 = 124;
 
+pub const OUT_OF_MEMORY: &str = "the system ran out of memory before --max-memory";
+
 /// A place in the source, counted from 1, in characters.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +43,8 @@ pub enum Stop {
     },
     OutputLimit(u64),
     MemoryLimit(u64),
+    /// In milliseconds.
+    TimeLimit(u64),
     /// The system refused memory before `--max-memory` was reached.
     OutOfMemory,
 }
@@ -48,7 +52,10 @@ pub enum Stop {
 impl Stop {
     pub fn exit_code(self) -> u8 {
         match self {
-            Self::OutputLimit(_) | Self::MemoryLimit(_) | Self::OutOfMemory => LIMIT_EXIT_CODE,
+            Self::OutputLimit(_)
+            | Self::MemoryLimit(_)
+            | Self::TimeLimit(_)
+            | Self::OutOfMemory => LIMIT_EXIT_CODE,
             _ => FAULT_EXIT_CODE,
         }
     }
@@ -101,7 +108,10 @@ impl fmt::Display for Stop {
             Self::MemoryLimit(bytes) => {
                 write!(f, "reached the memory limit of {bytes} bytes (--max-memory)")
             }
-            Self::OutOfMemory => f.write_str("the system ran out of memory before --max-memory"),
+            Self::TimeLimit(milliseconds) => {
+                write!(f, "reached the time limit of {milliseconds} ms (--timeout)")
+            }
+            Self::OutOfMemory => f.write_str(OUT_OF_MEMORY),
         }
     }
 }

@@ -38,6 +38,7 @@ unsafe extern "C" fn esolc_rope_constants(
     nodes: *const Node,
     entries: Table<Entry>,
     functions: Table<usize>,
+    code_base: usize,
 ) {
     // SAFETY: the caller vouches for the memory, and zeros are a valid node.
     NODES.set(unsafe { core::slice::from_raw_parts(nodes, entries.get().len()) });
@@ -47,7 +48,7 @@ unsafe extern "C" fn esolc_rope_constants(
             CONSTANT_WRAP => Shape::Wrap(get(entry.first)),
             _ => Shape::Text { start: entry.first, length: entry.second, operands: entry.operands },
         };
-        // The executable is not position-independent, so its code lies in the low 4 GiB.
-        node.make_constant(functions.get()[entry.function as usize] as u32, shape);
+        let code = functions.get()[entry.function as usize].wrapping_sub(code_base);
+        node.make_constant(code as u32, shape);
     }
 }

@@ -11,12 +11,12 @@ mod stacks;
 
 use crate::contract::stop::{Position, Stop};
 use crate::global::Table;
-use crate::start::{self, CommandLine};
+use crate::start;
 use crate::{exit, output};
 
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_start(command_line: CommandLine, text: Table<u8>, brackets: usize) {
-    start::start(&command_line, false, output::drain);
+extern "C" fn esolc_rope_start(text: Table<u8>, brackets: usize) {
+    start::start(false, output::drain);
     print::set_text(text.get(), (brackets as u16).to_le_bytes());
 }
 
@@ -33,10 +33,12 @@ impl Site {
     }
 }
 
-/// `sites` has the command that faults for each depth at which the stack is too short.
+/// # Safety
+/// `sites` must have the command that faults for each depth at which the stack is too short.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_underflow(top: usize, sites: Table<Site>) -> ! {
-    let site = &sites.get()[stacks::depth(top)];
+unsafe extern "C" fn esolc_rope_underflow(top: usize, sites: *const Site) -> ! {
+    // SAFETY: the stack is too short.
+    let site = unsafe { &*sites.add(stacks::depth(top)) };
     exit::stop(Stop::Underflow { command: site.command(), at: site.at })
 }
 

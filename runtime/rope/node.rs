@@ -12,7 +12,7 @@ use crate::contract::layout;
 use crate::contract::stop::Stop;
 use crate::exit;
 use crate::global::Global;
-use crate::heap::{self, HUGE_PAGE};
+use crate::sys::{self, HUGE_PAGE};
 
 /// From this many bytes on, nodes come a huge page at a time. Recycled nodes are scattered, so with
 /// small pages a walk of a large rope would miss the TLB at nearly every step.
@@ -28,7 +28,7 @@ pub type Rope = &'static Node;
 pub struct Node {
     /// References to this node. For a constant the value is meaningless, so nothing keeps it right.
     count: Cell<u32>,
-    /// The address of the function that runs this node.
+    /// The address of the function that runs this node, less the base that the compiler chose.
     code: Cell<u32>,
     /// A rope, a range of the program's text, or the next free node.
     left: Cell<usize>,
@@ -142,7 +142,7 @@ fn small_batch() -> &'static [Node] {
 
 fn huge_batch() -> &'static [Node] {
     let count = budget::claim(HUGE_PAGE) / size_of::<Node>();
-    let page = heap::leak_huge_page().unwrap_or_else(|| exit::stop(Stop::OutOfMemory));
+    let page = sys::map_huge_page().unwrap_or_else(|| exit::stop(Stop::OutOfMemory));
     // SAFETY: the page is ours for good and has room for them, and zeros are a valid node.
     unsafe { core::slice::from_raw_parts(page.cast().as_ptr(), count) }
 }

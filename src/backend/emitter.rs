@@ -14,6 +14,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
+use target_lexicon::Architecture;
 
 use super::unit::signature;
 use super::{Data, Function, Import};
@@ -38,6 +39,12 @@ macro_rules! scalars {
     )*};
 }
 scalars!(u8, u16, u32, u64);
+
+impl<T: Scalar, const N: usize> Scalar for [T; N] {
+    fn append_to(self, bytes: &mut Vec<u8>) {
+        self.into_iter().for_each(|item| item.append_to(bytes));
+    }
+}
 
 /// Something outside a function that the linker must find.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,7 +108,7 @@ impl<'a> Emitter<'a> {
         self.references
     }
 
-    // Symbols. All are `colocated`: in a static executable, everything is within a short jump.
+    // Symbols. All are `colocated`, which gives addresses relative to the code, so it runs anywhere.
 
     fn name(&mut self, symbol: Symbol) -> ExternalName {
         let name = self.names.entry(symbol).or_insert_with(|| {
@@ -130,6 +137,11 @@ impl<'a> Emitter<'a> {
     }
 
     fn symbol_address(&mut self, symbol: Symbol, offset: usize) -> Value {
+        // A Mach-O relocation for aarch64 has only 24 bits for an offset.
+        if offset >= 1 << 23 {
+            let start = self.symbol_address(symbol, 0);
+            return self.add(start, offset as i64);
+        }
         let (name, offset) = (self.name(symbol), (offset as i64).into());
         let global = self.create_global_value(GlobalValueData::Symbol {
             name,
@@ -153,13 +165,15 @@ impl<'a> Emitter<'a> {
         self.symbol_address(Symbol::RuntimeData(name), 0)
     }
 
-    /// Stores read-only data with this function, and returns its address and its length in items.
-    pub(crate) fn table<T: Scalar>(&mut self, items: &[T]) -> [Value; 2] {
+    /// Stores read-only data with this function, and returns its address. The number of items comes
+    /// just before them, where the runtime's `Table` finds it.
+    pub(crate) fn table<T: Scalar>(&mut self, items: &[T]) -> Value {
         let constants = &mut self.references.constants;
-        let offset = constants.len().next_multiple_of(8);
-        constants.resize(offset, 0);
+        constants.resize(constants.len().next_multiple_of(8), 0);
+        (items.len() as u64).append_to(constants);
+        let offset = constants.len();
         items.iter().for_each(|item| item.append_to(constants));
-        [self.symbol_address(Symbol::Constants, offset), self.int(items.len() as i64)]
+        self.symbol_address(Symbol::Constants, offset)
     }
 
     // Calls.
@@ -177,6 +191,11 @@ impl<'a> Emitter<'a> {
     /// Calls through a shim that saves every register. A plain call, however rare, makes the
     /// register allocator keep a loop's values on the stack; this one costs only when it is made.
     pub(crate) fn call_rarely(&mut self, import: Import, arguments: &[Value]) -> Value {
+        // There a shim would save the vector registers, which most RISC-V CPUs do not have.
+        if matches!(self.isa.triple().architecture, Architecture::Riscv64(_)) {
+            let call = self.call(import, arguments);
+            return self.inst_results(call).first().copied().unwrap_or_else(|| self.int(0));
+        }
         let shim =
             self.callee(Symbol::Shim(import), signature(CallConv::PreserveAll, arguments.len(), 0));
         self.ins().call(shim, arguments);

@@ -7,6 +7,7 @@ mod emitter;
 mod link;
 mod listing;
 mod parts;
+mod platform;
 mod runtime;
 mod shuffle;
 mod target;
@@ -14,13 +15,14 @@ mod unit;
 
 pub(crate) use emitter::Emitter;
 use emitter::Scalar;
-pub(crate) use link::link;
+pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;
 pub(crate) use parts::{Labels, Parts};
+pub(crate) use platform::Linking;
 pub(crate) use runtime::Import;
 pub(crate) use shuffle::Bit;
 pub(crate) use target::Target;
-pub(crate) use unit::{Data, Function, Unit};
+pub(crate) use unit::{Data, Function, Settings, Unit};
 
 use crate::diagnostic::Diagnostic;
 

@@ -12,12 +12,11 @@ use crate::contract::layout::{OUTPUT_LIMIT, OUTPUT_NEXT, OUTPUT_SLACK};
 /// The runtime's output cursor.
 const OUTPUT: &str = "esolc_output";
 
-const REPLAY: Import = Import::new("esolc_replay", 2);
+const REPLAY: Import = Import::new("esolc_replay", 1);
 const HALT: Import = Import::new("esolc_halt", 0);
 const WAIT: Import = Import::new("esolc_wait", 0);
 
-/// A C function in the runtime, whose parameters and result are 64 bits wide. A `Table` there is
-/// two parameters here.
+/// A C function in the runtime, whose parameters and result are 64 bits wide.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Import {
     pub(super) name: &'static str,
@@ -28,6 +27,7 @@ pub(crate) struct Import {
 impl Import {
     /// Empties the byte buffer, and returns the output cursor.
     pub(crate) const FLUSH: Self = Self::returning("esolc_flush", 0);
+    pub(super) const TAKE_OVER: Self = Self::new("esolc_take_over", 0);
 
     pub(crate) const fn new(name: &'static str, parameters: usize) -> Self {
         Self { name, parameters, results: 0 }
@@ -47,7 +47,7 @@ impl Emitter<'_> {
     pub(crate) fn replay(&mut self, printed: &[u8]) {
         if !printed.is_empty() {
             let printed = self.table(printed);
-            self.call(REPLAY, &printed);
+            self.call(REPLAY, &[printed]);
         }
     }
 

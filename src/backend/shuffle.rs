@@ -101,7 +101,7 @@ impl Emitter<'_> {
                 .map(|(_, places)| places)
                 .sum()
         };
-        let [table, _] = self.table(&(0..256).map(entry).collect::<Vec<u64>>());
+        let table = self.table(&(0..256).map(entry).collect::<Vec<u64>>());
         let shifted = self.shift_right(word, 56 - 8 * byte);
         let value = self.mask(shifted, 0xFF);
         let address = self.element(table, value, 8);

@@ -1,59 +1,154 @@
-//! The machine to compile for, and Cranelift's settings for it.
+//! The machine to compile for: its name, its runtime, and Cranelift's settings for it.
 
 use std::str::FromStr;
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use target_lexicon::{Architecture, BinaryFormat, OperatingSystem, Triple};
+use target_lexicon::{
+    Aarch64Architecture, Architecture, BinaryFormat, Environment, OperatingSystem, PointerWidth,
+    Riscv64Architecture, Triple,
+};
 
 use super::internal_error;
+use super::platform::{Linking, PLATFORMS, Platform};
 use crate::diagnostic::Diagnostic;
+use crate::host;
 
-/// Empty if `build.rs` has no runtime for the host.
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
+/// From `build.rs`: a Rust target, whether the runtime is the one over libc, and its object.
+static RUNTIMES: &[(&str, bool, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
 
-#[derive(Clone, Debug)]
-pub(crate) struct Target(Triple);
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Target {
+    pub(super) triple: Triple,
+    /// A system without one can have objects and listings, but no executables.
+    platform: Option<&'static Platform>,
+}
 
 impl FromStr for Target {
     type Err = String;
 
-    /// Takes a triple, or an architecture alone to mean Linux on it.
+    /// Takes a platform's name, a triple, or an architecture alone to mean Linux on it.
     fn from_str(name: &str) -> Result<Self, String> {
-        let name =
-            if name.contains('-') { name.to_owned() } else { format!("{name}-unknown-linux-gnu") };
-        let is_supported = |triple: &Triple| {
-            triple.binary_format == BinaryFormat::Elf
-                && triple.endianness() == Ok(target_lexicon::Endianness::Little)
-                && triple.pointer_width() == Ok(target_lexicon::PointerWidth::U64)
-                && matches!(
-                    triple.architecture,
-                    Architecture::X86_64 | Architecture::Aarch64(_) | Architecture::Riscv64(_)
-                )
+        let by_triple = || {
+            let suffix = if name.contains('-') { "" } else { "-unknown-linux-gnu" };
+            Self::of_triple(Triple::from_str(&format!("{name}{suffix}")).ok()?)
         };
-        Triple::from_str(&name).ok().filter(is_supported).map(Self).ok_or_else(|| {
-            "the targets are x86_64, aarch64 and riscv64 with ELF objects, such as \
-             aarch64-unknown-linux-gnu"
+        Self::named(name).or_else(by_triple).ok_or_else(|| {
+            "the targets are x86_64, aarch64 and riscv64 for Linux, windows, and the triples that \
+             `esolc targets` lists"
                 .to_owned()
         })
     }
 }
 
+/// The CPU's short name, if the generated code runs on every CPU of that kind.
+fn cpu_name(triple: &Triple) -> Option<&'static str> {
+    use Riscv64Architecture::{Riscv64, Riscv64a23, Riscv64gc};
+    let has_usual_registers = triple.pointer_width() == Ok(PointerWidth::U64)
+        && triple.environment != Environment::Softfloat;
+    match triple.architecture {
+        _ if !has_usual_registers => None,
+        Architecture::X86_64 => Some("x86_64"),
+        Architecture::Aarch64(Aarch64Architecture::Aarch64) => Some("aarch64"),
+        Architecture::Riscv64(Riscv64 | Riscv64gc | Riscv64a23) => Some("riscv64"),
+        _ => None,
+    }
+}
+
 impl Target {
-    pub(crate) fn host() -> Self {
-        Self(Triple::host())
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        PLATFORMS.iter().map(|platform| {
+            // Apple's linker wants an object to name the oldest system that it runs on.
+            let name = platform.rust_targets[0].replace("darwin", "macosx11.0.0");
+            let triple = Triple::from_str(&name).expect("Rust's targets are triples");
+            Self { triple, platform: Some(platform) }
+        })
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        Self::all().find(|target| target.name().eq_ignore_ascii_case(name))
+    }
+
+    fn of_triple(triple: Triple) -> Option<Self> {
+        use OperatingSystem::*;
+        let cpu = cpu_name(&triple)?;
+        let is_elf = triple.binary_format == BinaryFormat::Elf;
+        match (triple.operating_system, triple.binary_format) {
+            (Linux, BinaryFormat::Elf) => Self::named(cpu),
+            (Windows, BinaryFormat::Coff) if triple.environment == Environment::Msvc => {
+                Self::named(&format!("{cpu}-pc-windows-msvc"))
+            }
+            (Windows, BinaryFormat::Coff) => Self::named(&format!("{cpu}-pc-windows-gnu")),
+            (Darwin(_) | MacOSX(_), BinaryFormat::Macho) => {
+                Self::named(&format!("{cpu}-apple-darwin"))
+            }
+            (Freebsd, _) if is_elf && cpu == "x86_64" => Self::named("x86_64-unknown-freebsd"),
+            // These follow the System V calling convention.
+            (
+                Freebsd | Netbsd | Openbsd | Dragonfly | Illumos | Solaris | Haiku | Fuchsia
+                | Redox | Hurd | Hermit | L4re | VxWorks | None_ | Unknown,
+                _,
+            ) if is_elf => Some(Self { triple, platform: None }),
+            _ => None,
+        }
+    }
+
+    /// The machine that esolc is running on.
+    pub(crate) fn host() -> Result<Self, Diagnostic> {
+        let own = Self::of_triple(Triple::host()).ok_or_else(|| {
+            Diagnostic::error(format!("esolc cannot compile for this machine, {}", Triple::host()))
+                .help(
+                    "`esolc run --interpret` works here, and so does --target for another machine",
+                )
+        })?;
+        let alternative = match own.linking() {
+            Some(Linking::Pe) => Self::named("windows"),
+            _ if host::prefers_libc() => Self::named(&format!("{}-linux-libc", own.name())),
+            _ => None,
+        };
+        Ok(alternative.unwrap_or(own))
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.platform.map_or_else(|| self.triple.to_string(), |platform| platform.name.to_owned())
+    }
+
+    pub(crate) fn description(&self) -> &'static str {
+        self.platform.map_or("", |platform| platform.description)
+    }
+
+    pub(crate) fn linking(&self) -> Option<Linking> {
+        self.platform.map(|platform| platform.linking)
+    }
+
+    pub(crate) fn executable_suffix(&self) -> &'static str {
+        if self.linking() == Some(Linking::Pe) { ".exe" } else { "" }
+    }
+
+    /// The command that gives esolc the runtime, when run in its source folder.
+    pub(crate) fn enabling_command(&self) -> Option<String> {
+        let target = self.platform?.rust_targets[0];
+        Some(format!("rustup target add {target} && cargo install --locked --force --path ."))
     }
 
     /// The runtime's object file.
     pub(crate) fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
-        let is_host = self.0.architecture == Triple::host().architecture
-            && self.0.operating_system == OperatingSystem::Linux;
-        Some(RUNTIME).filter(|runtime| is_host && !runtime.is_empty()).ok_or_else(|| {
-            Diagnostic::error(format!(
-                "cannot build an executable for {}: there is no runtime for it",
-                self.0
-            ))
-            .help("--emit obj, asm, clif and ir work for this target")
+        let embedded = self.platform.and_then(|platform| {
+            platform.rust_targets.iter().find_map(|&wanted| {
+                let wanted = (wanted, platform.linking == Linking::Cc);
+                RUNTIMES.iter().find(|&&(target, over_libc, _)| (target, over_libc) == wanted)
+            })
+        });
+        embedded.map(|&(_, _, object)| object).ok_or_else(|| {
+            let message = format!(
+                "cannot build an executable for {}: this esolc has no runtime for it",
+                self.name()
+            );
+            let error = Diagnostic::error(message).note("--emit obj, asm, clif and ir need none");
+            match self.enabling_command() {
+                Some(command) => error.help(format!("in esolc's source folder, run: {command}")),
+                None => error.help("`esolc targets` lists the machines that can have one"),
+            }
         })
     }
 
@@ -70,10 +165,13 @@ impl Target {
             ("unwind_info", "false"),
             // All that our loops could hoist is addresses, which are cheaper to form than to spill.
             ("enable_licm", "false"),
+            // Windows grows a stack only if its pages are touched in order.
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
         ] {
             flags.set(name, value).map_err(internal_error)?;
         }
-        let isa = isa::lookup(self.0.clone()).map_err(internal_error)?;
+        let isa = isa::lookup(self.triple.clone()).map_err(internal_error)?;
         isa.finish(settings::Flags::new(flags)).map_err(internal_error)
     }
 }

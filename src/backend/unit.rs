@@ -16,8 +16,9 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 use rayon::prelude::*;
 
 use super::emitter::{Emitter, References, Symbol};
-use super::{Import, Listing, Scalar, Target, internal_error};
+use super::{Import, Linking, Listing, Scalar, Target, internal_error};
 use crate::diagnostic::Diagnostic;
+use crate::host;
 
 /// How many functions are compiled before their results are handed to the module.
 const BATCH: usize = 1024;
@@ -58,7 +59,18 @@ struct Compiled {
     listing: String,
 }
 
+/// What to make of a program.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub(crate) target: &'a Target,
+    pub(crate) optimise: bool,
+    /// Whether the executable is one that takes the place of `esolc run`.
+    pub(crate) takes_over: bool,
+}
+
 pub(crate) struct Unit {
+    takes_over: bool,
+    is_position_independent: bool,
     isa: OwnedTargetIsa,
     module: ObjectModule,
     listing: Option<Listing>,
@@ -67,16 +79,27 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    pub(crate) fn new(
-        target: &Target,
-        optimise: bool,
-        listing: Option<Listing>,
-    ) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(settings: Settings, listing: Option<Listing>) -> Result<Self, Diagnostic> {
+        let Settings { target, optimise, takes_over } = settings;
+        let is_position_independent = target.linking() != Some(Linking::Elf);
         let isa = target.isa(optimise)?;
         let builder =
             ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
         let module = ObjectModule::new(builder.map_err(internal_error)?);
-        Ok(Self { isa, module, listing, text: String::new(), bytes: 0 })
+        Ok(Self {
+            takes_over,
+            is_position_independent,
+            isa,
+            module,
+            listing,
+            text: String::new(),
+            bytes: 0,
+        })
+    }
+
+    /// If it is not, every address fits 31 bits.
+    pub(crate) fn is_position_independent(&self) -> bool {
+        self.is_position_independent
     }
 
     pub(crate) fn declare(
@@ -98,14 +121,20 @@ impl Unit {
         Ok(Function { id: id.map_err(internal_error)?, parameters, convention })
     }
 
-    /// Defines the function that the runtime calls first, with the command line.
+    /// Defines the function that the runtime calls first.
     pub(crate) fn define_main(
         &mut self,
-        build: impl Fn(&mut Emitter, Value) + Sync,
+        build: impl Fn(&mut Emitter) + Sync,
     ) -> Result<(), Diagnostic> {
         let main =
-            self.declare_as("esolc_main", Linkage::Export, self.isa.default_call_conv(), 1)?;
-        self.define(&[main], |_, e, arguments| build(e, arguments[0]))
+            self.declare_as("esolc_main", Linkage::Export, self.isa.default_call_conv(), 0)?;
+        let takes_over = self.takes_over;
+        self.define(&[main], |_, e, _| {
+            if takes_over {
+                e.call(Import::TAKE_OVER, &[]);
+            }
+            build(e);
+        })
     }
 
     /// Defines functions in parallel. `build` gets the index of one, and its arguments.
@@ -120,23 +149,24 @@ impl Unit {
     fn define_with(&mut self, functions: &[Function], build: &Build) -> Result<(), Diagnostic> {
         for (batch_index, batch) in functions.chunks(BATCH).enumerate() {
             let (isa, listing) = (&*self.isa, self.listing);
-            let compiled: Vec<_> = batch
-                .par_iter()
-                .enumerate()
-                .map_init(
-                    || (Context::new(), FunctionBuilderContext::new()),
-                    |(context, builder_context), (index, &function)| {
-                        context.clear();
-                        context.func.name = UserFuncName::user(0, function.id.as_u32());
-                        context.func.signature = function.signature();
-                        let (mut emitter, arguments) =
-                            Emitter::new(&mut context.func, builder_context, isa);
-                        build(batch_index * BATCH + index, &mut emitter, &arguments);
-                        let references = emitter.finish();
-                        compile(context, function, references, isa, listing)
-                    },
-                )
-                .collect();
+            let contexts = || (Context::new(), FunctionBuilderContext::new());
+            let compile_one = |(context, builder_context): &mut (Context, _), index: usize| {
+                let function = batch[index];
+                context.clear();
+                context.func.name = UserFuncName::user(0, function.id.as_u32());
+                context.func.signature = function.signature();
+                let (mut emitter, arguments) =
+                    Emitter::new(&mut context.func, builder_context, isa);
+                build(batch_index * BATCH + index, &mut emitter, &arguments);
+                let references = emitter.finish();
+                compile(context, function, references, isa, listing)
+            };
+            let compiled: Vec<_> = match batch.len() {
+                1 => vec![compile_one(&mut contexts(), 0)],
+                count => host::in_parallel(|| {
+                    (0..count).into_par_iter().map_init(contexts, compile_one).collect()
+                }),
+            };
             for (&function, compiled) in batch.iter().zip(compiled) {
                 self.add(function, compiled?)?;
             }
@@ -260,14 +290,16 @@ impl Unit {
         self.define_data(name, true, description)
     }
 
+    /// Addresses that follow their number, as in a table.
     pub(crate) fn define_addresses(
         &mut self,
         name: &str,
         functions: &[Function],
     ) -> Result<Data, Diagnostic> {
         let mut description = DataDescription::new();
-        description.define(vec![0; 8 * functions.len()].into());
-        for (offset, function) in (0..).step_by(8).zip(functions) {
+        let count = (functions.len() as u64).to_le_bytes();
+        description.define([&count[..], &vec![0; 8 * functions.len()]].concat().into());
+        for (offset, function) in (8..).step_by(8).zip(functions) {
             let reference = self.module.declare_func_in_data(function.id, &mut description);
             description.write_function_addr(offset, reference);
         }

@@ -8,12 +8,12 @@ use serde_json::json;
 use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::Outcome;
 use super::run_options::RunOptions;
+use crate::backend::Target;
 use crate::diagnostic::Diagnostic;
-use crate::driver::compile;
+use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
-use crate::host::Origin;
-use crate::host::memory_file::MemoryFile;
 use crate::host::output_file;
+use crate::host::{Origin, ScratchFile};
 use crate::tools::bench::{self, Bound, Timings, WATCH_TIME};
 
 /// Time the executable against the interpreter, once they agree on the output
@@ -40,6 +40,7 @@ pub(super) struct Arguments {
 
 struct Report {
     bound: Bound,
+    reads_input: bool,
     build_time: Duration,
     size: usize,
     timings: Timings,
@@ -68,7 +69,7 @@ impl Arguments {
         let start = Instant::now();
         let program = loaded.parse()?;
         let mut plan = loaded.plan(&*program, level)?;
-        let executable = compile::executable(&plan, level)?;
+        let executable = compile(&plan, level.settings(&Target::host()?), Emit::Exe)?;
         let build_time = start.elapsed();
 
         if level != Level::Evaluated {
@@ -77,7 +78,7 @@ impl Arguments {
         let total_output = matches!(&plan.then, Then::Repeat(block) if block.is_empty())
             .then_some(plan.printed.len() as u64);
         let counts_cycles = loaded.language.counts_cycles;
-        let bound = bench::find_bound(
+        let (bound, reads_input) = bench::find_bound(
             &mut *program.interpreter(&options),
             &options,
             &input,
@@ -85,6 +86,8 @@ impl Arguments {
             total_output,
         );
         let mut bounded = self.options.clone();
+        // The two would stop at different places, so a timeout only shortens the search for a bound.
+        bounded.timeout_ms = None;
         match bound {
             Bound::Output(bytes) => bounded.max_output = Some(bytes),
             Bound::Cycles(cycles) => bounded.cycles = Some(cycles.to_string()),
@@ -95,20 +98,21 @@ impl Arguments {
         // The mark keeps the text from being decoded in any other way the second time.
         let source = format!("\u{FEFF}{}", loaded.source.text());
         let [binary, source, input] = [&executable, source.as_bytes(), &input]
-            .map(|bytes| MemoryFile::new(bytes).map_err(failed));
+            .map(|bytes| ScratchFile::new(bytes).map_err(failed));
         let (binary, source) = (binary?, source?);
-        let mut sides = [binary.path(), std::env::current_exe().map_err(failed)?].map(Command::new);
+        // Without /proc, Linux does not say where this executable is.
+        let esolc = std::env::current_exe()
+            .or_else(|error| std::env::args_os().next().map(PathBuf::from).ok_or(error));
+        let mut sides = [binary.path(), &esolc.map_err(failed)?].map(Command::new);
         sides[1].args(["run", "--interpret", "--lang", loaded.language.name]).arg(source.path());
         sides.iter_mut().for_each(|side| _ = side.args(bounded.words()));
         let timings = bench::compare(sides, &input?, bound == Bound::Silent)?;
-        Ok(Report { bound, build_time, size: executable.len(), timings })
+        Ok(Report { bound, reads_input, build_time, size: executable.len(), timings })
     }
 
-    fn input_name(&self, loaded: &Loaded) -> Option<String> {
+    fn input_name(&self, report: &Report) -> Option<String> {
         let given = self.input.as_ref().map(|path| path.display().to_string());
-        given.or_else(|| {
-            loaded.language.reads_input.then(|| "1 MiB of random ASCII text".to_owned())
-        })
+        report.reads_input.then(|| given.unwrap_or_else(|| "1 MiB of random ASCII text".to_owned()))
     }
 
     fn as_json(&self, loaded: &Loaded, report: &Report) -> String {
@@ -117,7 +121,7 @@ impl Arguments {
             "file": loaded.source.name(),
             "language": loaded.language.name,
             "level": self.optimisation.level as u8,
-            "input": self.input_name(loaded),
+            "input": self.input_name(report),
             "bound": describe(report.bound),
             "output_bytes": report.timings.observed.bytes,
             "exit_code": report.timings.observed.exit_code,
@@ -138,7 +142,7 @@ impl Arguments {
             "program",
             format!("{} at -O{}", loaded.source.name(), self.optimisation.level as u8),
         )];
-        rows.extend(self.input_name(loaded).map(|name| ("input", name)));
+        rows.extend(self.input_name(report).map(|name| ("input", name)));
         rows.extend(describe(report.bound).map(|bound| ("bound", bound)));
         rows.push(("output", format!("both agree on {} bytes{ending}", observed.bytes)));
         if let Some([compiled, interpreted]) = report.timings.times {

@@ -4,6 +4,7 @@ use clap::{Args, ValueHint};
 
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, warn};
+use super::targets::TargetParser;
 use crate::backend::Target;
 use crate::driver::compile::{Emit, compile};
 use crate::host::Origin;
@@ -14,7 +15,7 @@ use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 #[command(after_help = "Examples:
   esolc build hello.cw && ./hello
   esolc build hello.cw -O1 --emit clif
-  esolc build hello.cw --emit obj --target aarch64-unknown-linux-gnu")]
+  esolc build hello.cw --target windows")]
 pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
@@ -27,8 +28,8 @@ pub(super) struct Arguments {
     /// What to produce
     #[arg(long, default_value = "exe", value_name = "KIND")]
     emit: Emit,
-    /// The machine to compile for: x86_64, aarch64 or riscv64 [default: this one]
-    #[arg(long, value_name = "TRIPLE")]
+    /// The machine to compile for, such as aarch64 or windows: see `esolc targets` [default: this one]
+    #[arg(long, value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     target: Option<Target>,
     /// Also warn of cells and sub-programs that can never run
     #[arg(long)]
@@ -38,7 +39,9 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let loaded = self.program.load()?;
-        let path = self.output.unwrap_or_else(|| default_output(&loaded.origin, self.emit));
+        let target = self.target.map_or_else(Target::host, Ok)?;
+        let path =
+            self.output.unwrap_or_else(|| default_output(&loaded.origin, self.emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
         let program = loaded.parse()?;
         let level = self.optimisation.level;
@@ -47,15 +50,18 @@ impl Arguments {
         if self.unreachable {
             warn(&program.unreachable(), &loaded.source);
         }
-        let product = compile(&plan, level, self.emit, &self.target.unwrap_or_else(Target::host))?;
+        let product = compile(&plan, level.settings(&target), self.emit)?;
         Ok(destination.write(if self.emit == Emit::Exe { EXECUTABLE } else { PLAIN }, &product)?)
     }
 }
 
-fn default_output(origin: &Origin, emit: Emit) -> PathBuf {
+fn default_output(origin: &Origin, emit: Emit, target: &Target) -> PathBuf {
     // In the current folder, and so not mistaken for `-` if that is the stem.
     let in_folder = origin.path().and_then(Path::file_stem).map(|stem| Path::new(".").join(stem));
     match emit {
+        Emit::Exe if target.executable_suffix() == ".exe" => {
+            in_folder.unwrap_or_else(|| "a".into()).with_added_extension("exe")
+        }
         Emit::Exe => in_folder.unwrap_or_else(|| "a.out".into()),
         Emit::Obj => in_folder.unwrap_or_else(|| "a".into()).with_added_extension("o"),
         Emit::Asm | Emit::Clif | Emit::Ir => "-".into(),

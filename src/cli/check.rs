@@ -1,5 +1,4 @@
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -30,7 +29,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let text = self.text.iter().map(|text| Origin::Argument(text.as_bytes().to_vec()));
+        let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
         let origins = self.files.iter().map(|path| Origin::from_path(path)).chain(text);
         let exit_codes = origins.filter_map(|origin| self.check(origin).err()).map(Failure::report);
         // A file that is wrong counts for more than one whose language is unknown.

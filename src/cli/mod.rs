@@ -13,14 +13,21 @@ mod report;
 mod run;
 mod run_options;
 mod search;
+mod targets;
 mod trace;
 mod translate;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Parser, Subcommand};
 
-use report::Outcome;
+use crate::contract::stop::USAGE_EXIT_CODE;
+use crate::diagnostic::Diagnostic;
+use crate::host::streams::Stream;
+use crate::host::{self, output_file};
+use crate::languages;
+use report::{Failure, Outcome};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -53,12 +60,39 @@ enum Command {
     Translate(translate::Arguments),
     Generate(generate::Arguments),
     Package(package::Arguments),
+    Targets(targets::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
 }
 
 pub(crate) fn main() -> ExitCode {
-    let outcome: Outcome = match Cli::parse().command {
+    host::prepare();
+    let outcome = Cli::try_parse().map_or_else(explain, |cli| execute(cli.command));
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+}
+
+/// Shows the help, the version, or what is wrong with the command line.
+fn explain(error: clap::Error) -> Outcome {
+    if let (ErrorKind::InvalidSubcommand, Some(ContextValue::String(word))) =
+        (error.kind(), error.get(ContextKind::InvalidSubcommand))
+        && languages::of_file(word.as_ref()).is_some()
+    {
+        let file = shlex::try_quote(word).unwrap_or_default();
+        return Err(Diagnostic::usage(format!("{word} is a program, not a command"))
+            .help(format!("to run it: esolc run {file}"))
+            .help(format!("to compile it: esolc build {file}"))
+            .into());
+    }
+    let text = error.render().ansi().to_string();
+    if error.use_stderr() {
+        report::say(text.trim_end());
+        return Err(Failure::already_reported(USAGE_EXIT_CODE));
+    }
+    Ok(output_file::print(Stream::Output.styled(&text))?)
+}
+
+fn execute(command: Command) -> Outcome {
+    match command {
         Command::Build(arguments) => arguments.execute(),
         Command::Run(arguments) => arguments.execute(),
         Command::Check(arguments) => arguments.execute(),
@@ -69,8 +103,8 @@ pub(crate) fn main() -> ExitCode {
         Command::Translate(arguments) => arguments.execute(),
         Command::Generate(arguments) => arguments.execute(),
         Command::Package(arguments) => arguments.execute(),
+        Command::Targets(arguments) => arguments.execute(),
         Command::Completions(arguments) => arguments.execute(),
         Command::Man(arguments) => arguments.execute(),
-    };
-    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+    }
 }

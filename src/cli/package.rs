@@ -6,18 +6,20 @@ use rayon::prelude::*;
 
 use super::program_arguments::{LanguageChoice, LevelChoice, Loaded};
 use super::report::{Failure, Outcome, say};
+use super::targets::TargetParser;
+use crate::backend::Target;
 use crate::diagnostic::Diagnostic;
-use crate::driver::compile;
-use crate::host::Origin;
+use crate::driver::compile::{Emit, compile};
 use crate::host::output_file::{Destination, PLAIN};
+use crate::host::{self, Origin};
 use crate::languages;
-use crate::tools::bundle::{self, Demo};
+use crate::tools::bundle::{self, Demo, Rehearsal};
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc package examples -o demos.tar.gz
-  esolc package hello.cw hello.ul -o hello.tar.gz")]
+  esolc package hello.cw --target x86_64 --target windows -o hello.tar.gz")]
 pub(super) struct Arguments {
     /// Programs, and folders to search for them
     #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
@@ -29,16 +31,26 @@ pub(super) struct Arguments {
     language: LanguageChoice,
     #[command(flatten)]
     optimisation: LevelChoice,
+    /// A machine to build for. With several, each gets a folder under bin/ [default: this one]
+    #[arg(long = "target", value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
+    targets: Vec<Target>,
 }
 
 impl Arguments {
-    pub(super) fn execute(self) -> Outcome {
+    pub(super) fn execute(mut self) -> Outcome {
+        if self.targets.is_empty() {
+            self.targets.push(Target::host()?);
+        }
+        self.targets.sort_by_key(Target::name);
+        self.targets.dedup();
+        self.targets.iter().try_for_each(|target| target.runtime().map(drop))?;
         let (origins, problems) =
             bundle::find_programs(&self.paths, |path| languages::of_file(path).is_some());
         let destination = Destination::new(&self.output, &origins)?;
         let bar = ProgressBar::new(origins.len() as u64);
-        let results: Vec<_> =
-            origins.par_iter().map(|origin| self.build(origin)).inspect(|_| bar.inc(1)).collect();
+        let results: Vec<_> = host::in_parallel(|| {
+            origins.par_iter().map(|origin| self.build(origin)).inspect(|_| bar.inc(1)).collect()
+        });
         bar.finish_and_clear();
 
         let mut failures: Vec<Failure> = problems.into_iter().map(Failure::from).collect();
@@ -61,7 +73,8 @@ impl Arguments {
             failures.into_iter().for_each(|failure| _ = failure.report());
             return Err(Diagnostic::error(message).into());
         }
-        Ok(destination.write_with(PLAIN, |out| bundle::write_archive(&demos, out))?)
+        Ok(destination
+            .write_with(PLAIN, |out| bundle::write_archive(&demos, &self.targets, out))?)
     }
 
     /// The warnings are returned, so that they can be shown in the order of the programs.
@@ -72,20 +85,24 @@ impl Arguments {
             origin.path().and_then(languages::of_file).or(self.language.chosen),
         )?;
         let source_bytes = origin.read()?;
-        let loaded =
-            Loaded { origin: origin.clone(), language, source: origin.decode(&source_bytes)? };
+        let loaded = Loaded {
+            origin: origin.clone(),
+            language,
+            source: language.source(origin.decode(&source_bytes)?),
+        };
         let program = (language.parse)(&loaded.source).map_err(|error| loaded.failure(&error))?;
         let warnings =
             program.slips().iter().map(|slip| slip.render(Some(&loaded.source))).collect();
         let level = self.optimisation.level;
         let plan = loaded.plan(&*program, level)?;
-        let executable =
-            compile::executable(&plan, level).map_err(|error| error.about(&origin.name()))?;
+        let build = |target| compile(&plan, level.settings(target), Emit::Exe);
+        let executables = self.targets.iter().map(build).collect::<Result<_, _>>();
         let demo = Demo {
             path: origin.path().unwrap_or("program".as_ref()).to_owned(),
             language,
             source: source_bytes,
-            executable,
+            executables: executables.map_err(|error| error.about(&origin.name()))?,
+            rehearsal: Rehearsal::of(language, &*program, &plan),
             warning: plan.proof.map(|proof| proof.message),
         };
         Ok((demo, warnings))

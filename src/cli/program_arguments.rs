@@ -1,10 +1,9 @@
 //! The arguments that name a program and its language, and loading what they name.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::report::{Failure, Outcome, warn};
@@ -15,18 +14,15 @@ use crate::languages::{self, LANGUAGES};
 use crate::source::Source;
 
 pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static Language> {
-    PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name)).try_map(|name| {
-        LANGUAGES
-            .iter()
-            .copied()
-            .find(|language| name.eq_ignore_ascii_case(language.name))
-            .ok_or("unknown language")
-    })
+    let names =
+        |language: &&Language| PossibleValue::new(language.name).aliases(language.extensions);
+    PossibleValuesParser::new(LANGUAGES.iter().map(names))
+        .try_map(|name| languages::named(&name).ok_or("unknown language"))
 }
 
 #[derive(Args)]
 pub(super) struct LanguageChoice {
-    /// The language, if the file's extension does not give it
+    /// The language or its extension, if the file's own does not give it
     #[arg(long = "lang", value_name = "LANGUAGE", ignore_case = true, value_parser = language_parser())]
     pub(super) chosen: Option<&'static Language>,
 }
@@ -54,7 +50,7 @@ impl ProgramArguments {
     pub(super) fn origin(&self) -> Outcome<Origin> {
         match (&self.file, &self.text) {
             (Some(path), None) => Ok(Origin::from_path(path)),
-            (None, Some(text)) => Ok(Origin::Argument(text.as_bytes().to_vec())),
+            (None, Some(text)) => Ok(Origin::Argument(text.as_encoded_bytes().to_vec())),
             _ => Err(Diagnostic::usage("give either a file or -e TEXT, not both").into()),
         }
     }
@@ -73,7 +69,7 @@ pub(super) struct Loaded {
 impl Loaded {
     pub(super) fn new(origin: Origin, chosen: Option<&'static Language>) -> Outcome<Self> {
         let language = languages::of(&origin, chosen)?;
-        let source = origin.decode(&origin.read()?)?;
+        let source = language.source(origin.decode(&origin.read()?)?);
         Ok(Self { origin, language, source })
     }
 

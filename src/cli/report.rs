@@ -1,9 +1,8 @@
 //! Messages on standard error, in colour only on a terminal.
 
-use std::io::Write;
-
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::Interrupt;
+use crate::host::streams::Stream;
 use crate::source::Source;
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;
@@ -56,7 +55,7 @@ impl From<Interrupt> for Failure {
 
 /// Writes a line to standard error. There is nowhere to report a failure to do so.
 pub(super) fn say(text: &str) {
-    let _ = writeln!(anstream::stderr().lock(), "{text}");
+    let _ = Stream::Errors.send(Stream::Errors.styled(&format!("{text}\n")).as_bytes());
 }
 
 pub(super) fn warn<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>, source: &Source) {

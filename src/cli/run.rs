@@ -1,16 +1,16 @@
 use std::io::{self, IsTerminal};
-use std::os::unix::process::CommandExt;
-use std::process::Command;
 
 use clap::Args;
 
-use super::program_arguments::{LevelChoice, ProgramArguments};
-use super::report::{Outcome, say, warn};
+use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
+use super::report::{Failure, Outcome, say, warn};
 use super::run_options::RunOptions;
+use crate::backend::{self, Settings, Target};
 use crate::diagnostic::Diagnostic;
-use crate::driver::compile;
+use crate::driver::compile::{Emit, compile};
 use crate::driver::console::{self, Console, Input};
-use crate::host::memory_file::MemoryFile;
+use crate::driver::language::Program;
+use crate::host::{self, streams::Channel};
 
 /// Compile and run a program, leaving no file
 #[derive(Args)]
@@ -36,27 +36,46 @@ impl Arguments {
         let loaded = self.program.load()?;
         let options = self.options.for_language(loaded.language)?;
         let program = loaded.parse()?;
-        if self.interpret {
-            let mut machine = program.interpreter(&options);
-            console::run(&mut *machine, &mut Console::new(&options, Input::new(None)))?;
-            machine.halt_note().inspect(|note| say(note));
-            return Ok(());
+        if !self.interpret {
+            match self.run_compiled(&loaded, &*program)? {
+                Ok(0) => return Ok(()),
+                Ok(exit_code) => return Err(Failure::already_reported(exit_code)),
+                Err(obstacle) => say(&format!("note: using the interpreter: {}", obstacle.message)),
+            }
         }
-        let plan = loaded.plan(&*program, self.optimisation.level)?;
+        let mut machine = program.interpreter(&options);
+        let ending =
+            console::run(&mut *machine, &mut Console::new(&options, Input::new(Channel(None))));
+        let note = machine.halt_note();
+        // Freeing gigabytes of ropes would take seconds, and the process is about to end.
+        std::mem::forget(machine);
+        ending?;
+        note.inspect(|note| say(note));
+        Ok(())
+    }
+
+    /// The program's exit code, or why this machine cannot run it as an executable.
+    fn run_compiled(
+        &self,
+        loaded: &Loaded,
+        program: &dyn Program,
+    ) -> Outcome<Result<u8, Diagnostic>> {
+        let target = match Target::host().and_then(|target| target.runtime().map(|_| target)) {
+            Ok(target) => target,
+            Err(obstacle) => return Ok(Err(obstacle)),
+        };
+        let level = self.optimisation.level;
+        let plan = loaded.plan(program, level)?;
         // A person wants to know why nothing more appears; a script wants the program's own
         // messages.
         if io::stderr().is_terminal() {
             warn(&plan.proof, &loaded.source);
         }
-        let executable = compile::executable(&plan, self.optimisation.level)?;
-        // The program replaces this process, so signals and the exit code need no forwarding.
-        let error = match MemoryFile::new(&executable) {
-            Ok(file) => {
-                Command::new(file.path()).arg0("esolc run").args(self.options.words()).exec()
-            }
-            Err(error) => error,
-        };
-        let error = Diagnostic::error(format!("cannot run the program from memory: {error}"));
-        Err(error.help("`esolc build` writes it to a file, and --interpret needs none").into())
+        let object =
+            compile(&plan, Settings { takes_over: true, ..level.settings(&target) }, Emit::Obj)?;
+        Ok(backend::link(&object, &target).and_then(|executable| {
+            host::hand_over(&executable, &self.options.words())
+                .map_err(|error| Diagnostic::error(format!("cannot start the executable: {error}")))
+        }))
     }
 }

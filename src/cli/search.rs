@@ -1,4 +1,3 @@
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
 
 use clap::Args;
@@ -6,8 +5,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::report::{Outcome, say};
 use super::run_options::{count, memory};
-use crate::diagnostic::Diagnostic;
 use crate::driver::machine::Interrupt;
+use crate::host::streams::Stream;
+use crate::host::{self, memory};
 use crate::languages::clue::search::{Census, MOST_LENGTH, Shard, Unfinished};
 use crate::numbers::natural::Natural;
 
@@ -48,11 +48,9 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.jobs.map_or(0, NonZeroUsize::get))
-            .build();
-        pool.map_err(|error| Diagnostic::error(format!("cannot start the jobs: {error}")))?
-            .install(|| self.search())
+        let pool = host::thread_pool(self.jobs);
+        memory::begin_run();
+        pool.install(|| self.search())
     }
 
     fn search(&self) -> Outcome {
@@ -77,7 +75,7 @@ impl Arguments {
             halting += batch.len();
             let lines: String =
                 batch.iter().map(|(program, cycle)| format!("{program}\t{cycle}\n")).collect();
-            bar.suspend(|| io::stdout().write_all(lines.as_bytes()))
+            bar.suspend(|| Stream::Output.send(lines.as_bytes()))
                 .map_err(|error| Interrupt::io("write to standard output", &error))?;
         }
         if !bar.is_hidden() {

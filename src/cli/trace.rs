@@ -12,6 +12,7 @@ use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::console::{Console, Input};
 use crate::host::Origin;
+use crate::host::streams::Channel;
 use crate::numbers::natural::{Natural, saturated};
 use crate::tools::trace::{self, Format};
 
@@ -66,7 +67,7 @@ impl Arguments {
             File::open(path).map_err(|error| Origin::from_path(path).unreadable(&error))
         };
         let input = self.input.as_ref().filter(|path| *path != "-").map(open).transpose()?;
-        let mut console = Console::new(&Options::DEFAULT, Input::new(input.map(File::into)));
+        let mut console = Console::new(&Options::DEFAULT, Input::new(Channel(input)));
         let steps = self.steps.as_deref().map_or(u64::MAX, saturated);
         Ok(trace::run(&mut *machine, steps, format, &mut console)?)
     }

@@ -2,17 +2,17 @@
 
 use std::fmt::Write;
 
-use crate::backend::{self, Import, Listing, Target, Unit};
+use crate::backend::{self, Import, Listing, Settings, Target, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::{Level, Plan, Then};
 
-const START: Import = Import::new("esolc_start", 1);
-const REPEAT: Import = Import::new("esolc_repeat", 2);
-const FAULT: Import = Import::new("esolc_fault", 2);
+const START: Import = Import::new("esolc_start", 0);
+const REPEAT: Import = Import::new("esolc_repeat", 1);
+const FAULT: Import = Import::new("esolc_fault", 1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Emit {
-    /// A static executable
+    /// A standalone executable
     Exe,
     /// An object file, without the runtime
     Obj,
@@ -24,48 +24,45 @@ pub(crate) enum Emit {
     Ir,
 }
 
-pub(crate) fn compile(
-    plan: &Plan,
-    level: Level,
-    emit: Emit,
-    target: &Target,
-) -> Result<Vec<u8>, Diagnostic> {
+impl Level {
+    pub(crate) fn settings(self, target: &Target) -> Settings<'_> {
+        Settings { target, optimise: self > Self::Direct, takes_over: false }
+    }
+}
+
+pub(crate) fn compile(plan: &Plan, settings: Settings, emit: Emit) -> Result<Vec<u8>, Diagnostic> {
     let listing = match emit {
         Emit::Ir => return Ok(describe(plan).into_bytes()),
         Emit::Clif => Some(Listing::Clif),
         Emit::Asm => Some(Listing::Assembly),
         Emit::Obj | Emit::Exe => None,
     };
-    let runtime = (emit == Emit::Exe).then(|| target.runtime()).transpose()?;
-    let mut unit = Unit::new(target, level > Level::Direct, listing)?;
+    if emit == Emit::Exe {
+        // A missing runtime is found out before the long part.
+        settings.target.runtime()?;
+    }
+    let mut unit = Unit::new(settings, listing)?;
     lower(plan, &mut unit)?;
     let product = unit.finish()?;
-    match runtime {
-        Some(runtime) => backend::link(product, runtime),
-        None => Ok(product),
-    }
-}
-
-pub(crate) fn executable(plan: &Plan, level: Level) -> Result<Vec<u8>, Diagnostic> {
-    compile(plan, level, Emit::Exe, &Target::host())
+    if emit == Emit::Exe { backend::link(&product, settings.target) } else { Ok(product) }
 }
 
 fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
     if let Then::Run(code) = &plan.then {
         return code.lower(unit, &plan.printed);
     }
-    unit.define_main(|e, command_line| {
-        e.call(START, &[command_line]);
+    unit.define_main(|e| {
+        e.call(START, &[]);
         e.replay(&plan.printed);
         match &plan.then {
             Then::Fault(stop) => {
                 let message = e.table(format!("error: {stop}\n").as_bytes());
-                e.exit_through(FAULT, &message);
+                e.exit_through(FAULT, &[message]);
             }
             Then::Repeat(block) if block.is_empty() => e.wait(),
             Then::Repeat(block) => {
                 let block = e.table(block);
-                e.exit_through(REPEAT, &block);
+                e.exit_through(REPEAT, &[block]);
             }
             Then::Halt | Then::Run(_) => e.halt(),
         }

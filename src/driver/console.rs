@@ -1,46 +1,31 @@
 //! Standard input and output for an interpreter, with the promises that executables keep.
 
-use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::io::Read;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::stdio::{stdin, stdout};
-
 use super::machine::{Interrupt, Io, Machine};
-use crate::contract::options::{FLUSH_INTERVAL_MS, Options};
-use crate::contract::stop::Stop;
+use crate::contract::options::{FLUSH_INTERVAL_MS, Options, STUCK_READER_MS};
+use crate::contract::stop::{LIMIT_EXIT_CODE, Stop};
+use crate::host::streams::{self, Channel, Stream};
+use crate::host::{self, memory};
 
 const BUFFER_BYTES: usize = 64 << 10;
+const FLUSH_INTERVAL: Duration = Duration::from_millis(FLUSH_INTERVAL_MS);
 
-/// Repeats a transfer that a signal interrupted, or that a non-blocking file was not ready for.
-fn retry(
-    file: BorrowedFd,
-    ready: PollFlags,
-    mut transfer: impl FnMut() -> rustix::io::Result<usize>,
-) -> io::Result<usize> {
-    loop {
-        match transfer().map_err(io::Error::from) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                let _ = poll(&mut [PollFd::new(&file, ready)], None);
-            }
-            result => return result,
-        }
-    }
-}
+/// Whether all output is sent, and the run is waiting for input.
+static IS_READING: AtomicBool = AtomicBool::new(false);
 
 /// A program's input, read only as far as the program asks, and kept.
 pub(crate) struct Input {
-    /// Standard input if there is no file.
-    file: Option<OwnedFd>,
+    channel: Channel,
     bytes: Vec<u8>,
     is_complete: bool,
 }
 
 impl Input {
-    pub(crate) fn new(file: Option<OwnedFd>) -> Self {
-        Self { file, bytes: Vec::new(), is_complete: false }
+    pub(crate) fn new(channel: Channel) -> Self {
+        Self { channel, bytes: Vec::new(), is_complete: false }
     }
 
     pub(crate) fn must_wait_for(&self, offset: u64) -> bool {
@@ -49,11 +34,14 @@ impl Input {
 
     pub(crate) fn get(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
         while self.must_wait_for(offset) {
-            let file = self.file.as_ref().map_or(stdin(), OwnedFd::as_fd);
+            let length = self.bytes.len();
             self.bytes.try_reserve(BUFFER_BYTES).map_err(|_| Stop::OutOfMemory)?;
-            let read = || rustix::io::read(file, rustix::buffer::spare_capacity(&mut self.bytes));
-            let count = retry(file, PollFlags::IN, read)
-                .map_err(|error| Interrupt::io("read standard input", &error))?;
+            self.bytes.resize(length + BUFFER_BYTES, 0);
+            IS_READING.store(true, Relaxed);
+            let read = self.channel.read(&mut self.bytes[length..]);
+            IS_READING.store(false, Relaxed);
+            self.bytes.truncate(length + *read.as_ref().unwrap_or(&0));
+            let count = read.map_err(|error| Interrupt::io("read standard input", &error))?;
             self.is_complete = count == 0;
         }
         Ok(self.bytes.get(offset as usize).copied())
@@ -65,49 +53,61 @@ pub(crate) struct Console {
     waiting: Vec<u8>,
     max_output: u64,
     printed: u64,
+    timeout_ms: u64,
+    started: Instant,
     last_flush: Instant,
 }
 
 impl Console {
     pub(crate) fn new(options: &Options, input: Input) -> Self {
-        let max_output = options.max_output;
-        Self { input, waiting: Vec::new(), max_output, printed: 0, last_flush: Instant::now() }
+        let (Options { max_output, timeout_ms, .. }, started) = (*options, Instant::now());
+        let waiting = Vec::with_capacity(BUFFER_BYTES);
+        Self { input, waiting, max_output, printed: 0, timeout_ms, started, last_flush: started }
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), Interrupt> {
         self.last_flush = Instant::now();
-        let mut rest = self.waiting.as_slice();
-        while !rest.is_empty() {
-            let written = retry(stdout(), PollFlags::OUT, || rustix::io::write(stdout(), rest))
-                .map_err(|error| Interrupt::io("write to standard output", &error))?;
-            rest = &rest[written..];
-        }
+        let sent = Stream::Output.send(&self.waiting);
         self.waiting.clear();
+        sent.map_err(|error| Interrupt::io("write to standard output", &error))
+    }
+
+    fn check_limits(&self) -> Result<(), Interrupt> {
+        if memory::has_run_out() {
+            return Err(Stop::OutOfMemory.into());
+        }
+        if self.started.elapsed().as_millis() > self.timeout_ms.max(FLUSH_INTERVAL_MS).into() {
+            return Err(Stop::TimeLimit(self.timeout_ms).into());
+        }
         Ok(())
     }
 
     /// Sends output that has waited long enough, and notices a pipe that closed in the silence.
     pub(crate) fn flush_if_due(&mut self) -> Result<(), Interrupt> {
-        if self.last_flush.elapsed() < Duration::from_millis(FLUSH_INTERVAL_MS) {
+        self.check_limits()?;
+        if self.last_flush.elapsed() < FLUSH_INTERVAL {
             return Ok(());
         }
         self.flush()?;
-        let mut request = [PollFd::from_borrowed_fd(stdout(), PollFlags::empty())];
-        let _ = poll(&mut request, Some(&Timespec::default()));
-        let is_closed = request[0].revents().intersects(PollFlags::ERR | PollFlags::HUP);
-        if is_closed { Err(Interrupt::Refused) } else { Ok(()) }
+        if streams::output_has_no_reader() { Err(Interrupt::Refused) } else { Ok(()) }
     }
 }
 
 impl Io for Console {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
         let allowed = (self.max_output - self.printed).min(bytes.len() as u64);
-        self.waiting.extend_from_slice(&bytes[..allowed as usize]);
+        for piece in bytes[..allowed as usize].chunks(BUFFER_BYTES) {
+            if self.waiting.len() + piece.len() > BUFFER_BYTES {
+                self.flush()?;
+                self.check_limits()?;
+            }
+            self.waiting.extend_from_slice(piece);
+        }
         self.printed += allowed;
         if allowed < bytes.len() as u64 {
             return Err(Stop::OutputLimit(self.max_output).into());
         }
-        if self.waiting.len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
+        Ok(())
     }
 
     fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
@@ -120,9 +120,36 @@ impl Io for Console {
 
 /// Runs a machine to its end on the process's own streams.
 pub(crate) fn run(machine: &mut dyn Machine, console: &mut Console) -> Result<(), Interrupt> {
+    watch_the_time(console.timeout_ms);
+    memory::begin_run();
     let mut result = Ok(());
     while result.is_ok() && !machine.has_halted() {
         result = machine.run_briefly(console).and_then(|_| console.flush_if_due());
     }
     console.flush().and(result)
+}
+
+/// Ends a run that cannot look at the clock, because it waits for input or for its reader.
+fn watch_the_time(timeout_ms: u64) {
+    if timeout_ms == u64::MAX {
+        return;
+    }
+    let spawn = |work: Box<dyn FnOnce() + Send>| {
+        std::thread::Builder::new().stack_size(64 << 10).spawn(work)
+    };
+    let message = format!("error: {}\n", Stop::TimeLimit(timeout_ms));
+    let _ = spawn(Box::new(move || {
+        std::thread::sleep(Duration::from_millis(timeout_ms.max(FLUSH_INTERVAL_MS)));
+        let late = Instant::now();
+        while !IS_READING.load(Relaxed) && late.elapsed().as_millis() < STUCK_READER_MS.into() {
+            std::thread::sleep(FLUSH_INTERVAL);
+        }
+        // The message may get stuck too.
+        let _ = spawn(Box::new(|| {
+            std::thread::sleep(4 * FLUSH_INTERVAL);
+            host::exit_at_once(LIMIT_EXIT_CODE)
+        }));
+        let _ = Stream::Errors.send(message.as_bytes());
+        host::exit_at_once(LIMIT_EXIT_CODE)
+    }));
 }

@@ -24,6 +24,15 @@ pub(crate) struct Language {
     pub(crate) reads_input: bool,
     /// Whether `--cycles` and `--summary` apply.
     pub(crate) counts_cycles: bool,
+    /// Whether a first line that starts with `#!` is for the system, and no part of the program.
+    pub(crate) skips_shebang: bool,
+}
+
+impl Language {
+    /// The part of a file that is the program.
+    pub(crate) fn source(&self, file: Source) -> Source {
+        if self.skips_shebang { file.without_shebang() } else { file }
+    }
 }
 
 impl PartialEq for Language {

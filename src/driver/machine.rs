@@ -5,6 +5,7 @@ use std::io;
 use serde_json::Value;
 
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
+use crate::host::streams::is_reader_gone;
 
 /// Why a step did not finish.
 #[derive(Debug, PartialEq, Eq)]
@@ -26,13 +27,10 @@ impl From<Stop> for Interrupt {
 
 impl Interrupt {
     pub(crate) fn io(action: &str, error: &io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::Refused,
-            _ => Self::Failure {
-                message: format!("cannot {action}: {error}"),
-                exit_code: FAULT_EXIT_CODE,
-            },
+        if is_reader_gone(error) {
+            return Self::Refused;
         }
+        Self::Failure { message: format!("cannot {action}: {error}"), exit_code: FAULT_EXIT_CODE }
     }
 }
 

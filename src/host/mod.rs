@@ -1,7 +1,25 @@
 //! All that depends on the system that esolc runs on.
+//!
+//! The files here are the same everywhere. They rest on `system`, which is `unix/` or `windows/`;
+//! both have the same few functions.
 
-pub(crate) mod memory_file;
+pub(crate) mod memory;
 mod origin;
 pub(crate) mod output_file;
+mod scratch;
+pub(crate) mod streams;
+#[allow(unsafe_code)]
+#[cfg_attr(unix, path = "unix/mod.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod system;
+mod threads;
 
 pub(crate) use origin::Origin;
+pub(crate) use scratch::{ScratchFile, hand_over};
+pub(crate) use system::{exit_at_once, prepare};
+pub(crate) use threads::{in_parallel, thread_pool};
+
+/// Whether to build and start programs as on macOS: over libc, with `cc`, and from a file.
+pub(crate) fn prefers_libc() -> bool {
+    std::env::var_os("ESOLC_LIBC").is_some_and(|value| value == "1")
+}

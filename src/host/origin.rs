@@ -1,11 +1,11 @@
 //! Reads a program from a file, standard input or the command line, within the size limit.
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io::{self, Read};
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::streams::Channel;
+use super::system::{self, Identity};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, decode};
 
@@ -17,10 +17,6 @@ pub(crate) enum Origin {
     File(PathBuf),
     Stdin,
     Argument(Vec<u8>),
-}
-
-fn stdin() -> io::Result<File> {
-    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
 }
 
 impl Origin {
@@ -43,14 +39,12 @@ impl Origin {
         }
     }
 
-    /// Whether `other` describes the regular file that holds this source, under whatever name.
-    pub(crate) fn is_stored_in(&self, other: &Metadata) -> bool {
-        let own = match self {
-            Self::File(path) => fs::metadata(path),
-            Self::Stdin => stdin().and_then(|file| file.metadata()),
-            Self::Argument(_) => return false,
-        };
-        own.is_ok_and(|own| own.is_file() && (own.dev(), own.ino()) == (other.dev(), other.ino()))
+    /// What tells the regular file that holds this source from others, under whatever name.
+    pub(super) fn identity(&self) -> Option<Identity> {
+        match self {
+            Self::Argument(_) => None,
+            _ => system::identity(self.path()),
+        }
     }
 
     /// The contents, and their size if that is known in advance or else zero.
@@ -58,14 +52,14 @@ impl Origin {
         if let Self::Argument(bytes) = self {
             return Ok((Box::new(bytes.as_slice()), 0));
         }
-        let file =
-            self.path().map_or_else(stdin, File::open).map_err(|error| self.unreadable(&error))?;
-        let metadata = file.metadata().map_err(|error| self.unreadable(&error))?;
-        if metadata.is_dir() {
+        let Some(path) = self.path() else { return Ok((Box::new(Channel(None)), 0)) };
+        let metadata = path.metadata().ok();
+        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(Diagnostic::error(format!("{} is a folder, not a program", self.name()))
                 .help("name a file in it; `esolc package` builds a whole folder"));
         }
-        Ok((Box::new(file), metadata.len()))
+        let file = File::open(path).map_err(|error| self.unreadable(&error))?;
+        Ok((Box::new(Channel(Some(file))), metadata.map_or(0, |metadata| metadata.len())))
     }
 
     pub(crate) fn unreadable(&self, error: &io::Error) -> Diagnostic {

@@ -2,15 +2,19 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
+use super::scratch::Draft;
+use super::streams::{Channel, is_reader_gone};
+use super::{Origin, system};
 use crate::diagnostic::Diagnostic;
-use crate::host::Origin;
 
 /// Permissions before the umask.
 pub(crate) const EXECUTABLE: u32 = 0o777;
 pub(crate) const PLAIN: u32 = 0o666;
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// A place for output that is known not to be one of the sources.
 pub(crate) enum Destination {
@@ -26,15 +30,15 @@ impl Destination {
         if path == "-" {
             return Ok(Self::Stdout);
         }
-        if let Ok(existing) = fs::metadata(path) {
-            let problem = match sources.into_iter().find(|source| source.is_stored_in(&existing)) {
-                Some(source) => Some(format!("it would overwrite the source {}", source.name())),
-                None => existing.is_dir().then(|| "it is a folder".to_owned()),
-            };
-            if let Some(problem) = problem {
-                let message = format!("cannot write {}: {problem}", path.display());
-                return Err(Diagnostic::error(message).help("name another output with -o"));
-            }
+        let existing = system::identity(Some(path));
+        let is_it = |source: &&Origin| existing.is_some() && source.identity() == existing;
+        let problem = match sources.into_iter().find(is_it) {
+            Some(source) => Some(format!("it would overwrite the source {}", source.name())),
+            None => path.is_dir().then(|| "it is a folder".to_owned()),
+        };
+        if let Some(problem) = problem {
+            let message = format!("cannot write {}: {problem}", path.display());
+            return Err(Diagnostic::error(message).help("name another output with -o"));
         }
         Ok(Self::File(path.to_owned()))
     }
@@ -49,15 +53,10 @@ impl Destination {
         produce: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Diagnostic> {
         let (result, name) = match self {
-            Self::Stdout => (fill(io::stdout().lock(), produce), "to standard output".to_owned()),
+            Self::Stdout => (fill(None, produce), "to standard output".to_owned()),
             Self::File(path) => (replace(path, mode, produce), path.display().to_string()),
         };
-        match result {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Diagnostic::error(format!("cannot write {name}: {error}")))
-            }
-            _ => Ok(()),
-        }
+        result.map_err(|error| Diagnostic::error(format!("cannot write {name}: {error}")))
     }
 }
 
@@ -66,13 +65,59 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<(), Diagnostic> {
     Destination::Stdout.write(PLAIN, text.as_ref())
 }
 
+/// Remembers that the reader has gone, since an encoder may pass the error on in a form of its own.
+struct Watched {
+    channel: Channel,
+    has_no_reader: bool,
+}
+
+impl Write for Watched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.channel.write(bytes).inspect_err(|error| self.has_no_reader |= is_reader_gone(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 fn fill(
-    file: impl Write,
+    file: Option<File>,
     produce: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut buffered = BufWriter::new(file);
-    produce(&mut buffered)?;
-    buffered.flush()
+    let mut buffered = BufWriter::new(Watched { channel: Channel(file), has_no_reader: false });
+    let result = produce(&mut buffered).and_then(|()| buffered.flush());
+    if buffered.into_parts().0.has_no_reader { Ok(()) } else { result }
+}
+
+/// What a path leads to, through any links.
+enum End {
+    /// An open descriptor, a device or a pipe, which must be written to and not replaced.
+    Stream(File),
+    /// The name of a regular file, which need not exist.
+    Name(PathBuf),
+}
+
+fn follow(path: &Path) -> io::Result<End> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        if let Some(stream) = system::open_stream_named(&path) {
+            return stream.map(End::Stream);
+        }
+        // This makes the system apply its own rules on which links may be followed.
+        match fs::metadata(&path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
+        match fs::symlink_metadata(&path) {
+            Ok(entry) if entry.is_symlink() => path = path.with_file_name(fs::read_link(&path)?),
+            Ok(entry) if !entry.is_file() => {
+                return File::options().write(true).open(path).map(End::Stream);
+            }
+            _ => return Ok(End::Name(path)),
+        }
+    }
+    Err(io::Error::other("it is a loop of links"))
 }
 
 fn replace(
@@ -80,17 +125,24 @@ fn replace(
     mode: u32,
     produce: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    // A device or a pipe must be written to, not replaced.
-    if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
-        return fill(File::options().write(true).open(path)?, produce);
+    let path = match follow(path)? {
+        End::Stream(file) => return fill(Some(file), produce),
+        End::Name(path) => path,
+    };
+    let old = fs::metadata(&path).ok();
+    // Renaming would get past the file's own protection.
+    if old.as_ref().is_some_and(|old| old.permissions().readonly() || !system::may_write(&path)) {
+        return Err(io::Error::other("it is read-only"));
     }
-    // Through a symbolic link, it is the file at the other end that is replaced.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let create = |draft: &Path| File::options().write(true).create_new(true).mode(mode).open(draft);
-    let draft = tempfile::Builder::new()
-        .prefix(".esolc-")
-        .make_in(path.parent().unwrap_or(&path), create)?;
-    fill(draft.as_file(), produce)?;
-    draft.persist(&path)?;
-    Ok(())
+    let folder = path.parent().unwrap_or(&path);
+    // Until it has the old file's permissions, nobody else may open the draft.
+    let draft_mode = if old.is_some() { 0o600 } else { mode };
+    let (file, draft) = Draft::new(folder, "", draft_mode).map_err(|error| {
+        io::Error::other(format!("cannot make a file in the folder {}: {error}", folder.display()))
+    })?;
+    if let Some(old) = &old {
+        system::inherit_permissions(&file, old, mode == EXECUTABLE)?;
+    }
+    fill(Some(file), produce)?;
+    draft.path.persist(&path).map_err(|failure| failure.error)
 }

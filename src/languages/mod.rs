@@ -19,6 +19,14 @@ pub(crate) static LANGUAGES: &[&Language] = &[
     &concatenative::UNDERLOAD,
 ];
 
+/// By its name or an extension, in any letter case.
+pub(crate) fn named(name: &str) -> Option<&'static Language> {
+    let has_it = |language: &&Language| {
+        language.extensions.iter().chain([&language.name]).any(|own| name.eq_ignore_ascii_case(own))
+    };
+    LANGUAGES.iter().copied().find(has_it)
+}
+
 pub(crate) fn of_file(path: &Path) -> Option<&'static Language> {
     let extension = path.extension()?;
     let has_it = |language: &&Language| {

@@ -38,6 +38,15 @@ impl Source {
         Self { name: name.into(), text, line_starts, characters_before_stride }
     }
 
+    /// Empties a first line that starts with `#!`. Its end stays, so later lines keep their numbers.
+    pub(crate) fn without_shebang(self) -> Self {
+        if !self.text.starts_with("#!") {
+            return self;
+        }
+        let rest = &self.text[self.line(1).end..];
+        Self::new(&self.name, rest)
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.name
     }

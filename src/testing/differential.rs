@@ -2,15 +2,31 @@
 //! The property tests and the fuzzer both use this.
 
 use std::fs::File;
+use std::hash::BuildHasher;
 use std::process::Command;
+use std::sync::LazyLock;
 
+use rustc_hash::FxBuildHasher;
+
+use super::runners::{Runner, find_runners};
+use crate::backend::Target;
 use crate::contract::options::Options;
 use crate::contract::stop::Stop;
-use crate::driver::compile;
-use crate::driver::language::{Language, Level, Program};
+use crate::driver::compile::{Emit, compile};
+use crate::driver::language::{Language, Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
-use crate::host::memory_file::MemoryFile;
+use crate::host::ScratchFile;
 use crate::source::Source;
+
+/// One program in so many is also tried on another target, since emulators are slow to start.
+const FOREIGN_SHARE: u64 = 3;
+
+static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
+    let halt = Plan { printed: Vec::new(), then: Then::Halt, proof: None };
+    find_runners(|name| {
+        compile(&halt, Level::Direct.settings(&name.parse().unwrap()), Emit::Exe).is_ok()
+    })
+});
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Trial<'a> {
@@ -73,14 +89,24 @@ pub(crate) fn interpret(program: &dyn Program, trial: &Trial) -> (Vec<u8>, Endin
     (io.output, Ending::StillRunning)
 }
 
-/// Runs an executable, and returns its output, its standard error and its exit code.
+/// Builds and runs an executable, and returns its output, its standard error and its exit code.
 pub(crate) fn execute(
-    executable: &[u8],
+    plan: &Plan,
+    level: Level,
+    runner: Option<&Runner>,
     input: &[u8],
     options: &Options,
 ) -> (Vec<u8>, String, Option<i32>) {
-    let [executable, input] = [executable, input].map(|bytes| MemoryFile::new(bytes).unwrap());
-    let ran = Command::new(executable.path())
+    let target =
+        runner.map_or_else(|| Target::host().unwrap(), |runner| runner.target.parse().unwrap());
+    let executable = compile(plan, level.settings(&target), Emit::Exe).unwrap();
+    let executable = match runner {
+        Some(runner) if runner.is_wine() => ScratchFile::on_disk(&executable, ".exe"),
+        _ => ScratchFile::new(&executable),
+    };
+    let (executable, input) = (executable.unwrap(), ScratchFile::new(input).unwrap());
+    let ran = runner
+        .map_or_else(|| Command::new(executable.path()), |runner| runner.command(executable.path()))
         .args([
             format!("--max-output={}", options.max_output),
             format!("--max-memory={}", options.max_memory),
@@ -118,23 +144,34 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
             Some(Stop::OutputLimit(options.max_output))
         }),
     };
-    for level in [Level::Direct, Level::Optimised, Level::Evaluated] {
+    let levels = [Level::Direct, Level::Optimised, Level::Evaluated];
+    let choice = FxBuildHasher.hash_one(text) >> 8;
+    let foreign = (choice.is_multiple_of(FOREIGN_SHARE) && !RUNNERS.is_empty()).then(|| {
+        (levels[(choice >> 8) as usize % 3], RUNNERS.get((choice >> 16) as usize % RUNNERS.len()))
+    });
+    for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
         let plan = program.plan_with(level, trial.fuel).unwrap();
         plan.proof.iter().for_each(|proof| check_proof(&proof.message, ending));
-        let executable = compile::executable(&plan, level).unwrap();
-        let Some(stop) = stop else { continue };
-        let (printed, message, exit_code) = execute(&executable, trial.input, &options);
+        let Some(stop) = stop else {
+            compile(&plan, level.settings(&Target::host().unwrap()), Emit::Obj).unwrap();
+            continue;
+        };
+        let (printed, message, exit_code) = execute(&plan, level, runner, trial.input, &options);
         assert_eq!(
             message,
             stop.map_or(String::new(), |stop| format!("error: {stop}\n")),
-            "at {level:?}"
+            "at {level:?} on {runner:?}"
         );
-        assert_eq!(exit_code, Some(stop.map_or(0, Stop::exit_code).into()), "at {level:?}");
+        assert_eq!(
+            exit_code,
+            Some(stop.map_or(0, Stop::exit_code).into()),
+            "at {level:?} on {runner:?}"
+        );
         let same =
             printed.iter().zip(&output).take_while(|(first, second)| first == second).count();
         assert!(
             printed == output,
-            "at {level:?}, the output differs from byte {same} of {}",
+            "at {level:?} on {runner:?}, the output differs from byte {same} of {}",
             output.len()
         );
     }

@@ -3,6 +3,7 @@
 pub(crate) mod differential;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod runners;
 #[cfg(test)]
 mod seeded;
 

@@ -51,3 +51,9 @@ fn a_limit_from_the_user_is_kept() {
     let report = bench(&[&example("ones.bueue"), "-O1", "--max-output", "1K"]);
     assert_eq!((&report["output_bytes"], &report["bound"]), (&1024.into(), &Value::Null));
 }
+
+#[test]
+fn input_is_reported_only_if_it_is_read() {
+    assert_eq!(bench(&[&example("hello.cw")])["input"], Value::Null);
+    assert_eq!(bench(&[&example("parity.cw")])["input"], "1 MiB of random ASCII text");
+}

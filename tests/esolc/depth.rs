@@ -1,6 +1,7 @@
 //! No depth of nesting, of calls or of ropes uses up the machine stack.
 
-use crate::support::{ENGINES, Folder};
+use crate::engines::engines;
+use crate::support::Folder;
 
 const MILLION: usize = 1_000_000;
 
@@ -15,11 +16,11 @@ fn source_nested_a_million_deep() {
     let folder = Folder::with("calls.ul", "(".repeat(MILLION) + "(x)S" + &")^".repeat(MILLION));
     folder.write("text.ul", format!("{nested}:S"));
     folder.write("text.clm", nested.replace('(', "[").replace(')', "]"));
-    for engine in ENGINES {
-        assert_eq!(folder.esolc(&["run", engine, "calls.ul"]).text(), "x");
-        assert!(folder.esolc(&["run", engine, "text.ul"]).text() == nested[1..nested.len() - 1]);
+    for engine in engines() {
+        assert_eq!(folder.run(engine, &["calls.ul"]).text(), "x");
+        assert!(folder.run(engine, &["text.ul"]).text() == nested[1..nested.len() - 1]);
         assert!(
-            folder.esolc(&["run", engine, "text.clm"]).text().trim_end().as_bytes()
+            folder.run(engine, &["text.clm"]).text().trim_end().as_bytes()
                 == folder.read("text.clm")
         );
     }
@@ -37,16 +38,16 @@ fn ropes_millions_deep_print_run_and_free() {
         ("(y)~*", "y".repeat(count) + "x"),
     ] {
         let folder = Folder::with("deep.ul", format!("(x){}^S(z)S", repeated(step, 21)));
-        for engine in ENGINES {
+        for engine in engines() {
             assert!(
-                folder.esolc(&["run", engine, "deep.ul"]).text() == format!("{expected}z"),
-                "{step} {engine}"
+                folder.run(engine, &["deep.ul"]).text() == format!("{expected}z"),
+                "{step} {engine:?}"
             );
         }
     }
     let folder = Folder::with("deep.ul", format!("(x)(){}^^S", repeated("(:!)*", 21)));
-    for engine in ENGINES {
-        assert_eq!(folder.esolc(&["run", engine, "deep.ul"]).text(), "x");
+    for engine in engines() {
+        assert_eq!(folder.run(engine, &["deep.ul"]).text(), "x");
     }
 }
 
@@ -70,10 +71,10 @@ fn long_ropes_print_whole_however_far_apart() {
             expected = expected + &quote + &between;
             quote = format!("({quote}{piece})");
         }
-        for engine in ENGINES {
-            let ran = folder.esolc(&["run", engine, "long.ul", "--max-output=3M"]);
+        for engine in engines() {
+            let ran = folder.run(engine, &["long.ul", "--max-output=3M"]);
             let printed = ran.expect(124, "--max-output").stdout;
-            assert!(printed == expected.as_bytes()[..3 << 20], "{} {engine}", piece.len());
+            assert!(printed == expected.as_bytes()[..3 << 20], "{} {engine:?}", piece.len());
         }
     }
 }
@@ -83,18 +84,10 @@ fn loops_run_in_constant_space() {
     for program in
         ["((.)S:^):^", "((.)S:^ \n):^", "((.)S:^)()*:^", "()((.)S~:*~:^):^", "((.)S::*a:*!:^):^"]
     {
-        for engine in ENGINES {
-            let arguments = [
-                "run",
-                engine,
-                "--lang",
-                "underload",
-                "-e",
-                program,
-                "--max-memory=64K",
-                "--max-output=300K",
-            ];
-            Folder::new().esolc(&arguments).expect(124, "--max-output");
+        for engine in engines() {
+            let arguments =
+                ["--lang", "underload", "-e", program, "--max-memory=64K", "--max-output=300K"];
+            Folder::new().run(engine, &arguments).expect(124, "--max-output");
         }
     }
 }
@@ -107,9 +100,9 @@ fn literals_of_every_length_print_whole_round_the_ring() {
     let prints: String = literals.iter().map(|literal| format!("({literal})S")).collect();
     let (folder, limit) = (Folder::with("loop.ul", format!("({prints}:^):^")), 1_000_003);
     let expected: Vec<_> = literals.concat().bytes().cycle().take(limit).collect();
-    for engine in ENGINES {
-        let ran = folder.esolc(&["run", engine, "loop.ul", &format!("--max-output={limit}")]);
-        assert!(ran.expect(124, "--max-output").stdout == expected, "{engine}");
+    for engine in engines() {
+        let ran = folder.run(engine, &["loop.ul", &format!("--max-output={limit}")]);
+        assert!(ran.expect(124, "--max-output").stdout == expected, "{engine:?}");
     }
 }
 
@@ -127,9 +120,9 @@ fn a_growing_rope_gets_all_the_memory_that_is_allowed() {
 #[test]
 fn joining_nothing_to_nothing_stays_nothing() {
     let program = format!("(){}^:^S(done)S", repeated(":*", 9));
-    for engine in ENGINES {
+    for engine in engines() {
         assert_eq!(
-            Folder::new().esolc(&["run", engine, "--lang", "underload", "-e", &program]).text(),
+            Folder::new().run(engine, &["--lang", "underload", "-e", &program]).text(),
             "done"
         );
     }

@@ -1,6 +1,6 @@
 use crate::support::esolc;
 
-const COMMANDS: [&str; 12] = [
+const COMMANDS: [&str; 13] = [
     "build",
     "run",
     "check",
@@ -11,6 +11,7 @@ const COMMANDS: [&str; 12] = [
     "translate",
     "generate",
     "package",
+    "targets",
     "completions",
     "man",
 ];
@@ -35,7 +36,10 @@ fn completions_know_the_commands_and_the_languages() {
     for shell in ["bash", "zsh", "fish"] {
         let script = esolc(&["completions", shell]).text();
         assert!(
-            COMMANDS.iter().chain(&["clementine", "max-memory"]).all(|word| script.contains(word)),
+            COMMANDS
+                .iter()
+                .chain(&["clementine", "max-memory", "riscv64"])
+                .all(|word| script.contains(word)),
             "{shell}"
         );
     }

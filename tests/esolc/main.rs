@@ -8,10 +8,19 @@ mod build;
 mod clue;
 mod depth;
 mod diagnostics;
+mod engines;
 mod help;
+mod layers;
 mod package;
 mod promises;
 mod render;
 mod run;
+#[path = "../../src/testing/runners.rs"]
+mod runners;
 mod support;
+mod targets;
 mod trace;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;

@@ -1,30 +1,51 @@
-use crate::support::{Folder, example};
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use crate::engines::RUNNERS;
+use crate::support::{Folder, Ran, esolc, example, executable};
+
+/// The files of a bundle, by their paths within it.
+fn bundle(arguments: &[&str]) -> BTreeMap<String, Vec<u8>> {
+    let archive = esolc(&[&["package", "-o", "-"], arguments].concat()).expect(0, "").stdout;
+    let mut archive = tar::Archive::new(flate2::read::GzDecoder::new(&*archive));
+    let files = archive.entries().unwrap().map(Result::unwrap).map(|mut entry| {
+        let mut bytes = Vec::new();
+        entry.read_to_end(&mut bytes).unwrap();
+        (String::from_utf8_lossy(&entry.path_bytes()).replace("esolc-demos/", ""), bytes)
+    });
+    files.collect()
+}
 
 #[test]
-fn a_bundle_unpacks_and_runs_elsewhere_as_its_index_says() {
-    let folder = Folder::with("demos/hello.ul", "(one)S");
-    folder.write("demos/more/hello.ul", "(two)S");
-    folder.write("demos/it's $(touch pwned) \\\n.UL", "(odd)S");
-    folder.write("demos/notes.txt", "not a program");
-    folder.write("demos/.hidden/broken.ul", "(");
-    std::os::unix::fs::symlink("..", folder.path("demos/more/loop")).unwrap();
-    folder
-        .esolc(&["package", "demos", &example("hello.cw"), "demos/hello.ul", "-o", "out.tar.gz"])
-        .text();
+fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
+    let index = String::from_utf8(bundle(&[&example("")])["INDEX.txt"].clone()).unwrap();
+    for (input, name, bound) in [
+        ("", "hello-clockwise", ""),
+        ("echo 'some input' | ", "parity-clockwise", ""),
+        ("echo 'some input' | ", "echo-clockwise", " --max-output 1K"),
+        ("", "hi-bueue", " --timeout 2"),
+        ("", "grow-clue", " --cycles 100"),
+    ] {
+        let line = format!("  run:      {input}./bin/{}{bound}\n", executable(name));
+        assert!(index.contains(&line), "{line}{index}");
+    }
+}
 
-    let elsewhere = Folder::with("out.tar.gz", folder.read("out.tar.gz"));
-    elsewhere
-        .shell("tar xzf out.tar.gz && cd esolc-demos && sha256sum --check --strict SHA256SUMS")
-        .text();
-    assert_eq!(elsewhere.execute("esolc-demos/bin/hello-clockwise", &[]).text(), "Hello, world!\n");
-    assert_eq!(elsewhere.read("esolc-demos/src/hello-2.ul"), b"(two)S");
-    let index = String::from_utf8(elsewhere.read("esolc-demos/INDEX.txt")).unwrap();
-    let commands: Vec<_> = index.lines().filter_map(|line| line.strip_prefix("  run:")).collect();
-    let script = format!("cd esolc-demos; {}; ls", commands.join(";"));
-    assert_eq!(
-        elsewhere.shell(&format!("export LC_ALL=C; {script}")).text(),
-        "Hello, world!\nonetwooddINDEX.txt\nSHA256SUMS\nbin\nsrc\n"
-    );
+#[test]
+fn each_of_several_targets_gets_a_folder() {
+    let hello = example("hello.cw");
+    let targets = RUNNERS.iter().flat_map(|runner| ["--target", runner.target]);
+    let files = bundle(&[&*hello].into_iter().chain(targets).collect::<Vec<_>>());
+    for runner in RUNNERS.iter() {
+        let folder = if RUNNERS.len() > 1 { format!("{}/", runner.target) } else { String::new() };
+        let suffix = if runner.target.contains("windows") { ".exe" } else { "" };
+        let path = format!("bin/{folder}hello-clockwise{suffix}");
+        let scratch = Folder::new();
+        let (_, built) = scratch.build(runner.target, &[&hello]);
+        assert!(files[&path] == std::fs::read(&built).unwrap(), "{path}");
+        assert_eq!(Ran::of(runner.command(&built), b"").text(), "Hello, world!\n");
+    }
+    assert_eq!(files.keys().filter(|path| path.starts_with("bin/")).count(), RUNNERS.len().max(1));
 }
 
 #[test]
@@ -49,14 +70,8 @@ fn every_failure_is_reported_and_no_archive_is_left() {
     folder.write("in/c.ul", "(fine)S");
     folder.write("empty/notes.txt", "");
     let ran = folder.esolc(&["package", "in", "empty", "missing.cw", "-o", "out.tar.gz"]);
-    [
-        "in/a.ul:1:1",
-        "in/b.bueue:1:1",
-        "no programs in empty",
-        "cannot read missing.cw",
-        "4 of 5 failed",
-    ]
-    .into_iter()
-    .fold(ran, |ran, message| ran.expect(1, message));
+    ["a.ul:1:1", "b.bueue:1:1", "no programs in empty", "cannot read missing.cw", "4 of 5 failed"]
+        .into_iter()
+        .fold(ran, |ran, message| ran.expect(1, message));
     assert_eq!(folder.names(), ["empty", "in"]);
 }

@@ -1,6 +1,7 @@
 //! `run`, `generate` and `translate`, on the examples and on text from the command line.
 
-use crate::support::{ENGINES, Folder, esolc, example};
+use crate::engines::engines;
+use crate::support::{Folder, Ran, esolc, example};
 
 #[test]
 fn every_example_prints_what_it_should_on_every_engine() {
@@ -22,17 +23,20 @@ fn every_example_prints_what_it_should_on_every_engine() {
     assert_eq!(std::fs::read_dir(example("")).unwrap().count(), examples.len());
     let folder = Folder::new();
     for (name, expected, code) in examples {
-        for engine in ENGINES {
-            let ran = folder.feed(
-                &["run", engine, &example(name), "--max-output", &expected.len().to_string()],
+        for engine in engines() {
+            let ran = Ran::of(
+                engine.command(
+                    &folder,
+                    &[&example(name), "--max-output", &expected.len().to_string()],
+                ),
                 b"abc",
             );
             assert_eq!(
                 (ran.stdout.as_slice(), ran.code),
                 (expected.as_bytes(), Some(code)),
-                "{name} {engine}"
+                "{name} {engine:?}"
             );
-            assert_eq!(ran.stderr.is_empty(), code == 0, "{name} {engine}: {}", ran.stderr);
+            assert_eq!(ran.stderr.is_empty(), code == 0, "{name} {engine:?}: {}", ran.stderr);
         }
     }
     assert_eq!(folder.names(), [""; 0]);
@@ -72,13 +76,14 @@ fn a_fault_follows_the_output_and_names_its_place() {
             "stack underflow: `k` has too few quotes at line 1, column 3",
         ),
     ] {
-        for engine in ENGINES {
-            let ran = Folder::new().feed(&["run", engine, "--lang", language, "-e", text], input);
-            assert_eq!(ran.stderr, format!("error: {message}\n"), "{engine}");
+        for engine in engines() {
+            let folder = Folder::new();
+            let ran = Ran::of(engine.command(&folder, &["--lang", language, "-e", text]), input);
+            assert_eq!(ran.stderr, format!("error: {message}\n"), "{engine:?}");
             assert_eq!(
                 (ran.stdout.as_slice(), ran.code),
                 (printed.as_bytes(), Some(1)),
-                "{text} {engine}"
+                "{text} {engine:?}"
             );
         }
     }
@@ -99,6 +104,11 @@ fn a_wrong_command_line_exits_with_2() {
         (&["run", &hello, "-e", "5"], "not both"),
         (&["run", &hello, "--max-output", "lots"], "not a size"),
         (&["run", &hello, "--summary"], "only for Clue"),
+        (&["run", &hello, "x"], "unexpected argument `x`"),
+        (&["run", &hello, "5"], "unexpected argument `5`"),
+        (&["run", "--lang", "clue", "-e", "110", "--timeout", "soon"], "number of seconds"),
+        (&["run", &example("grow.cue"), "x"], "number of cycles"),
+        (&["hello.cw"], "esolc run hello.cw"),
         (&["build", &hello, "-O3"], "possible values"),
         (&["generate", "--lang", "clue", "x"], "no command that prints"),
         (&["translate", &hello, "--to", "underload"], "only Clementine and Underload"),
@@ -133,4 +143,17 @@ fn translations_run_to_the_same_stack() {
     }
     let ran = esolc(&["translate", "--lang", "underload", "-e", "(!)\n(:S)", "--to", "clementine"]);
     assert_eq!(ran.expect(1, "<-e>:2:3").stdout, b"");
+}
+
+#[test]
+fn an_extension_names_a_language_and_a_shebang_line_is_skipped() {
+    for (language, text, printed) in
+        [("ul", "(a)S", "a"), ("CLM", "[e]", "[e]\n"), ("cue", "0", "0\n"), ("bueue", "13", "1")]
+    {
+        let folder =
+            Folder::with("script", format!("\u{FEFF}#!/usr/bin/env -S esolc run (\r\n{text}"));
+        assert_eq!(folder.esolc(&["run", "--lang", language, "script"]).text(), printed);
+    }
+    esolc(&["run", "--lang", "ul", "-e", "#!x\n !"]).expect(1, "line 2, column 2");
+    esolc(&["run", "--lang", "cw", "-e", "#!\n"]).expect(1, "heading south at line 1, column 2");
 }

@@ -8,12 +8,16 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 pub const ESOLC: &str = env!("CARGO_BIN_EXE_esolc");
-pub const ENGINES: [&str; 4] = ["--interpret", "-O0", "-O1", "-O2"];
 /// Only a test that has already failed waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn example(name: &str) -> String {
     format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// What `esolc build` calls the executable of a source with this stem.
+pub fn executable(stem: &str) -> String {
+    format!("{stem}{}", std::env::consts::EXE_SUFFIX)
 }
 
 #[derive(Debug)]
@@ -56,12 +60,13 @@ impl Ran {
     }
 }
 
-/// A scratch folder, in which commands run with an empty environment.
-pub struct Folder(TempDir);
+/// A scratch folder, in which commands run with an empty environment, and a second for the
+/// files that a test needs but does not look at.
+pub struct Folder(TempDir, TempDir);
 
 impl Folder {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), TempDir::new().unwrap())
     }
 
     pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
@@ -94,7 +99,31 @@ impl Folder {
     pub fn command(&self, program: impl AsRef<Path>, arguments: &[&str]) -> Command {
         let mut command = Command::new(self.0.path().join(program));
         command.args(arguments).current_dir(self.0.path()).env_clear();
+        // Windows starts nothing without the first, and the second makes a run of the tests use libc.
+        command.envs(std::env::vars_os().filter(|(name, _)| {
+            ["SystemRoot", "ESOLC_LIBC"].iter().any(|kept| name.eq_ignore_ascii_case(kept))
+        }));
+        command.env("TMP", self.1.path()).env("TMPDIR", self.1.path());
         command
+    }
+
+    pub fn esolc_command(&self, arguments: &[&str]) -> Command {
+        self.command(ESOLC, arguments)
+    }
+
+    /// Builds an executable out of sight, and returns where it is.
+    pub fn build(&self, target: &str, arguments: &[&str]) -> (Ran, PathBuf) {
+        let path = self.1.path().join(format!("{target}.exe"));
+        (
+            self.esolc(
+                &[&["build", "--target", target, "-o", path.to_str().unwrap()], arguments].concat(),
+            ),
+            path,
+        )
+    }
+
+    pub fn temporary_files(&self) -> usize {
+        fs::read_dir(self.1.path()).unwrap().count()
     }
 
     pub fn esolc(&self, arguments: &[&str]) -> Ran {
@@ -106,10 +135,11 @@ impl Folder {
     }
 
     pub fn execute(&self, name: &str, arguments: &[&str]) -> Ran {
-        Ran::of(self.command(name, arguments), b"")
+        Ran::of(self.command(executable(name), arguments), b"")
     }
 
     /// Runs a shell script, in which `$ESOLC` is the compiler.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Ran {
         let mut command = self.command("/bin/sh", &["-c", script]);
         command.env("ESOLC", ESOLC).env("PATH", std::env::var_os("PATH").unwrap());
@@ -129,15 +159,12 @@ pub fn esolc(arguments: &[&str]) -> Ran {
 pub struct Running(pub Child);
 
 impl Running {
-    pub fn new(mut command: Command) -> Self {
-        Self(
-            command
-                .stdin(Stdio::piped())
-                .stdout(Stdio::piped())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap(),
-        )
+    pub fn new(command: Command) -> Self {
+        Self::with_output(command, Stdio::piped())
+    }
+
+    pub fn with_output(mut command: Command, output: impl Into<Stdio>) -> Self {
+        Self(command.stdin(Stdio::piped()).stdout(output).stderr(Stdio::piped()).spawn().unwrap())
     }
 
     /// Waits for exactly these bytes of output.

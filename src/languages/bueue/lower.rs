@@ -14,7 +14,7 @@ use crate::contract::layout::CHUNK_BITS;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
 
-const START: Import = Import::new("esolc_bueue_start", 5);
+const START: Import = Import::new("esolc_bueue_start", 2);
 const INTERPRET: Import = Import::new("esolc_bueue_interpret", 5);
 const SPILL: Import = Import::new("esolc_queue_spill", 5);
 const TAKE: Import = Import::returning("esolc_queue_take", 0);
@@ -50,13 +50,13 @@ impl Code for Blocks {
             block_of(self.entry),
         )?;
 
-        unit.define_main(|e, command_line| {
+        unit.define_main(|e| {
             let bits: Vec<bool> = self.start.queue.bits().collect();
             let pack =
                 |bits: &[bool]| bits.iter().fold(0u32, |word, &bit| word << 1 | u32::from(bit));
             let chunks: Vec<u32> = bits.chunks_exact(CHUNK_BITS).map(pack).collect();
             let (digits, chunks) = (e.table(self.start.term.digits()), e.table(&chunks));
-            e.call(START, &[&[command_line][..], &digits, &chunks].concat());
+            e.call(START, &[digits, chunks]);
             e.replay(printed);
             let output = e.call_for_value(Import::FLUSH, &[]);
             let back = e.int(pack(&bits[bits.len().saturating_sub(CHUNK_BITS)..]).into());
@@ -247,7 +247,7 @@ fn hand_over(e: &mut Emitter, registers: Registers, place: Place) -> [Value; 5] 
     let Registers { front, front_length, back, back_length, .. } = registers;
     let [front, front_length, back, back_length] =
         [front, front_length, back, back_length].map(|part| e.use_var(part));
-    [front, front_length, back, back_length, e.int((place.term << 32 | place.digit) as i64)]
+    [front, front_length, back, back_length, e.int((place.term as i64) << 32 | place.digit as i64)]
 }
 
 /// Moves the next chunk into a front word that has room for one. If there is none, the back word

@@ -31,6 +31,7 @@ pub(crate) static LANGUAGE: Language = Language {
     generate: Some(generate::generate),
     reads_input: false,
     counts_cycles: false,
+    skips_shebang: true,
 };
 
 impl Program for Integer<'_> {

@@ -36,6 +36,7 @@ pub(crate) static LANGUAGE: Language = Language {
     generate: Some(generate::generate),
     reads_input: true,
     counts_cycles: false,
+    skips_shebang: false,
 };
 
 impl Program for Grid<'_> {

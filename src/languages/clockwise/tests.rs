@@ -6,7 +6,6 @@ use super::interpret::State;
 use super::{LANGUAGE, discover, passes, proofs};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
-use crate::driver::compile;
 use crate::driver::language::{Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
 use crate::source::Source;
@@ -153,9 +152,9 @@ fn the_accumulator_stops_before_it_wraps() {
             State { pointer, accumulator: start, ..State::START },
         )
         .unwrap();
-        let executable =
-            compile::executable(&Plan::run(passes::direct(graph), None), Level::Direct).unwrap();
-        let (output, message, exit_code) = execute(&executable, b"", &Trial::DEFAULT.options);
+        let plan = Plan::run(passes::direct(graph), None);
+        let (output, message, exit_code) =
+            execute(&plan, Level::Direct, None, b"", &Trial::DEFAULT.options);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
         assert_eq!(
             (message.as_str(), exit_code),

@@ -21,7 +21,7 @@ use crate::driver::machine::Machine;
 use crate::source::Source;
 use interpret::Interpreter;
 
-const ENGINE: Import = Import::new("esolc_clue", 4);
+const ENGINE: Import = Import::new("esolc_clue", 2);
 
 pub(crate) static LANGUAGE: Language = Language {
     name: "clue",
@@ -30,6 +30,7 @@ pub(crate) static LANGUAGE: Language = Language {
     generate: None,
     reads_input: false,
     counts_cycles: true,
+    skips_shebang: true,
 };
 
 #[derive(Clone, Debug)]
@@ -81,9 +82,9 @@ impl Program for Bits {
 
 impl Code for Bits {
     fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
-        unit.define_main(|e, command_line| {
-            let ([words, count], length) = (e.table(&self.packed()), e.int(self.0.len() as i64));
-            e.exit_through(ENGINE, &[command_line, words, count, length]);
+        unit.define_main(|e| {
+            let (words, length) = (e.table(&self.packed()), e.int(self.0.len() as i64));
+            e.exit_through(ENGINE, &[words, length]);
         })
     }
 }

@@ -37,6 +37,7 @@ pub(crate) static CLEMENTINE: Language = Language {
     generate: None,
     reads_input: false,
     counts_cycles: false,
+    skips_shebang: true,
 };
 
 pub(crate) static UNDERLOAD: Language = Language {
@@ -46,6 +47,7 @@ pub(crate) static UNDERLOAD: Language = Language {
     generate: Some(generate::generate),
     reads_input: false,
     counts_cycles: false,
+    skips_shebang: true,
 };
 
 impl Program for Tokens<'_> {

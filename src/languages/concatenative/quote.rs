@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::syntax::{At, Tokens};
+use crate::contract::stop::Stop;
 use crate::driver::machine::{Interrupt, Io};
 
 /// About what the allocator takes for a node.
@@ -33,8 +34,11 @@ impl Drop for Node {
             // One at a time: if both sides are the same node, dropping one makes the other the
             // last.
             for side in [std::mem::take(&mut node.left), node.right.take().unwrap_or_default()] {
-                if is_last(&side) {
-                    dying.push(side);
+                match is_last(&side).then(|| dying.try_reserve(1)) {
+                    Some(Ok(())) => dying.push(side),
+                    // The run is about to end for lack of memory.
+                    Some(Err(_)) => std::mem::forget(side),
+                    None => {}
                 }
             }
         };
@@ -94,6 +98,7 @@ impl Quote {
                     if node.right.is_none() {
                         io.print(&[opening])?;
                     }
+                    pending.try_reserve(1).map_err(|_| Stop::OutOfMemory)?;
                     pending.push(node.right.as_ref());
                     next = Some(Some(&node.left));
                 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Diagnostic;
-use crate::host::memory_file::MemoryFile;
+use crate::host::ScratchFile;
 pub(crate) use probe::{Bound, find_bound};
 
 /// Each side runs at least this often, and until this much time has gone by. The best run counts.
@@ -43,7 +43,7 @@ pub(crate) fn sample_input() -> Vec<u8> {
 /// `sides` are the executable's command and the interpreter's.
 pub(crate) fn compare(
     mut sides: [Command; 2],
-    input: &MemoryFile,
+    input: &ScratchFile,
     is_endless: bool,
 ) -> Result<Timings, Diagnostic> {
     let failed = |error| Diagnostic::error(format!("cannot run the benchmark: {error}"));
@@ -68,7 +68,7 @@ pub(crate) fn compare(
     Ok(Timings { observed, times: Some([compiled?, interpreted?]) })
 }
 
-fn observe(command: &mut Command, input: &MemoryFile, is_endless: bool) -> io::Result<Observed> {
+fn observe(command: &mut Command, input: &ScratchFile, is_endless: bool) -> io::Result<Observed> {
     let mut child = command
         .stdin(File::open(input.path())?)
         .stdout(Stdio::piped())
@@ -89,7 +89,7 @@ fn observe(command: &mut Command, input: &MemoryFile, is_endless: bool) -> io::R
     Ok(Observed { bytes, digest: digest.finalize().to_vec(), exit_code })
 }
 
-fn best_time(command: &mut Command, input: &MemoryFile) -> io::Result<Duration> {
+fn best_time(command: &mut Command, input: &ScratchFile) -> io::Result<Duration> {
     let mut times = Vec::new();
     while times.len() < LEAST_RUNS || times.iter().sum::<Duration>() < LEAST_TOTAL {
         command.stdin(File::open(input.path())?).stdout(Stdio::null());

@@ -29,6 +29,7 @@ struct Counter<'a> {
     input: &'a [u8],
     printed: u64,
     max_output: u64,
+    has_read: bool,
 }
 
 impl Io for Counter<'_> {
@@ -42,15 +43,29 @@ impl Io for Counter<'_> {
     }
 
     fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
+        self.has_read = true;
         Ok(self.input.get(offset as usize).copied())
     }
 }
 
 /// `total_output` is how much the program is proved to print before it loops in silence, if it is.
+/// Also returns whether the program read any input.
 pub(crate) fn find_bound(
     machine: &mut dyn Machine,
     options: &Options,
     input: &[u8],
+    counts_cycles: bool,
+    total_output: Option<u64>,
+) -> (Bound, bool) {
+    let mut counter =
+        Counter { input, printed: 0, max_output: options.max_output, has_read: false };
+    (search(machine, options, &mut counter, counts_cycles, total_output), counter.has_read)
+}
+
+fn search(
+    machine: &mut dyn Machine,
+    options: &Options,
+    counter: &mut Counter,
     counts_cycles: bool,
     total_output: Option<u64>,
 ) -> Bound {
@@ -60,12 +75,14 @@ pub(crate) fn find_bound(
     }
     let is_limited = options.max_output < u64::MAX || options.cycles.is_some();
     let patience = if is_limited { PATIENCE_WITH_LIMIT } else { PATIENCE };
-    let max_output = if is_limited { options.max_output } else { MOST_OUTPUT };
-    let mut counter = Counter { input, printed: 0, max_output };
+    if !is_limited {
+        counter.max_output = MOST_OUTPUT;
+    }
+    let timeout = Duration::from_millis(options.timeout_ms);
     let (start, mut last_output, mut steps) = (Instant::now(), Duration::ZERO, 0);
     while !machine.has_halted() {
         let printed = counter.printed;
-        match machine.run_briefly(&mut counter) {
+        match machine.run_briefly(counter) {
             Ok(count) => steps += count,
             Err(Interrupt::Stop(Stop::OutputLimit(bytes))) if !is_limited => {
                 return Bound::Output(bytes);
@@ -80,11 +97,13 @@ pub(crate) fn find_bound(
         if counter.printed > printed {
             last_output = now;
         }
-        if counts_cycles && now > patience {
+        if counts_cycles && now > patience.min(timeout) {
             return Bound::Cycles(steps);
         }
         if !counts_cycles
-            && (now > patience && last_output > now / 2 || now - last_output > LONGEST_SILENCE)
+            && (now > patience && last_output > now / 2
+                || now - last_output > LONGEST_SILENCE
+                || now > timeout)
         {
             return by_output(counter.printed);
         }

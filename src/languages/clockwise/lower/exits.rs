@@ -52,7 +52,7 @@ fn lower_switch(e: &mut Emitter, switch: &Switch, registers: Registers, labels: 
             e.add(scaled, switch.arms[0].value)
         }
         None => {
-            let [values, _] =
+            let values =
                 e.table(&switch.arms.iter().map(|arm| arm.value as u64).collect::<Vec<_>>());
             let address = e.element(values, index, 8);
             e.load(address, 0)
@@ -68,7 +68,7 @@ fn lower_switch(e: &mut Emitter, switch: &Switch, registers: Registers, labels: 
     }
     let choices =
         switch.arms.iter().map(|arm| targets.partition_point(|&target| target < arm.target) as u8);
-    let [choices, _] = e.table(&choices.collect::<Vec<_>>());
+    let choices = e.table(&choices.collect::<Vec<_>>());
     let address = e.element(choices, index, 1);
     let choice = e.load_narrow(I8, address, 0);
     e.switch(choice, &targets.iter().map(|target| labels[target]).collect::<Vec<_>>());

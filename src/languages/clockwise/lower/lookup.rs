@@ -35,11 +35,11 @@ pub(super) fn lower(e: &mut Emitter, lookup: &Lookup, registers: Registers, esca
     };
     let next_states =
         by_column().map(|transition| transition.map_or(0, |transition| transition.state));
-    let (state_type, [next_states, _]) = match states {
+    let (state_type, next_states) = match states {
         ..=256 => (I8, e.table(&next_states.map(|state| state as u8).collect::<Vec<_>>())),
         _ => (I16, e.table(&next_states.collect::<Vec<_>>())),
     };
-    let [outputs, _] = e.table(&by_column().copied().map(encode_output).collect::<Vec<_>>());
+    let outputs = e.table(&by_column().copied().map(encode_output).collect::<Vec<_>>());
     let rounds = Rounds {
         next_states,
         state_type,

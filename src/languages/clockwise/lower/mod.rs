@@ -16,7 +16,7 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
 use streams::Context;
 
-const START: Import = Import::returning("esolc_clockwise_start", 1);
+const START: Import = Import::returning("esolc_clockwise_start", 0);
 const FLUSH: Import = Import::returning("esolc_clockwise_flush", 0);
 const OVERFLOW: Import = Import::new("esolc_clockwise_overflow", 0);
 
@@ -46,8 +46,8 @@ impl Code for Graph {
             |id| self.blocks[id].exit.targets(),
             Some(0),
         )?;
-        unit.define_main(|e, command_line| {
-            let input = e.call_for_value(START, &[command_line]);
+        unit.define_main(|e| {
+            let input = e.call_for_value(START, &[]);
             e.replay(printed);
             let output = e.call_for_value(FLUSH, &[]);
             let output = e.add(output, self.start.pending_count.into());

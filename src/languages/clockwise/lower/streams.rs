@@ -7,7 +7,7 @@ use super::{FLUSH, Registers};
 use crate::backend::{Bit, Emitter, Import};
 use crate::languages::clockwise::stretch::{Base, Stretch};
 
-const STARVED: Import = Import::returning("esolc_clockwise_starved", 6);
+const STARVED: Import = Import::returning("esolc_clockwise_starved", 5);
 const WAIT_IF_READ: Import = Import::new("esolc_clockwise_wait_if_all_read", 0);
 const INPUT_LIMIT: &str = "esolc_input_limit";
 
@@ -91,10 +91,10 @@ pub(super) fn lower_stretch(
                 e.call_rarely(WAIT_IF_READ, &[]);
             }
             let emitted_before = stretch.reads.iter().map(|&(_, emitted)| emitted as u8);
-            let [table, count] = e.table(&emitted_before.collect::<Vec<_>>());
+            let table = e.table(&emitted_before.collect::<Vec<_>>());
             let (output, (at, _)) = (e.use_var(registers.output), stretch.reads[0]);
             let [line, column] = [at.line, at.column].map(|number| e.int(number.into()));
-            let input = e.call_rarely(STARVED, &[input, output, table, count, line, column]);
+            let input = e.call_rarely(STARVED, &[input, output, table, line, column]);
             e.def_var(registers.input, input);
             e.jump(retry);
         });

@@ -73,7 +73,8 @@ impl<'a, 'f> Machine<'a, 'f> {
     }
 
     pub(super) fn code_of(&mut self, node: Value) -> Value {
-        self.e.load_narrow(I32, node, NODE_CODE)
+        let code = self.e.load_narrow(I32, node, NODE_CODE);
+        self.symbols.code_base(self.e).map_or(code, |base| self.e.ins().iadd(base, code))
     }
 
     /// Ends the block by running a node, which takes over the reference to it.

@@ -8,10 +8,12 @@ mod machine;
 mod rope;
 mod segment;
 
+use cranelift_codegen::ir::{InstBuilder, Value};
+
 use super::constants::Constant;
 use super::ir::{Op, Runner, Segments};
 use super::syntax::Dialect;
-use crate::backend::{Data, Function, Import, Unit};
+use crate::backend::{Data, Emitter, Function, Import, Unit};
 use crate::contract::layout::{
     CONSTANT_PAIR, CONSTANT_TEXT, CONSTANT_WRAP, NODE_BYTES, TEXT_PADDING,
 };
@@ -20,9 +22,9 @@ use crate::driver::language::Code;
 use machine::Machine;
 use segment::Operands;
 
-const START: Import = Import::new("esolc_rope_start", 4);
-const CONSTANTS: Import = Import::new("esolc_rope_constants", 5);
-const STACKS: Import = Import::new("esolc_rope_stacks", 4);
+const START: Import = Import::new("esolc_rope_start", 2);
+const CONSTANTS: Import = Import::new("esolc_rope_constants", 4);
+const STACKS: Import = Import::new("esolc_rope_stacks", 2);
 const PRINT_STACK: Import = Import::new("esolc_rope_print_stack", 1);
 
 /// The top of the stack, the top of the frames, the free list, and the node that is being run.
@@ -37,6 +39,7 @@ struct Symbols<'a> {
     functions: Vec<Function>,
     nodes: Data,
     operands: Data,
+    is_position_independent: bool,
 }
 
 impl Symbols<'_> {
@@ -53,8 +56,19 @@ impl Symbols<'_> {
         self.functions[self.index(runner)]
     }
 
+    /// A node has 32 bits for its code, so code that may lie anywhere is counted from a function.
+    fn code_base(&self, e: &mut Emitter) -> Option<Value> {
+        self.is_position_independent.then(|| e.function_address(self.function(Runner::Halt)))
+    }
+
+    /// What a node that runs by this function holds.
+    fn code(&self, e: &mut Emitter, runner: Runner) -> Value {
+        let address = e.function_address(self.function(runner));
+        self.code_base(e).map_or(address, |base| e.ins().isub(address, base))
+    }
+
     /// The table from which the runtime builds the constants.
-    fn entries(&self) -> Vec<u32> {
+    fn entries(&self) -> Vec<[u32; ENTRY_WORDS]> {
         let entry = |(constant, &runner): (&Constant, &Runner)| -> [u32; ENTRY_WORDS] {
             let (kind, first, second) = match *constant {
                 Constant::Empty | Constant::Halt => (CONSTANT_TEXT, 0, 0),
@@ -68,7 +82,7 @@ impl Symbols<'_> {
             let operands = if let Runner::Shared { operands, .. } = runner { operands } else { 0 };
             [kind, self.index(runner) as u32, first, second, operands]
         };
-        self.program.constants.iter().zip(&self.program.runners).flat_map(entry).collect()
+        self.program.constants.iter().zip(&self.program.runners).map(entry).collect()
     }
 }
 
@@ -103,25 +117,24 @@ impl Code for Segments<'_> {
         let symbols = Symbols {
             program: self,
             functions: functions.collect::<Result<_, _>>()?,
+            is_position_independent: unit.is_position_independent(),
             nodes: unit.define_zeros("constants", self.constants.len() * NODE_BYTES)?,
             operands: unit.define_table("operands", &self.operands)?,
         };
-        let entries = unit.define_table("entries", &symbols.entries())?;
         let addresses = unit.define_addresses("functions", &symbols.functions)?;
 
-        unit.define_main(|e, command_line| {
-            let [text, length] = e.table(&self.padded_text());
+        unit.define_main(|e| {
+            let text = e.table(&self.padded_text());
             let brackets = e.int(u16::from_le_bytes(self.tokens.dialect.brackets()).into());
-            e.call(START, &[command_line, text, length, brackets]);
+            e.call(START, &[text, brackets]);
             e.replay(printed);
             e.call(Import::FLUSH, &[]);
-            let [nodes, entries, addresses] =
-                [symbols.nodes, entries, addresses].map(|data| e.data_address(data, 0));
-            let [entry_count, address_count] =
-                [self.constants.len(), symbols.functions.len()].map(|count| e.int(count as i64));
-            e.call(CONSTANTS, &[nodes, entries, entry_count, addresses, address_count]);
+            let (nodes, entries) = (e.data_address(symbols.nodes, 0), e.table(&symbols.entries()));
+            let base = symbols.code_base(e).unwrap_or_else(|| e.int(0));
+            let addresses = e.data_address(addresses, size_of::<u64>());
+            e.call(CONSTANTS, &[nodes, entries, addresses, base]);
             let stacks = [e.table(&self.stack), e.table(&self.frames)];
-            e.call(STACKS, stacks.as_flattened());
+            e.call(STACKS, &stacks);
             let nothing = e.int(0);
             let mut machine = Machine::new(e, &symbols, &[nothing; PARAMETERS]);
             machine.reload_tops();

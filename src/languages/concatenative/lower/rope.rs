@@ -50,7 +50,7 @@ impl Machine<'_, '_> {
         let next = e.load(node, NODE_LEFT);
         e.def_var(free, next);
         // The count and the code's address are stored as one word.
-        let code = e.function_address(self.symbols.function(Runner::Rope));
+        let code = self.symbols.code(e, Runner::Rope);
         let code = e.shift_left(code, 32);
         let header = e.add(code, references.into());
         e.store(header, node, NODE_COUNT);

@@ -14,7 +14,7 @@ use crate::languages::concatenative::constants::Constant;
 use crate::languages::concatenative::ir::{Exit, Op, Part, SITE_WORDS, Segment, Value};
 
 const PRINT: Import = Import::new("esolc_rope_print", 1);
-const UNDERFLOW: Import = Import::new("esolc_rope_underflow", 3);
+const UNDERFLOW: Import = Import::new("esolc_rope_underflow", 2);
 const UNKNOWN: Import = Import::new("esolc_rope_unknown", 1);
 
 const OPERAND_BYTES: usize = 4;
@@ -112,7 +112,7 @@ impl<'a> Lowering<'a, '_> {
             Operands::Of(node) => Err(node),
         };
         move |e| match place {
-            Ok(words) => e.table(&words)[0],
+            Ok(words) => e.table(&words),
             Err(node) => {
                 let operands = operands_of(e, node, table);
                 e.add(operands, (first * OPERAND_BYTES) as i64)
@@ -164,7 +164,7 @@ impl<'a> Lowering<'a, '_> {
         let deepest = e.load(top, self.height * SLOT);
         let is_missing = e.compare(deepest, IntCC::Equal, 0);
         e.divert_rarely(is_missing, |e, _| {
-            let arguments = [e.add(top, (height * SLOT).into()), sites(e), e.int(count.into())];
+            let arguments = [e.add(top, (height * SLOT).into()), sites(e)];
             e.exit_through(UNDERFLOW, &arguments);
         });
         for slot in (self.height..height).rev() {

@@ -1,0 +1,58 @@
+//! All that an executable asks of the system. Each system has a file, and provides these items.
+
+#[cfg(unix)]
+#[cfg_attr(libc, path = "libc.rs")]
+#[cfg_attr(not(libc), path = "linux/mod.rs")]
+mod calls;
+#[cfg(unix)]
+mod posix;
+#[cfg(windows)]
+mod windows;
+
+#[cfg(unix)]
+use posix as system;
+#[cfg(windows)]
+use windows as system;
+
+/// The words of the command line, the program's name first, and the end of the process.
+pub use system::{arguments, exit};
+
+/// For an executable that `esolc run` started: takes its name, and removes its file if it has one.
+pub use system::take_over_from_compiler;
+
+/// The standard streams. Transfers wait as long as they must, and translate nothing.
+pub use system::{Error, is_terminal, output_has_no_reader, output_is_pipe, read_input, write_all};
+
+/// `start_timer` calls a function at intervals, whatever the program is doing, and even if the last
+/// call has not returned. `hold` runs work while `hold_if_free` does nothing, and may nest.
+pub use system::{hold, hold_if_free, milliseconds, sleep, start_timer};
+
+/// Fresh pages of zeros. `remap` resizes them without a copy, where the system can.
+pub use system::{map, map_huge_page, remap, unmap};
+
+pub const HUGE_PAGE: usize = 2 << 20;
+
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Output = 1,
+    Errors = 2,
+}
+
+unsafe extern "C" {
+    /// The generated code.
+    safe fn esolc_main() -> !;
+}
+
+/// The precompiled `alloc` mentions these, but a panic here never unwinds.
+mod unwinding {
+    #[unsafe(no_mangle)]
+    extern "C" fn rust_eh_personality() -> ! {
+        super::exit(1)
+    }
+
+    #[cfg(not(libc))]
+    #[unsafe(export_name = "_Unwind_Resume")]
+    extern "C" fn resume() -> ! {
+        super::exit(1)
+    }
+}

@@ -1,0 +1,169 @@
+//! The interface on Linux, macOS and FreeBSD, over the plain calls in `linux` or `libc`.
+//!
+//! The timer is a signal. Its handler runs between two instructions of the only thread that
+//! computes, so a flag is all the lock that it needs.
+
+use core::ptr;
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
+
+use super::{Stream, calls};
+pub use calls::{
+    exit, is_terminal, map, map_huge_page, milliseconds, output_is_pipe, remap, unmap,
+};
+
+use crate::contract::options::SCRATCH_VARIABLE;
+
+pub const SIGALRM: i32 = 14;
+
+const STANDARD_INPUT: i32 = 0;
+const POLLIN: i16 = 1;
+const POLLOUT: i16 = 4;
+const POLLERR: i16 = 8;
+const POLLHUP: i16 = 16;
+
+/// The addresses of the arguments and then of the variables, each list ending in null.
+static STRINGS: AtomicPtr<*const u8> = AtomicPtr::new(ptr::null_mut());
+static HELD: AtomicBool = AtomicBool::new(false);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Error(pub i32);
+
+impl Error {
+    const INTERRUPTED: Self = Self(4);
+    const WOULD_BLOCK: Self = Self(calls::WOULD_BLOCK);
+
+    pub fn is_reader_gone(self) -> bool {
+        const BROKEN_PIPE: i32 = 32;
+        matches!(self.0, BROKEN_PIPE | calls::CONNECTION_RESET)
+    }
+
+    pub fn description(self) -> &'static str {
+        match self.0 {
+            5 => "Input/output error",
+            9 => "Bad file descriptor",
+            21 => "Is a directory",
+            27 => "File too large",
+            28 => "No space left on device",
+            calls::QUOTA_EXCEEDED => "Disk quota exceeded",
+            _ => "System error",
+        }
+    }
+}
+
+/// # Safety
+/// `arguments` must be the process's own.
+pub unsafe fn enter(arguments: *const *const u8) -> ! {
+    const SIGPIPE: i32 = 13;
+    const SIGXFSZ: i32 = 25;
+    const IGNORE: usize = 1;
+    STRINGS.store(arguments.cast_mut(), Relaxed);
+    // A closed pipe or a limit on file size becomes an error from `write`.
+    calls::set_signal_action(SIGPIPE, IGNORE);
+    calls::set_signal_action(SIGXFSZ, IGNORE);
+    super::esolc_main()
+}
+
+fn strings(skipped: usize) -> impl Iterator<Item = &'static [u8]> {
+    // SAFETY: the lists and their strings outlive the program. The volatile read keeps the loop
+    // from becoming a call to `strlen`.
+    (skipped..).map_while(|index| unsafe {
+        let text = *STRINGS.load(Relaxed).add(index);
+        (!text.is_null()).then(|| {
+            let length = (0..).take_while(|&at| text.add(at).read_volatile() != 0).count();
+            core::slice::from_raw_parts(text, length)
+        })
+    })
+}
+
+pub fn arguments() -> impl Iterator<Item = &'static [u8]> {
+    strings(0)
+}
+
+fn variable(name: &str) -> Option<&'static [u8]> {
+    strings(arguments().count() + 1)
+        .find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="))
+}
+
+pub fn take_over_from_compiler() {
+    calls::set_process_name(c"esolc");
+    if let Some(path) = variable(SCRATCH_VARIABLE) {
+        // SAFETY: a variable's value ends in a NUL.
+        unsafe { calls::remove_file(path.as_ptr()) };
+    }
+}
+
+#[repr(C)]
+pub struct PollRequest {
+    file: i32,
+    events: i16,
+    happened: i16,
+}
+
+#[inline(never)]
+fn poll(file: i32, events: i16, waits: bool) -> i16 {
+    let mut request = PollRequest { file, events, happened: 0 };
+    calls::poll(&mut request, waits);
+    request.happened
+}
+
+/// Repeats a transfer that a signal interrupted, or that a non-blocking file was not ready for.
+/// A stream that is closed gives `if_closed`, so that it acts as the null device does.
+fn retry(
+    file: i32,
+    ready: i16,
+    if_closed: usize,
+    mut transfer: impl FnMut() -> Result<usize, Error>,
+) -> Result<usize, Error> {
+    loop {
+        match transfer() {
+            Err(Error::INTERRUPTED) => {}
+            Err(Error::WOULD_BLOCK) => _ = poll(file, ready, true),
+            Err(_) if !calls::is_open(file) => return Ok(if_closed),
+            result => return result,
+        }
+    }
+}
+
+pub fn read_input(buffer: &mut [u8]) -> Result<usize, Error> {
+    retry(STANDARD_INPUT, POLLIN, 0, || calls::read(STANDARD_INPUT, buffer))
+}
+
+#[inline(never)]
+pub fn write_all(stream: Stream, mut bytes: &[u8]) -> Result<(), Error> {
+    let file = stream as i32;
+    while !bytes.is_empty() {
+        let written = retry(file, POLLOUT, bytes.len(), || calls::write(file, bytes))?;
+        bytes = bytes.get(written..).unwrap_or_default();
+    }
+    Ok(())
+}
+
+pub fn output_has_no_reader() -> bool {
+    // macOS reports a hang-up only along with an event that was asked for.
+    poll(Stream::Output as i32, POLLOUT, false) & (POLLERR | POLLHUP) != 0
+}
+
+pub fn sleep() {
+    poll(-1, 0, true);
+}
+
+pub fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+    calls::start_timer(milliseconds, tick);
+}
+
+pub fn hold<R>(work: impl FnOnce() -> R) -> R {
+    let was_held = HELD.load(Relaxed);
+    HELD.store(true, Relaxed);
+    compiler_fence(SeqCst);
+    let result = work();
+    compiler_fence(SeqCst);
+    HELD.store(was_held, Relaxed);
+    result
+}
+
+pub fn hold_if_free(work: impl FnOnce()) {
+    if !HELD.load(Relaxed) {
+        hold(work);
+    }
+}

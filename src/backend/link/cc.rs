@@ -1,0 +1,62 @@
+//! Links with the system's C compiler, which knows where libc is and how to sign for macOS.
+
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use target_lexicon::{Architecture, BinaryFormat, OperatingSystem, Triple};
+
+use super::{Linked, Target};
+use crate::diagnostic::Diagnostic;
+use crate::host::ScratchFile;
+
+/// The words that start the C compiler for a target, if this machine can be expected to have one.
+pub(crate) fn command(target: &Target) -> Option<Vec<String>> {
+    let chosen = env::var("CC").ok().and_then(|line| shlex::split(&line));
+    let (triple, host) = (&target.triple, Triple::host());
+    let usual = match triple.operating_system {
+        _ if triple.binary_format == BinaryFormat::Macho => {
+            (host.binary_format == BinaryFormat::Macho).then(|| "cc".to_owned())
+        }
+        system if system != host.operating_system => None,
+        _ if triple.architecture == host.architecture => Some("cc".to_owned()),
+        OperatingSystem::Linux => Some(format!("{}-linux-gnu-gcc", triple.architecture)),
+        _ => None,
+    };
+    chosen.filter(|words| !words.is_empty()).or(usual.map(|name| vec![name]))
+}
+
+fn flags(triple: &Triple) -> Vec<&'static str> {
+    if triple.binary_format != BinaryFormat::Macho {
+        return vec!["-pie", "-pthread", "-s", "-Wl,--gc-sections", "-Wl,-z,text"];
+    }
+    let cpu = if triple.architecture == Architecture::X86_64 { "x86_64" } else { "arm64" };
+    // The linker signs what it writes, so symbols must be left out by it and not afterwards. The
+    // signature would otherwise hold the scratch file's name, too.
+    vec!["-arch", cpu, "-mmacosx-version-min=11.0", "-Wl,-dead_strip,-S,-x,-final_output,program"]
+}
+
+pub(super) fn link(objects: [&[u8]; 2], target: &Target) -> Linked<Vec<u8>> {
+    let failure = |cause: String| {
+        Diagnostic::error(format!("cannot link for {}: {cause}", target.name()))
+            .help("this target needs a C compiler for it, which the variable CC can name")
+    };
+    let words =
+        command(target).ok_or_else(|| failure("there is no C compiler for it here".into()))?;
+    let [runtime, program, executable] =
+        [(objects[0], ".o"), (objects[1], ".o"), (&[], "")].map(|(bytes, suffix)| {
+            ScratchFile::on_disk(bytes, suffix).map_err(|error| failure(error.to_string()))
+        });
+    let (runtime, program, executable) = (runtime?, program?, executable?);
+    let mut cc = Command::new(&words[0]);
+    cc.args(&words[1..]).args(flags(&target.triple)).args([runtime.path(), program.path()]);
+    if env::var_os("PATH").is_none_or(|path| path.is_empty()) {
+        cc.env("PATH", "/usr/bin:/bin");
+    }
+    let ran = cc.arg("-o").arg(executable.path()).stdin(Stdio::null()).output();
+    let ran = ran.map_err(|error| failure(format!("cannot run {}: {error}", words[0])))?;
+    if !ran.status.success() {
+        let said = String::from_utf8_lossy(&ran.stderr);
+        return Err(failure(format!("{} failed", words[0])).note(said.trim()));
+    }
+    fs::read(executable.path()).map_err(|error| failure(error.to_string()))
+}

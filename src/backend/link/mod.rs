@@ -1,0 +1,36 @@
+//! Joins a program's object to the runtime's.
+//!
+//! There are only ever these two objects, with no archives, shared libraries or thread-local data.
+//! So linking is three short steps over the `object` crate: `image` keeps the sections that can be
+//! reached, `relocate` fills in their addresses, and `elf` or `pe` writes the file. A system that
+//! must be called through its C library is left to its own `cc`.
+
+mod cc;
+mod elf;
+mod image;
+mod pe;
+mod relocate;
+
+pub(crate) use cc::command as cc_command;
+use image::Image;
+
+use super::{Linking, Target, internal_error};
+use crate::diagnostic::Diagnostic;
+
+type Linked<T> = Result<T, Diagnostic>;
+
+impl From<object::Error> for Diagnostic {
+    fn from(error: object::Error) -> Self {
+        internal_error(error)
+    }
+}
+
+pub(crate) fn link(program: &[u8], target: &Target) -> Linked<Vec<u8>> {
+    // With the program last, its size does not part the runtime's functions from each other.
+    let objects = [target.runtime()?, program];
+    match target.linking() {
+        Some(Linking::Elf) => elf::write(&Image::gather(objects)?),
+        Some(Linking::Pe) => pe::write(&Image::gather(objects)?),
+        Some(Linking::Cc) | None => cc::link(objects, target),
+    }
+}

@@ -1,0 +1,87 @@
+//! The signals that esolc must not inherit as they are, and removing drafts when one ends it.
+
+use std::ffi::{CString, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::ptr;
+use std::sync::Once;
+use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
+
+use libc::{
+    SIG_DFL, SIG_IGN, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
+};
+
+/// Paths that are never freed, since a handler on another thread may be reading one.
+static LEFTOVERS: [AtomicPtr<c_char>; 256] = [const { AtomicPtr::new(ptr::null_mut()) }; 256];
+
+pub(crate) fn prepare() {
+    // SAFETY: neither action runs any code.
+    unsafe {
+        // A limit on file size becomes an error from `write`.
+        libc::signal(libc::SIGXFSZ, SIG_IGN);
+        // While this is ignored, the exit codes of children are thrown away.
+        libc::signal(libc::SIGCHLD, SIG_DFL);
+    }
+}
+
+/// While this lives, its file is removed if the process ends abruptly.
+pub(crate) struct Leftover(Option<&'static AtomicPtr<c_char>>);
+
+impl Leftover {
+    pub(crate) fn new(path: &Path) -> Self {
+        static CATCH: Once = Once::new();
+        CATCH.call_once(|| {
+            [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU]
+                .into_iter()
+                .for_each(catch)
+        });
+        let path = CString::new(path.as_os_str().as_bytes()).unwrap_or_default().into_raw();
+        Self(
+            LEFTOVERS
+                .iter()
+                .find(|slot| slot.compare_exchange(ptr::null_mut(), path, SeqCst, SeqCst).is_ok()),
+        )
+    }
+}
+
+impl Drop for Leftover {
+    fn drop(&mut self) {
+        self.0.inspect(|slot| slot.store(ptr::null_mut(), SeqCst));
+    }
+}
+
+/// A signal that the parent ignores, as under `nohup`, stays ignored.
+fn catch(signal: c_int) {
+    // SAFETY: zeros are a valid `sigaction`, and the handler makes only calls that are safe in one.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        if libc::sigaction(signal, ptr::null(), &mut current) == 0
+            && current.sa_sigaction == SIG_DFL
+        {
+            libc::signal(signal, clean_up_and_die as *const () as usize);
+        }
+    }
+}
+
+fn remove_leftovers() {
+    for path in LEFTOVERS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
+        // SAFETY: the path is a C string that is never freed.
+        unsafe { libc::unlink(path) };
+    }
+}
+
+extern "C" fn clean_up_and_die(signal: c_int) {
+    remove_leftovers();
+    // SAFETY: no pointers. The parent then sees the signal as the cause of death.
+    unsafe {
+        libc::signal(signal, SIG_DFL);
+        libc::raise(signal);
+    }
+}
+
+/// Ends the process from any thread, without allocating.
+pub(crate) fn exit_at_once(code: u8) -> ! {
+    remove_leftovers();
+    // SAFETY: no pointers.
+    unsafe { libc::_exit(code.into()) }
+}

@@ -1,0 +1,105 @@
+//! Starting a program, and removing drafts when Ctrl-C ends esolc.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{fs, io, ptr};
+
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::JobObjects::{
+    AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE,
+    JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JobObjectExtendedLimitInformation,
+    SetInformationJobObject,
+};
+use windows_sys::Win32::System::Threading::{ExitProcess, GetCurrentProcess};
+
+use super::{Stream, understands_escapes};
+use crate::contract::stop::FAULT_EXIT_CODE;
+
+static LEFTOVERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn leftovers() -> MutexGuard<'static, Vec<PathBuf>> {
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) fn prepare() {
+    extern "system" fn on_control_event(_: u32) -> i32 {
+        leftovers().iter().for_each(|path| remove(path));
+        // The next handler ends the process.
+        0
+    }
+    understands_escapes(Stream::Output);
+    // SAFETY: the handler has the right type, and runs on a thread of its own.
+    unsafe { SetConsoleCtrlHandler(Some(on_control_event), 1) };
+}
+
+/// An executable stays locked for a moment after it ends.
+fn remove(path: &Path) {
+    for _ in 0..50 {
+        match fs::remove_file(path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                std::thread::sleep(Duration::from_millis(10))
+            }
+            _ => return,
+        }
+    }
+}
+
+/// While this lives, its file is removed if the process ends abruptly.
+pub(crate) struct Leftover(PathBuf);
+
+impl Leftover {
+    pub(crate) fn new(path: &Path) -> Self {
+        leftovers().push(path.to_owned());
+        Self(path.to_owned())
+    }
+}
+
+impl Drop for Leftover {
+    fn drop(&mut self) {
+        leftovers().retain(|path| *path != self.0);
+    }
+}
+
+/// Ends the process from any thread.
+pub(crate) fn exit_at_once(code: u8) -> ! {
+    // Removing a file may run out of memory and come back here, and then finds the list locked.
+    if let Ok(paths) = LEFTOVERS.try_lock() {
+        paths.iter().for_each(|path| remove(path));
+    }
+    // SAFETY: no pointers.
+    unsafe { ExitProcess(code.into()) }
+}
+
+pub(crate) fn memory_limit() -> Option<u64> {
+    None
+}
+
+/// Runs the program as a child, which ends if this process does.
+pub(crate) fn become_program(
+    path: &Path,
+    arguments: &[OsString],
+    must_be_removed: bool,
+) -> io::Result<u8> {
+    let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
+    limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
+    // SAFETY: `limits` has the size that is given. The job is closed only by this process's end.
+    unsafe {
+        let job = CreateJobObjectW(ptr::null(), ptr::null());
+        let bytes = size_of_val(&limits) as u32;
+        SetInformationJobObject(
+            job,
+            JobObjectExtendedLimitInformation,
+            (&raw const limits).cast(),
+            bytes,
+        );
+        AssignProcessToJobObject(job, GetCurrentProcess());
+    }
+    let status = Command::new(path).args(arguments).status()?;
+    if must_be_removed {
+        remove(path);
+    }
+    Ok(status.code().and_then(|code| code.try_into().ok()).unwrap_or(FAULT_EXIT_CODE))
+}

@@ -1,0 +1,61 @@
+//! Runs a demo for a moment on the interpreter, so that a bundle says only what is true of it.
+
+use crate::contract::options::Options;
+use crate::driver::language::{FUEL, Language, Plan, Program, Then};
+use crate::driver::machine::{Interrupt, Io};
+
+/// What the index tells people to give a demo that reads, as `echo` would.
+pub(super) const INPUT: &str = "some input";
+/// The bounds that it suggests for a demo that does not end by itself.
+pub(super) const MOST_OUTPUT: usize = 1024;
+pub(super) const MOST_CYCLES: u64 = 100;
+pub(super) const MOST_SECONDS: u64 = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// It halts or faults.
+    Soon,
+    PrintsOn,
+    ComputesOn,
+}
+
+pub(crate) struct Rehearsal {
+    pub(super) output: Vec<u8>,
+    pub(super) reads_input: bool,
+    pub(super) ending: Ending,
+}
+
+impl Io for Rehearsal {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        let room = MOST_OUTPUT - self.output.len();
+        self.output.extend(bytes.iter().take(room));
+        if bytes.len() > room { Err(Interrupt::Refused) } else { Ok(()) }
+    }
+
+    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
+        self.reads_input = true;
+        Ok(INPUT.bytes().chain([b'\n']).nth(offset as usize))
+    }
+}
+
+impl Rehearsal {
+    /// The run is bounded by steps and not by time, so that bundles are reproducible.
+    pub(crate) fn of(language: &Language, program: &dyn Program, plan: &Plan) -> Self {
+        let mut rehearsal = Self { output: Vec::new(), reads_input: false, ending: Ending::Soon };
+        let (mut machine, mut cost) = (program.interpreter(&Options::DEFAULT), 0);
+        while !machine.has_halted() && rehearsal.ending == Ending::Soon {
+            cost += machine.last_step_cost();
+            rehearsal.ending = match machine.step(&mut rehearsal) {
+                Err(Interrupt::Refused) => Ending::PrintsOn,
+                Err(_) => break,
+                Ok(()) if cost > FUEL => Ending::ComputesOn,
+                Ok(()) => Ending::Soon,
+            };
+        }
+        // It may yet come to read.
+        let is_unknown =
+            rehearsal.ending == Ending::ComputesOn && matches!(plan.then, Then::Run(_));
+        rehearsal.reads_input |= language.reads_input && is_unknown;
+        rehearsal
+    }
+}

@@ -1,0 +1,55 @@
+//! The rules of the tree: imports point down the layers, and only some folders know the system.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const LAYERS: [&str; 7] = ["cli", "languages", "tools", "driver", "backend", "host", "source"];
+const LANGUAGES: [&str; 4] = ["bueue", "clockwise", "clue", "concatenative"];
+
+/// The paths and texts of the Rust files under a folder, apart from tests.
+fn files(folder: impl AsRef<Path>) -> Vec<(PathBuf, String)> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let read = |path: PathBuf| match path.is_dir() {
+        true => files(path),
+        false => vec![(path.clone(), fs::read_to_string(path).unwrap())],
+    };
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| {
+            !path.ends_with("tests.rs")
+                && (path.is_dir() || path.extension().is_some_and(|own| own == "rs"))
+        })
+        .flat_map(read)
+        .collect()
+}
+
+#[test]
+fn imports_point_down() {
+    for (depth, layer) in LAYERS.into_iter().enumerate() {
+        for (path, text) in files(format!("src/{layer}")) {
+            for above in &LAYERS[..depth] {
+                assert!(!text.contains(&format!("crate::{above}")), "{path:?} imports {above}");
+            }
+        }
+    }
+    for language in LANGUAGES {
+        for (path, text) in files(format!("src/languages/{language}")) {
+            let others = text
+                .split("crate::languages")
+                .skip(1)
+                .filter(|rest| !rest.starts_with(&format!("::{language}")));
+            assert_eq!(others.count(), 0, "{path:?} imports another language");
+        }
+    }
+}
+
+#[test]
+fn only_the_system_folders_depend_on_the_system() {
+    for (path, text) in files("src").into_iter().chain(files("runtime")) {
+        let may = path.ancestors().any(|folder| {
+            ["src/host", "runtime/sys", "runtime/kernels"].iter().any(|own| folder.ends_with(own))
+        });
+        let marks = ["cfg(unix", "cfg(windows", "target_arch", "target_os", "std::os::"];
+        assert!(may || !marks.iter().any(|mark| text.contains(mark)), "{path:?}");
+    }
+}

@@ -1,0 +1,9 @@
+//! Where esolc meets a Unix system: links, descriptors, signals, limits and terminals.
+
+mod bundles;
+mod output_files;
+#[cfg(target_os = "linux")]
+mod resources;
+mod streams;
+#[cfg(target_os = "linux")]
+mod terminal;
