@@ -60,7 +60,10 @@ fn main() {
         } else {
             // A broken target that the user never asked for must not stop an install.
             assert!(variable("TARGET") != target, "the runtime failed to compile:\n{messages}");
-            println!("cargo::warning=no runtime for {target}: {}", messages.replace('\n', " "));
+            println!(
+                "cargo::warning=no runtime for {target}: {}",
+                messages.lines().find(|line| line.starts_with("error")).unwrap_or("rustc failed")
+            );
         }
     }
     fs::write(folder.join("runtimes.rs"), format!("&[\n{list}]")).expect("OUT_DIR is writable");

@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::contract::stop::Stop;
+use crate::contract::stop::{Plain, Stop};
 use crate::sys::{self, Stream};
 use crate::ticker;
 
@@ -25,7 +25,7 @@ pub fn complain(message: fmt::Arguments) {
 }
 
 pub fn complain_of(action: &str, error: sys::Error) {
-    let (description, number) = (error.description(), error.0 as u64);
+    let (action, description, number) = (Plain(action), Plain(error.description()), error.0 as u64);
     complain(format_args!("error: cannot {action}: {description} (os error {number})\n"));
 }
 

@@ -1,5 +1,6 @@
 //! Replays what the compiler found out by running the program.
 
+use crate::contract::options::Extras;
 use crate::contract::stop::FAULT_EXIT_CODE;
 use crate::global::{Buffer, Table};
 use crate::output::CAPACITY;
@@ -10,7 +11,7 @@ use crate::{exit, sink, sys, ticker};
 /// Starts a program that has nothing left to compute, and so needs no output buffer.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_start() {
-    start::start(false, || {});
+    start::start(Extras::None, || {});
 }
 
 /// Prints stored output. Nothing may have been buffered yet.

@@ -1,6 +1,6 @@
 //! Standard output, unbuffered, and the `--max-output` limit on it.
 
-use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::sys::{self, Stream};
@@ -12,6 +12,13 @@ const PIPE_PIECE: usize = 8 << 10;
 
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
+static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
+
+/// Sends all later output to standard error, where it has no limit.
+pub fn divert() {
+    IS_DIVERTED.store(true, Relaxed);
+    set_limit(u64::MAX);
+}
 
 pub fn set_limit(bytes: u64) {
     LIMIT.store(bytes, Relaxed);
@@ -30,11 +37,12 @@ pub fn batch_size(capacity: usize) -> usize {
 #[inline(never)]
 pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
+    let stream = if IS_DIVERTED.load(Relaxed) { Stream::Errors } else { Stream::Output };
     let piece =
         if bytes.len() > PIPE_PIECE && sys::output_is_pipe() { PIPE_PIECE } else { usize::MAX };
     match bytes[..allowed as usize]
         .chunks(piece)
-        .try_for_each(|piece| sys::write_all(Stream::Output, piece))
+        .try_for_each(|piece| sys::write_all(stream, piece))
     {
         Ok(()) => {}
         Err(error) if error.is_reader_gone() => sys::exit(0),

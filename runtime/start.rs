@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::contract::options::{self, CLUE_HELP, HELP, Options, Request};
+use crate::contract::options::{self, Extras, HELP, Options, Request};
 use crate::contract::stop::USAGE_EXIT_CODE;
 use crate::{exit, sink, sys, ticker};
 
@@ -14,11 +14,12 @@ extern "C" fn esolc_take_over() {
 }
 
 /// Parses the run options and starts the timer, which calls `drain` to send waiting output.
-#[inline(never)]
-pub fn start(is_clue: bool, drain: fn()) -> Options<'static> {
+#[inline(always)]
+pub fn start(extras: Extras<'static, '_>, drain: fn()) -> Options<'static> {
     let mut words = sys::arguments();
     let name = words.next().unwrap_or_default();
-    match options::parse(words, is_clue) {
+    let more_help = extras.help();
+    match options::parse(words, extras) {
         Ok(Request::Run(options)) => {
             sink::set_limit(options.max_output);
             MAX_MEMORY.store(options.max_memory, Relaxed);
@@ -26,8 +27,7 @@ pub fn start(is_clue: bool, drain: fn()) -> Options<'static> {
             options
         }
         Ok(Request::Help) => {
-            let clue_help = if is_clue { CLUE_HELP } else { "" };
-            for part in [b"Usage: ", name, HELP.as_bytes(), clue_help.as_bytes()] {
+            for part in [b"Usage: ", name, HELP.as_bytes(), more_help.as_bytes()] {
                 sink::write(part);
             }
             sys::exit(0)

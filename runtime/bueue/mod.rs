@@ -5,6 +5,7 @@ mod queue;
 use core::cell::Cell;
 
 use crate::contract::layout::CHUNK_BITS;
+use crate::contract::options::Extras;
 use crate::global::{Global, Table};
 use crate::numbers::collatz::{Term, marker_before};
 use crate::start;
@@ -18,7 +19,7 @@ static FIRST_TERM: Global<Cell<&[u8]>> = Global::new(Cell::new(&[]));
 
 #[unsafe(no_mangle)]
 extern "C" fn esolc_bueue_start(digits: Table<u8>, chunks: Table<u32>) {
-    start::start(false, output::drain);
+    start::start(Extras::None, output::drain);
     FIRST_TERM.set(digits.get());
     chunks.get().iter().copied().for_each(queue::store_chunk);
 }

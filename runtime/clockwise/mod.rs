@@ -7,6 +7,7 @@
 mod input;
 mod output;
 
+use crate::contract::options::Extras;
 use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::exit;
 use crate::start;
@@ -16,7 +17,7 @@ const CHARACTER_BITS: usize = 7;
 /// Returns the input cursor.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clockwise_start() -> usize {
-    start::start(false, output::drain);
+    start::start(Extras::None, output::drain);
     input::first_cursor()
 }
 

@@ -6,6 +6,7 @@ mod progress;
 use alloc::format;
 
 use crate::clue_engine::{Engine, Full};
+use crate::contract::options::Extras;
 use crate::global::Table;
 use crate::numbers::natural::{self, Natural};
 use crate::start;
@@ -16,7 +17,7 @@ use progress::Progress;
 /// `packed` holds `length` bits, the first in the lowest bit of the first word.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clue(packed: Table<u64>, length: usize) -> ! {
-    let options = start::start(true, output::drain);
+    let options = start::start(Extras::Cycles, output::drain);
     output::flush();
     let limit = options.cycles.and_then(Natural::exact);
     // A listing on the terminal is its own sign of progress.

@@ -5,4 +5,5 @@
 
 pub mod layout;
 pub mod options;
+pub mod quotes;
 pub mod stop;

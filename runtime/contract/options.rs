@@ -29,6 +29,36 @@ pub const CLUE_HELP: &str =
   --summary           Print only the final state
 ";
 
+pub const PUSH_HELP: &str =
+    "  --push TEXT         Start with this quote on the stack; it may repeat
+  --push-numeral N    Start with the Church numeral N on the stack
+";
+
+/// A quote to start with, as it was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Push<'a> {
+    Text(&'a [u8]),
+    Numeral(&'a [u8]),
+}
+
+/// The options that only some languages have.
+pub enum Extras<'a, 'f> {
+    None,
+    Cycles,
+    /// The function takes each quote, or says what is wrong with it.
+    Pushes(&'f mut dyn FnMut(Push<'a>) -> Result<(), &'static str>),
+}
+
+impl Extras<'_, '_> {
+    pub fn help(&self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Cycles => CLUE_HELP,
+            Self::Pushes(_) => PUSH_HELP,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options<'a> {
     pub max_output: u64,
@@ -36,6 +66,8 @@ pub struct Options<'a> {
     pub timeout_ms: u64,
     pub cycles: Option<Count<'a>>,
     pub summary: bool,
+    /// Bottom first. An executable is given these one by one instead.
+    pub pushed: &'a [Push<'a>],
 }
 
 impl Options<'_> {
@@ -45,6 +77,7 @@ impl Options<'_> {
         timeout_ms: u64::MAX,
         cycles: None,
         summary: false,
+        pushed: &[],
     };
 }
 
@@ -61,6 +94,7 @@ pub struct Mistake<'a>(&'a [u8], &'static str);
 pub const NOT_A_SIZE: &str = "is not a size in bytes, such as 4096, 64K, 16M or 2G";
 pub const NOT_A_COUNT: &str = "is not a whole number of cycles, such as 5000 or 1e30";
 pub const NOT_A_TIME: &str = "is not a number of seconds, such as 10 or 0.5";
+pub const ONLY_QUOTES: &str = "is only for Underload and Clementine programs";
 pub const ONLY_CLUE: &str = "is only for Clue programs";
 
 impl fmt::Display for Mistake<'_> {
@@ -69,7 +103,8 @@ impl fmt::Display for Mistake<'_> {
         for &byte in self.0 {
             f.write_char(if (b' '..=b'~').contains(&byte) { byte.into() } else { '?' })?;
         }
-        write!(f, "` {}", self.1)
+        f.write_str("` ")?;
+        f.write_str(self.1)
     }
 }
 
@@ -79,6 +114,15 @@ pub struct Count<'a> {
     pub whole: &'a [u8],
     pub fraction: &'a [u8],
     pub zeros: u64,
+}
+
+impl Count<'_> {
+    /// A count with more zeros than this is cut to this many. Only a run that repeats gets so far.
+    pub const MOST_ZEROS: u64 = 20_000;
+
+    pub fn is_exact(self) -> bool {
+        self.zeros <= Self::MOST_ZEROS
+    }
 }
 
 fn split_at_first(text: &[u8], separator: u8) -> (&[u8], Option<&[u8]>) {
@@ -145,9 +189,9 @@ pub fn parse_count(text: &[u8]) -> Option<Count<'_>> {
 
 pub fn parse<'a>(
     mut words: impl Iterator<Item = &'a [u8]>,
-    is_clue: bool,
+    mut extras: Extras<'a, '_>,
 ) -> Result<Request<'a>, Mistake<'a>> {
-    let mut options = Options::DEFAULT;
+    let (mut options, is_clue) = (Options::DEFAULT, matches!(extras, Extras::Cycles));
     while let Some(word) = words.next() {
         let is_count = is_clue && word.first().is_some_and(u8::is_ascii_digit);
         let (name, attached) =
@@ -164,6 +208,11 @@ pub fn parse<'a>(
         } else if name == b"--timeout" {
             let text = value()?;
             options.timeout_ms = parse_milliseconds(text).ok_or(Mistake(text, NOT_A_TIME))?;
+        } else if name == b"--push" || name == b"--push-numeral" {
+            let Extras::Pushes(take) = &mut extras else { return Err(Mistake(name, ONLY_QUOTES)) };
+            let text = value()?;
+            let push = if name == b"--push" { Push::Text(text) } else { Push::Numeral(text) };
+            take(push).map_err(|problem| Mistake(text, problem))?;
         } else if name != b"--cycles" && word != b"--summary" {
             return Err(Mistake(word, "is not an option"));
         } else if !is_clue {
@@ -183,7 +232,10 @@ mod tests {
     use super::*;
 
     fn parse_line(line: &str, is_clue: bool) -> Result<Request<'_>, Mistake<'_>> {
-        parse(line.split(' ').map(str::as_bytes), is_clue)
+        parse(
+            line.split(' ').map(str::as_bytes),
+            if is_clue { Extras::Cycles } else { Extras::None },
+        )
     }
 
     #[test]
@@ -224,6 +276,7 @@ mod tests {
             timeout_ms: 500,
             cycles: parse_count(b"1e3"),
             summary: true,
+            pushed: &[],
         };
         let parsed = parse_line("--max-output=7 --max-memory 1 --timeout .5 1e3 --summary", true);
         assert_eq!(parsed, Ok(Request::Run(expected)));

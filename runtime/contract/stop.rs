@@ -8,7 +8,7 @@ pub const LIMIT_EXIT_CODE: u8 = 124;
 
 pub const OUT_OF_MEMORY: &str = "the system ran out of memory before --max-memory";
 
-/// A place in the source, counted from 1, in characters.
+/// A place in the source, counted from 1, in characters. Line 0 is a quote from the command line.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Position {
@@ -63,8 +63,20 @@ impl Stop {
 
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.line == 0 {
+            return write!(f, "character {} of a pushed quote", u64::from(self.column));
+        }
         // One integer type for every message keeps executables small.
         write!(f, "line {}, column {}", u64::from(self.line), u64::from(self.column))
+    }
+}
+
+/// Text without the code that pads it, which would be a sixth of a small executable.
+pub struct Plain<'a>(pub &'a str);
+
+impl fmt::Display for Plain<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.0)
     }
 }
 
@@ -75,7 +87,7 @@ impl fmt::Display for Quoted {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.0 {
             control if control.is_control() => write!(f, "U+{:04X}", u64::from(control)),
-            other => write!(f, "`{}`", &*other.encode_utf8(&mut [0; 4])),
+            other => write!(f, "`{}`", Plain(other.encode_utf8(&mut [0; 4]))),
         }
     }
 }
@@ -87,7 +99,7 @@ impl fmt::Display for Stop {
                 write!(
                     f,
                     "the pointer left the grid heading {} at {at}",
-                    HEADINGS[heading as usize % 4]
+                    Plain(HEADINGS[heading as usize % 4])
                 )
             }
             Self::NoInput { at } => write!(f, "`.` has no input to read at {at}"),
@@ -100,7 +112,11 @@ impl fmt::Display for Stop {
                 write!(f, "stack underflow: {} has too few quotes at {at}", Quoted(command))
             }
             Self::UnknownCommand { command, at } => {
-                write!(f, "unknown command {} at {at}", Quoted(command))
+                write!(
+                    f,
+                    "unknown command {} at {at} (esolc's --lenient skips it)",
+                    Quoted(command)
+                )
             }
             Self::OutputLimit(bytes) => {
                 write!(f, "reached the output limit of {bytes} bytes (--max-output)")

@@ -10,9 +10,6 @@ use core::ops::Deref;
 
 use crate::contract::options::Count;
 
-/// A count with more zeros than this is cut to this many. Only a run that repeats gets so far.
-const MOST_ZEROS: u64 = 20_000;
-
 /// 64-bit limbs, lowest first. The highest is never zero, so zero has none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Natural(Vec<u64>);
@@ -53,7 +50,7 @@ impl Natural {
 
     /// The count, unless it is too large to hold.
     pub fn exact(count: Count) -> Option<Self> {
-        Some(Self::from(count)).filter(|number| count.zeros <= MOST_ZEROS || number.is_empty())
+        Some(Self::from(count)).filter(|number| count.is_exact() || number.is_empty())
     }
 
     pub fn set(&mut self, limbs: &[u64]) {
@@ -115,7 +112,7 @@ impl From<Count<'_>> for Natural {
         for digit in count.whole.iter().chain(count.fraction) {
             number.append_digit((digit - b'0').into());
         }
-        (0..count.zeros.min(MOST_ZEROS)).for_each(|_| number.append_digit(0));
+        (0..count.zeros.min(Count::MOST_ZEROS)).for_each(|_| number.append_digit(0));
         number
     }
 }

@@ -6,8 +6,8 @@ use core::ffi::{CStr, c_char, c_int, c_long, c_ulong};
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
+use super::Stream;
 use super::posix::{self, Error, PollRequest};
-use super::{HUGE_PAGE, Stream};
 
 /// A number on Linux, and on macOS and FreeBSD.
 const fn either(linux: c_int, others: c_int) -> c_int {
@@ -189,10 +189,6 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     // SAFETY: the system picks an unused address.
     let pages = unsafe { c::mmap(ptr::null_mut(), bytes, READ_WRITE, PRIVATE_ANONYMOUS, -1, 0) };
     NonNull::new(pages).filter(|_| pages.addr() != usize::MAX)
-}
-
-pub fn map_huge_page() -> Option<NonNull<u8>> {
-    map(HUGE_PAGE)
 }
 
 /// # Safety

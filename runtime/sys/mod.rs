@@ -28,9 +28,7 @@ pub use system::{Error, is_terminal, output_has_no_reader, output_is_pipe, read_
 pub use system::{hold, hold_if_free, milliseconds, sleep, start_timer};
 
 /// Fresh pages of zeros. `remap` resizes them without a copy, where the system can.
-pub use system::{map, map_huge_page, remap, unmap};
-
-pub const HUGE_PAGE: usize = 2 << 20;
+pub use system::{map, remap, unmap};
 
 #[derive(Clone, Copy)]
 pub enum Stream {
@@ -43,16 +41,11 @@ unsafe extern "C" {
     safe fn esolc_main() -> !;
 }
 
-/// The precompiled `alloc` mentions these, but a panic here never unwinds.
-mod unwinding {
-    #[unsafe(no_mangle)]
-    extern "C" fn rust_eh_personality() -> ! {
-        super::exit(1)
-    }
-
-    #[cfg(not(libc))]
-    #[unsafe(export_name = "_Unwind_Resume")]
-    extern "C" fn resume() -> ! {
-        super::exit(1)
-    }
-}
+// The precompiled `alloc` mentions these, but a panic here never unwinds. They are in assembly
+// because LLVM crashes on a personality function that is defined in the code it optimises.
+#[cfg(not(libc))]
+core::arch::global_asm!(".globl _Unwind_Resume", "_Unwind_Resume:");
+#[cfg(not(target_vendor = "apple"))]
+core::arch::global_asm!(".globl rust_eh_personality", "rust_eh_personality:", "ret");
+#[cfg(target_vendor = "apple")]
+core::arch::global_asm!(".globl _rust_eh_personality", "_rust_eh_personality:", "ret");

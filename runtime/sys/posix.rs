@@ -8,9 +8,7 @@ use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
 
 use super::{Stream, calls};
-pub use calls::{
-    exit, is_terminal, map, map_huge_page, milliseconds, output_is_pipe, remap, unmap,
-};
+pub use calls::{exit, is_terminal, map, milliseconds, output_is_pipe, remap, unmap};
 
 use crate::contract::options::SCRATCH_VARIABLE;
 

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     self, Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, InstBuilder, JumpTableData,
-    MemFlagsData, Signature, TrapCode, UserExternalName, Value,
+    MemFlagsData, Signature, SourceLoc, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
@@ -18,6 +18,7 @@ use target_lexicon::Architecture;
 
 use super::unit::signature;
 use super::{Data, Function, Import};
+use crate::contract::stop::Position;
 
 /// Generated code touches only memory that it knows to be there, but not always aligned.
 const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -62,11 +63,22 @@ pub(super) enum Symbol {
 pub(super) struct References {
     pub(super) symbols: Vec<Symbol>,
     pub(super) constants: Vec<u8>,
+    /// What each `SourceLoc` of the function stands for.
+    pub(super) positions: Vec<Position>,
+}
+
+/// What the places in the source are wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Nothing,
+    Comments,
+    LineTable,
 }
 
 pub(crate) struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
     isa: &'a dyn TargetIsa,
+    detail: Detail,
     references: References,
     names: FxHashMap<Symbol, ExternalName>,
     callees: FxHashMap<Symbol, FuncRef>,
@@ -92,6 +104,7 @@ impl<'a> Emitter<'a> {
         function: &'a mut ir::Function,
         context: &'a mut FunctionBuilderContext,
         isa: &'a dyn TargetIsa,
+        detail: Detail,
     ) -> (Self, Vec<Value>) {
         let mut builder = FunctionBuilder::new(function, context);
         let entry = builder.create_block();
@@ -99,13 +112,26 @@ impl<'a> Emitter<'a> {
         builder.switch_to_block(entry);
         let arguments = builder.block_params(entry).to_vec();
         let (references, names, callees) = Default::default();
-        (Self { builder, isa, references, names, callees }, arguments)
+        (Self { builder, isa, detail, references, names, callees }, arguments)
     }
 
     pub(super) fn finish(mut self) -> References {
         self.builder.seal_all_blocks();
         self.builder.finalize(self.isa.frontend_config());
         self.references
+    }
+
+    /// Whether a debugger will want each line of the source to have code of its own.
+    pub(crate) fn has_line_table(&self) -> bool {
+        self.detail == Detail::LineTable
+    }
+
+    /// Says where in the source the next instructions come from.
+    pub(crate) fn locate(&mut self, position: impl FnOnce() -> Position) {
+        if self.detail != Detail::Nothing {
+            self.builder.set_srcloc(SourceLoc::new(self.references.positions.len() as u32));
+            self.references.positions.push(position());
+        }
     }
 
     // Symbols. All are `colocated`, which gives addresses relative to the code, so it runs anywhere.
@@ -154,11 +180,6 @@ impl<'a> Emitter<'a> {
 
     pub(crate) fn data_address(&mut self, data: Data, offset: usize) -> Value {
         self.symbol_address(Symbol::Data(data), offset)
-    }
-
-    pub(crate) fn function_address(&mut self, function: Function) -> Value {
-        let function = self.function(function);
-        self.ins().func_addr(I64, function)
     }
 
     pub(crate) fn runtime_address(&mut self, name: &'static str) -> Value {
@@ -369,8 +390,9 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    pub(crate) fn load_as(&mut self, width: ir::Type, address: Value, offset: i32) -> Value {
-        self.ins().load(width, ACCESS, address, offset)
+    /// Stores the low 32 bits.
+    pub(crate) fn store_narrow(&mut self, value: Value, address: Value, offset: i32) {
+        self.ins().istore32(ACCESS, value, address, offset);
     }
 
     /// Stores a value of any width.

@@ -3,6 +3,7 @@
 //! A language declares its functions in a [`Unit`], and builds each with an [`Emitter`]. The unit
 //! compiles them on all cores and packs them into an object, which [`link`] joins to the runtime.
 
+mod debug;
 mod emitter;
 mod link;
 mod listing;
@@ -22,7 +23,8 @@ pub(crate) use platform::Linking;
 pub(crate) use runtime::Import;
 pub(crate) use shuffle::Bit;
 pub(crate) use target::Target;
-pub(crate) use unit::{Data, Function, Settings, Unit};
+use unit::Data;
+pub(crate) use unit::{Function, Settings, Unit};
 
 use crate::diagnostic::Diagnostic;
 

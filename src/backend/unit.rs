@@ -4,6 +4,8 @@
 //! each function is built and compiled on its own, naming what it refers to in a list of its own.
 //! The results enter the module in order, so the object is the same on any number of cores.
 
+use std::path::Path;
+
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{AbiParam, Signature, UserFuncName, Value, types::I64};
@@ -15,8 +17,10 @@ use cranelift_module::{
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rayon::prelude::*;
 
-use super::emitter::{Emitter, References, Symbol};
-use super::{Import, Linking, Listing, Scalar, Target, internal_error};
+use super::debug::LineTable;
+use super::emitter::{Detail, Emitter, References, Symbol};
+use super::{Import, Listing, Scalar, Target, internal_error};
+use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::host;
 
@@ -57,6 +61,8 @@ struct Compiled {
     relocations: Vec<ModuleReloc>,
     references: References,
     listing: String,
+    /// Offsets in the code, and where the code from each on comes from.
+    rows: Vec<(u32, Position)>,
 }
 
 /// What to make of a program.
@@ -66,11 +72,13 @@ pub(crate) struct Settings<'a> {
     pub(crate) optimise: bool,
     /// Whether the executable is one that takes the place of `esolc run`.
     pub(crate) takes_over: bool,
+    /// For `-g`, the source file that a debugger is to show.
+    pub(crate) debug_source: Option<&'a Path>,
 }
 
 pub(crate) struct Unit {
     takes_over: bool,
-    is_position_independent: bool,
+    lines: Option<LineTable>,
     isa: OwnedTargetIsa,
     module: ObjectModule,
     listing: Option<Listing>,
@@ -80,26 +88,13 @@ pub(crate) struct Unit {
 
 impl Unit {
     pub(crate) fn new(settings: Settings, listing: Option<Listing>) -> Result<Self, Diagnostic> {
-        let Settings { target, optimise, takes_over } = settings;
-        let is_position_independent = target.linking() != Some(Linking::Elf);
+        let Settings { target, optimise, takes_over, debug_source } = settings;
+        let lines = debug_source.map(LineTable::new);
         let isa = target.isa(optimise)?;
         let builder =
             ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
         let module = ObjectModule::new(builder.map_err(internal_error)?);
-        Ok(Self {
-            takes_over,
-            is_position_independent,
-            isa,
-            module,
-            listing,
-            text: String::new(),
-            bytes: 0,
-        })
-    }
-
-    /// If it is not, every address fits 31 bits.
-    pub(crate) fn is_position_independent(&self) -> bool {
-        self.is_position_independent
+        Ok(Self { takes_over, lines, isa, module, listing, text: String::new(), bytes: 0 })
     }
 
     pub(crate) fn declare(
@@ -149,6 +144,11 @@ impl Unit {
     fn define_with(&mut self, functions: &[Function], build: &Build) -> Result<(), Diagnostic> {
         for (batch_index, batch) in functions.chunks(BATCH).enumerate() {
             let (isa, listing) = (&*self.isa, self.listing);
+            let detail = match (&self.lines, listing) {
+                (Some(_), _) => Detail::LineTable,
+                (_, Some(_)) => Detail::Comments,
+                _ => Detail::Nothing,
+            };
             let contexts = || (Context::new(), FunctionBuilderContext::new());
             let compile_one = |(context, builder_context): &mut (Context, _), index: usize| {
                 let function = batch[index];
@@ -156,7 +156,7 @@ impl Unit {
                 context.func.name = UserFuncName::user(0, function.id.as_u32());
                 context.func.signature = function.signature();
                 let (mut emitter, arguments) =
-                    Emitter::new(&mut context.func, builder_context, isa);
+                    Emitter::new(&mut context.func, builder_context, isa, detail);
                 build(batch_index * BATCH + index, &mut emitter, &arguments);
                 let references = emitter.finish();
                 compile(context, function, references, isa, listing)
@@ -177,7 +177,7 @@ impl Unit {
     fn add(&mut self, function: Function, mut compiled: Compiled) -> Result<(), Diagnostic> {
         self.count(compiled.code.len() + compiled.listing.len())?;
         let name = self.name_of(&function.id.into());
-        let References { symbols, constants } = &compiled.references;
+        let References { symbols, constants, .. } = &compiled.references;
         let targets = symbols.iter().map(|symbol| self.resolve(symbol, &name, constants));
         let targets = targets.collect::<Result<Vec<_>, _>>()?;
         if let Some(listing) = self.listing {
@@ -189,6 +189,9 @@ impl Unit {
             if let ModuleRelocTarget::User { index, .. } = relocation.name {
                 relocation.name = targets[index as usize].clone();
             }
+        }
+        if let Some(lines) = &mut self.lines {
+            lines.add(function.id, name, compiled.code.len(), std::mem::take(&mut compiled.rows));
         }
         let Compiled { alignment, code, relocations, .. } = &compiled;
         self.module
@@ -258,15 +261,12 @@ impl Unit {
     fn define_data(
         &mut self,
         name: &str,
-        writable: bool,
         mut description: DataDescription,
     ) -> Result<Data, Diagnostic> {
         self.count(description.init.size())?;
         description.set_align(8);
-        let id = self
-            .module
-            .declare_data(name, Linkage::Local, writable, false)
-            .map_err(internal_error)?;
+        let id =
+            self.module.declare_data(name, Linkage::Local, false, false).map_err(internal_error)?;
         self.module.define_data(id, &description).map_err(internal_error)?;
         Ok(Data(id))
     }
@@ -280,14 +280,7 @@ impl Unit {
         items.iter().for_each(|item| item.append_to(&mut bytes));
         let mut description = DataDescription::new();
         description.define(bytes.into());
-        self.define_data(name, false, description)
-    }
-
-    /// Writable memory that starts as zeros and takes no room in the file.
-    pub(crate) fn define_zeros(&mut self, name: &str, bytes: usize) -> Result<Data, Diagnostic> {
-        let mut description = DataDescription::new();
-        description.define_zeroinit(bytes);
-        self.define_data(name, true, description)
+        self.define_data(name, description)
     }
 
     /// Addresses that follow their number, as in a table.
@@ -303,15 +296,17 @@ impl Unit {
             let reference = self.module.declare_func_in_data(function.id, &mut description);
             description.write_function_addr(offset, reference);
         }
-        self.define_data(name, false, description)
+        self.define_data(name, description)
     }
 
     /// The listing, if one was asked for, or else the object file.
     pub(crate) fn finish(self) -> Result<Vec<u8>, Diagnostic> {
-        match self.listing {
-            Some(_) => Ok(self.text.into_bytes()),
-            None => self.module.finish().emit().map_err(internal_error),
+        if self.listing.is_some() {
+            return Ok(self.text.into_bytes());
         }
+        let mut product = self.module.finish();
+        self.lines.map_or(Ok(()), |lines| lines.write(&mut product))?;
+        product.emit().map_err(internal_error)
     }
 }
 
@@ -329,11 +324,16 @@ fn compile(
         .map_err(|error| internal_error(error.inner))?;
     let compiled = context.compiled_code().expect("compiling succeeded");
     let relocations = compiled.buffer.relocs().iter();
+    let located =
+        compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
     Ok(Compiled {
         code: compiled.code_buffer().to_vec(),
         alignment: compiled.buffer.alignment.into(),
         relocations: relocations
             .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, function.id))
+            .collect(),
+        rows: located
+            .map(|range| (range.start, references.positions[range.loc.bits() as usize]))
             .collect(),
         references,
         listing: clif.or_else(|| compiled.vcode.clone()).unwrap_or_default(),

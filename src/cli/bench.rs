@@ -9,6 +9,7 @@ use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::Outcome;
 use super::run_options::RunOptions;
 use crate::backend::Target;
+use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
@@ -68,6 +69,8 @@ impl Arguments {
         };
         let start = Instant::now();
         let program = loaded.parse()?;
+        let pushed = self.options.pushes.for_program(&*program)?;
+        let options = Options { pushed: &pushed, ..options };
         let mut plan = loaded.plan(&*program, level)?;
         let executable = compile(&plan, level.settings(&Target::host()?), Emit::Exe)?;
         let build_time = start.elapsed();
@@ -96,15 +99,19 @@ impl Arguments {
 
         let failed = |error| Diagnostic::error(format!("cannot prepare the benchmark: {error}"));
         // The mark keeps the text from being decoded in any other way the second time.
-        let source = format!("\u{FEFF}{}", loaded.source.text());
-        let [binary, source, input] = [&executable, source.as_bytes(), &input]
-            .map(|bytes| ScratchFile::new(bytes).map_err(failed));
+        let mark = if loaded.source.options.is_raw { "" } else { "\u{FEFF}" };
+        let source = [mark.as_bytes(), &loaded.source.bytes()].concat();
+        let [binary, source, input] =
+            [&executable, &source, &input].map(|bytes| ScratchFile::new(bytes).map_err(failed));
         let (binary, source) = (binary?, source?);
         // Without /proc, Linux does not say where this executable is.
         let esolc = std::env::current_exe()
             .or_else(|error| std::env::args_os().next().map(PathBuf::from).ok_or(error));
         let mut sides = [binary.path(), &esolc.map_err(failed)?].map(Command::new);
-        sides[1].args(["run", "--interpret", "--lang", loaded.language.name]).arg(source.path());
+        sides[1]
+            .args(["run", "--interpret", "--lang", loaded.language.name])
+            .arg(source.path())
+            .args(loaded.source.options.words());
         sides.iter_mut().for_each(|side| _ = side.args(bounded.words()));
         let timings = bench::compare(sides, &input?, bound == Bound::Silent)?;
         Ok(Report { bound, reads_input, build_time, size: executable.len(), timings })

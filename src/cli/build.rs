@@ -5,8 +5,9 @@ use clap::{Args, ValueHint};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, warn};
 use super::targets::TargetParser;
-use crate::backend::Target;
+use crate::backend::{Settings, Target};
 use crate::driver::compile::{Emit, compile};
+use crate::driver::language::{Level, Then};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
@@ -31,6 +32,9 @@ pub(super) struct Arguments {
     /// The machine to compile for, such as aarch64 or windows: see `esolc targets` [default: this one]
     #[arg(long, value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     target: Option<Target>,
+    /// Add symbols and line tables, for perf and gdb
+    #[arg(short = 'g')]
+    debug: bool,
     /// Also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
@@ -45,12 +49,19 @@ impl Arguments {
         let destination = Destination::new(&path, [&loaded.origin])?;
         let program = loaded.parse()?;
         let level = self.optimisation.level;
-        let plan = loaded.plan(&*program, level)?;
+        let mut plan = loaded.plan(&*program, level)?;
         warn(&plan.proof, &loaded.source);
         if self.unreachable {
             warn(&program.unreachable(), &loaded.source);
         }
-        let product = compile(&plan, level.settings(&target), self.emit)?;
+        // A program that was run to its end at compile time would leave no line to stop on.
+        if self.debug && !matches!(plan.then, Then::Run(_)) {
+            plan = loaded.plan(&*program, Level::Optimised)?;
+        }
+        let debug_source =
+            self.debug.then(|| loaded.origin.path().unwrap_or(loaded.source.name().as_ref()));
+        let product =
+            compile(&plan, Settings { debug_source, ..level.settings(&target) }, self.emit)?;
         Ok(destination.write(if self.emit == Emit::Exe { EXECUTABLE } else { PLAIN }, &product)?)
     }
 }

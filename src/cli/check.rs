@@ -7,6 +7,7 @@ use super::program_arguments::{LanguageChoice, Loaded};
 use super::report::{Failure, Outcome, warn};
 use crate::driver::language::Level;
 use crate::host::Origin;
+use crate::source::SourceOptions;
 
 /// Report errors and warnings, without building
 #[derive(Args)]
@@ -22,6 +23,8 @@ pub(super) struct Arguments {
     text: Option<OsString>,
     #[command(flatten)]
     language: LanguageChoice,
+    #[command(flatten)]
+    options: SourceOptions,
     /// Also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
@@ -37,7 +40,7 @@ impl Arguments {
     }
 
     fn check(&self, origin: Origin) -> Outcome {
-        let loaded = Loaded::new(origin, self.language.chosen)?;
+        let loaded = Loaded::new(origin, self.language.chosen, self.options)?;
         let program = loaded.parse()?;
         warn(&loaded.plan(&*program, Level::Evaluated)?.proof, &loaded.source);
         if self.unreachable {

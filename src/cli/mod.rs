@@ -8,6 +8,7 @@ mod generate;
 mod man;
 mod package;
 mod program_arguments;
+mod push_options;
 mod render;
 mod report;
 mod run;

@@ -13,6 +13,7 @@ use crate::driver::compile::{Emit, compile};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
 use crate::languages;
+use crate::source::SourceOptions;
 use crate::tools::bundle::{self, Demo, Rehearsal};
 
 /// Bundle demo executables with their sources, in one reproducible archive
@@ -29,6 +30,8 @@ pub(super) struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     language: LanguageChoice,
+    #[command(flatten)]
+    options: SourceOptions,
     #[command(flatten)]
     optimisation: LevelChoice,
     /// A machine to build for. With several, each gets a folder under bin/ [default: this one]
@@ -88,7 +91,7 @@ impl Arguments {
         let loaded = Loaded {
             origin: origin.clone(),
             language,
-            source: language.source(origin.decode(&source_bytes)?),
+            source: language.source(origin.name(), &source_bytes, self.options)?,
         };
         let program = (language.parse)(&loaded.source).map_err(|error| loaded.failure(&error))?;
         let warnings =

@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::language::{Language, Level, Plan, Program};
 use crate::host::Origin;
 use crate::languages::{self, LANGUAGES};
-use crate::source::Source;
+use crate::source::{Source, SourceOptions};
 
 pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static Language> {
     let names =
@@ -44,6 +44,8 @@ pub(super) struct ProgramArguments {
     pub(super) text: Option<OsString>,
     #[command(flatten)]
     pub(super) language: LanguageChoice,
+    #[command(flatten)]
+    pub(super) options: SourceOptions,
 }
 
 impl ProgramArguments {
@@ -56,7 +58,19 @@ impl ProgramArguments {
     }
 
     pub(super) fn load(&self) -> Outcome<Loaded> {
-        Loaded::new(self.origin()?, self.language.chosen)
+        let loaded = Loaded::new(self.origin()?, self.language.chosen, self.options)?;
+        match self
+            .options
+            .words()
+            .find(|word| !loaded.source.options.words().any(|kept| kept == *word))
+        {
+            Some(word) => Err(Diagnostic::usage(format!(
+                "`{word}` is not for {} programs",
+                loaded.language.name
+            ))
+            .into()),
+            None => Ok(loaded),
+        }
     }
 }
 
@@ -67,9 +81,13 @@ pub(super) struct Loaded {
 }
 
 impl Loaded {
-    pub(super) fn new(origin: Origin, chosen: Option<&'static Language>) -> Outcome<Self> {
+    pub(super) fn new(
+        origin: Origin,
+        chosen: Option<&'static Language>,
+        options: SourceOptions,
+    ) -> Outcome<Self> {
         let language = languages::of(&origin, chosen)?;
-        let source = language.source(origin.decode(&origin.read()?)?);
+        let source = language.source(origin.name(), &origin.read()?, options)?;
         Ok(Self { origin, language, source })
     }
 

@@ -65,7 +65,7 @@ impl Arguments {
             return self
                 .draw_rows(Rows::of_trace(&origin, cycles.unwrap_or(u64::MAX))?, &destination);
         }
-        let loaded = Loaded::new(origin, language)?;
+        let loaded = Loaded::new(origin, language, self.program.options)?;
         if *loaded.language == clockwise::LANGUAGE {
             self.draw_grid(&loaded, &destination)
         } else if *loaded.language == clue::LANGUAGE {

@@ -6,6 +6,7 @@ use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::{Failure, Outcome, say, warn};
 use super::run_options::RunOptions;
 use crate::backend::{self, Settings, Target};
+use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::console::{self, Console, Input};
@@ -36,6 +37,8 @@ impl Arguments {
         let loaded = self.program.load()?;
         let options = self.options.for_language(loaded.language)?;
         let program = loaded.parse()?;
+        let pushed = self.options.pushes.for_program(&*program)?;
+        let options = Options { pushed: &pushed, ..options };
         if !self.interpret {
             match self.run_compiled(&loaded, &*program)? {
                 Ok(0) => return Ok(()),
@@ -67,13 +70,13 @@ impl Arguments {
         let level = self.optimisation.level;
         let plan = loaded.plan(program, level)?;
         // A person wants to know why nothing more appears; a script wants the program's own
-        // messages.
-        if io::stderr().is_terminal() {
+        // messages. A proof takes no account of pushed quotes.
+        if io::stderr().is_terminal() && self.options.pushes.words().next().is_none() {
             warn(&plan.proof, &loaded.source);
         }
         let object =
             compile(&plan, Settings { takes_over: true, ..level.settings(&target) }, Emit::Obj)?;
-        Ok(backend::link(&object, &target).and_then(|executable| {
+        Ok(backend::link(&object, level.settings(&target)).and_then(|executable| {
             host::hand_over(&executable, &self.options.words())
                 .map_err(|error| Diagnostic::error(format!("cannot start the executable: {error}")))
         }))

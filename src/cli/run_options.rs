@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use clap::Args;
 
 use super::program_arguments::ProgramArguments;
+use super::push_options::PushOptions;
 use super::report::Outcome;
 use crate::contract::options::{self, NOT_A_COUNT, NOT_A_SIZE, NOT_A_TIME, ONLY_CLUE, Options};
 use crate::diagnostic::Diagnostic;
@@ -46,6 +47,8 @@ pub(super) struct RunOptions {
     /// Stop, with exit code 124, rather than run longer, such as 10 or 0.5
     #[arg(long = "timeout", value_name = "SECONDS", value_parser = milliseconds, overrides_with = "timeout_ms")]
     pub(super) timeout_ms: Option<u64>,
+    #[command(flatten)]
+    pub(super) pushes: PushOptions,
     /// Clue: stop at the start of cycle N, such as 5000 or 1e30
     #[arg(long, value_name = "N", value_parser = count_text, overrides_with = "cycles")]
     pub(super) cycles: Option<String>,
@@ -91,6 +94,7 @@ impl RunOptions {
             timeout_ms: self.timeout_ms.unwrap_or(u64::MAX),
             cycles: self.cycles().and_then(|text| options::parse_count(text.as_bytes())),
             summary: self.summary,
+            pushed: &[],
         })
     }
 
@@ -107,6 +111,6 @@ impl RunOptions {
         );
         words.extend(self.cycles().map(|count| format!("--cycles={count}")));
         words.extend(self.summary.then(|| "--summary".to_owned()));
-        words.into_iter().map(OsString::from).collect()
+        words.into_iter().map(OsString::from).chain(self.pushes.words()).collect()
     }
 }

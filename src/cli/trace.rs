@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 
 use super::program_arguments::ProgramArguments;
+use super::push_options::PushOptions;
 use super::report::Outcome;
 use super::run_options::count;
 use crate::contract::options::Options;
@@ -43,13 +44,16 @@ pub(super) struct Arguments {
     /// The program's input [default: standard input]
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     input: Option<PathBuf>,
+    #[command(flatten)]
+    pushes: PushOptions,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
-        let mut machine = program.tracer();
+        let pushed = self.pushes.for_program(&*program)?;
+        let mut machine = program.tracer(&Options { pushed: &pushed, ..Options::DEFAULT });
         let format = match (self.watch, self.json) {
             (true, _) if machine.picture(1, 1).is_none() => {
                 return Err(Diagnostic::usage("--watch is only for Clockwise").into());

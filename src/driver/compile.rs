@@ -6,7 +6,6 @@ use crate::backend::{self, Import, Listing, Settings, Target, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::{Level, Plan, Then};
 
-const START: Import = Import::new("esolc_start", 0);
 const REPEAT: Import = Import::new("esolc_repeat", 1);
 const FAULT: Import = Import::new("esolc_fault", 1);
 
@@ -26,7 +25,7 @@ pub(crate) enum Emit {
 
 impl Level {
     pub(crate) fn settings(self, target: &Target) -> Settings<'_> {
-        Settings { target, optimise: self > Self::Direct, takes_over: false }
+        Settings { target, optimise: self > Self::Direct, takes_over: false, debug_source: None }
     }
 }
 
@@ -44,7 +43,7 @@ pub(crate) fn compile(plan: &Plan, settings: Settings, emit: Emit) -> Result<Vec
     let mut unit = Unit::new(settings, listing)?;
     lower(plan, &mut unit)?;
     let product = unit.finish()?;
-    if emit == Emit::Exe { backend::link(&product, settings.target) } else { Ok(product) }
+    if emit == Emit::Exe { backend::link(&product, settings) } else { Ok(product) }
 }
 
 fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
@@ -52,7 +51,8 @@ fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
         return code.lower(unit, &plan.printed);
     }
     unit.define_main(|e| {
-        e.call(START, &[]);
+        let arguments: Vec<_> = plan.start.1.iter().map(|&word| e.int(word)).collect();
+        e.call(plan.start.0, &arguments);
         e.replay(&plan.printed);
         match &plan.then {
             Then::Fault(stop) => {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::machine::{Interrupt, Io, Machine};
 use crate::contract::options::{FLUSH_INTERVAL_MS, Options, STUCK_READER_MS};
-use crate::contract::stop::{LIMIT_EXIT_CODE, Stop};
+use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE, Stop};
 use crate::host::streams::{self, Channel, Stream};
 use crate::host::{self, memory};
 
@@ -50,6 +50,7 @@ impl Input {
 
 pub(crate) struct Console {
     input: Input,
+    stream: Stream,
     waiting: Vec<u8>,
     max_output: u64,
     printed: u64,
@@ -62,12 +63,21 @@ impl Console {
     pub(crate) fn new(options: &Options, input: Input) -> Self {
         let (Options { max_output, timeout_ms, .. }, started) = (*options, Instant::now());
         let waiting = Vec::with_capacity(BUFFER_BYTES);
-        Self { input, waiting, max_output, printed: 0, timeout_ms, started, last_flush: started }
+        Self {
+            input,
+            stream: Stream::Output,
+            waiting,
+            max_output,
+            printed: 0,
+            timeout_ms,
+            started,
+            last_flush: started,
+        }
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), Interrupt> {
         self.last_flush = Instant::now();
-        let sent = Stream::Output.send(&self.waiting);
+        let sent = self.stream.send(&self.waiting);
         self.waiting.clear();
         sent.map_err(|error| Interrupt::io("write to standard output", &error))
     }
@@ -126,7 +136,14 @@ pub(crate) fn run(machine: &mut dyn Machine, console: &mut Console) -> Result<()
     while result.is_ok() && !machine.has_halted() {
         result = machine.run_briefly(console).and_then(|_| console.flush_if_due());
     }
-    console.flush().and(result)
+    result = console.flush().and(result);
+    if result.is_ok()
+        || matches!(result, Err(Interrupt::Stop(stop)) if stop.exit_code() == FAULT_EXIT_CODE)
+    {
+        (console.stream, console.max_output) = (Stream::Errors, u64::MAX);
+        result = machine.print_aside(console).and_then(|()| console.flush()).and(result);
+    }
+    result
 }
 
 /// Ends a run that cannot look at the clock, because it waits for input or for its reader.

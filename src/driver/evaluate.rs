@@ -120,7 +120,7 @@ impl<M: Evaluable> Evaluation<M> {
             }
             Outcome::Unfinished => return Ok(Plan { printed, ..resume(machine)? }),
         };
-        Ok(Plan { printed, then, proof })
+        Ok(Plan { printed, ..Plan::new(then, proof) })
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 
-use crate::backend::Unit;
+use crate::backend::{Import, Unit};
 use crate::contract::options::Options;
+use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Quoted, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::Machine;
-use crate::source::Source;
+use crate::source::{Source, SourceOptions};
 
 /// The budget for running at compile time, in plain steps of a few nanoseconds each.
 pub(crate) const FUEL: u64 = 3_000_000;
@@ -26,12 +27,26 @@ pub(crate) struct Language {
     pub(crate) counts_cycles: bool,
     /// Whether a first line that starts with `#!` is for the system, and no part of the program.
     pub(crate) skips_shebang: bool,
+    /// The source options that apply.
+    pub(crate) source_options: SourceOptions,
 }
 
 impl Language {
-    /// The part of a file that is the program.
-    pub(crate) fn source(&self, file: Source) -> Source {
-        if self.skips_shebang { file.without_shebang() } else { file }
+    /// Decodes a file, with those of the options that apply, and keeps the part that is the program.
+    pub(crate) fn source(
+        &self,
+        name: String,
+        bytes: &[u8],
+        options: SourceOptions,
+    ) -> Result<Source, Diagnostic> {
+        let file =
+            Source::decode(name, bytes, options.among(self.source_options)).map_err(|error| {
+                match self.source_options.is_raw {
+                    true => error.help("or use --raw, which takes the bytes exactly as they are"),
+                    false => error,
+                }
+            })?;
+        Ok(if self.skips_shebang { file.without_shebang() } else { file })
     }
 }
 
@@ -90,9 +105,14 @@ pub(crate) trait Program {
     /// The reference interpreter, at the start of the program.
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_>;
 
+    /// What `--push` must be written in, if the language has it.
+    fn syntax_of_pushes(&self) -> Option<Syntax> {
+        None
+    }
+
     /// The machine whose steps `esolc trace` shows.
-    fn tracer(&self) -> Box<dyn Machine + '_> {
-        self.interpreter(&Options::DEFAULT)
+    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
+        self.interpreter(options)
     }
 
     /// `fuel` is the budget for running at compile time.
@@ -109,7 +129,11 @@ pub(crate) struct Plan<'a> {
     pub(crate) then: Then<'a>,
     /// What the compiler proved on the way, as a warning.
     pub(crate) proof: Option<Diagnostic>,
+    pub(crate) start: Start,
 }
+
+/// The call that reads the command line in an executable without code, and its arguments.
+pub(crate) struct Start(pub(crate) Import, pub(crate) Vec<i64>);
 
 pub(crate) enum Then<'a> {
     Halt,
@@ -120,8 +144,13 @@ pub(crate) enum Then<'a> {
 }
 
 impl<'a> Plan<'a> {
+    pub(crate) fn new(then: Then<'a>, proof: Option<Diagnostic>) -> Self {
+        let start = Start(Import::new("esolc_start", 0), Vec::new());
+        Self { printed: Vec::new(), then, proof, start }
+    }
+
     pub(crate) fn run(code: impl Code + 'a, proof: Option<Diagnostic>) -> Self {
-        Self { printed: Vec::new(), then: Then::Run(Box::new(code)), proof }
+        Self::new(Then::Run(Box::new(code)), proof)
     }
 }
 

@@ -72,6 +72,11 @@ pub(crate) trait Machine {
         None
     }
 
+    /// Prints what the user asked to see on standard error after a halt or a fault.
+    fn print_aside(&self, _io: &mut dyn Io) -> Result<(), Interrupt> {
+        Ok(())
+    }
+
     /// Roughly how many plain steps' worth of time the last step took.
     fn last_step_cost(&self) -> u64 {
         1

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use super::streams::Channel;
 use super::system::{self, Identity};
 use crate::diagnostic::Diagnostic;
-use crate::source::{Source, decode};
 
 const MOST_MEBIBYTES: u64 = 64;
 
@@ -87,11 +86,5 @@ impl Origin {
             return Err(Diagnostic::error(format!("{} is larger than {limit_name}", self.name())));
         }
         Ok(bytes)
-    }
-
-    pub(crate) fn decode(&self, bytes: &[u8]) -> Result<Source, Diagnostic> {
-        let name = self.name();
-        let text = decode(bytes).map_err(|error| error.about(&name))?;
-        Ok(Source::new(name, text))
     }
 }

@@ -2,6 +2,7 @@
 
 mod decode;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::contract::stop::Position;
@@ -12,8 +13,47 @@ pub(crate) use decode::decode;
 /// column takes no longer on a line a megabyte long.
 const STRIDE: usize = 256;
 
+/// How an Underload or Clementine program is read and ends. They are fixed in its executable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct SourceOptions {
+    /// At the halt, print the stack on standard error. With --interpret, at a fault too
+    #[arg(long = "show-stack", help_heading = "Underload and Clementine")]
+    pub(crate) shows_stack: bool,
+    /// A character that is no command does nothing when it is run
+    #[arg(long = "lenient", help_heading = "Underload and Clementine")]
+    pub(crate) is_lenient: bool,
+    /// Underload: the source is bytes, kept exactly, with no decoding
+    #[arg(long = "raw", help_heading = "Underload and Clementine")]
+    pub(crate) is_raw: bool,
+}
+
+impl SourceOptions {
+    pub(crate) const NONE: Self = Self { shows_stack: false, is_lenient: false, is_raw: false };
+    pub(crate) const ALL: Self = Self { shows_stack: true, is_lenient: true, is_raw: true };
+
+    pub(crate) fn among(self, other: Self) -> Self {
+        Self {
+            shows_stack: self.shows_stack && other.shows_stack,
+            is_lenient: self.is_lenient && other.is_lenient,
+            is_raw: self.is_raw && other.is_raw,
+        }
+    }
+
+    /// As they are written on a command line.
+    pub(crate) fn words(self) -> impl Iterator<Item = &'static str> {
+        let all = [
+            (self.shows_stack, "--show-stack"),
+            (self.is_lenient, "--lenient"),
+            (self.is_raw, "--raw"),
+        ];
+        all.into_iter().filter_map(|(is_set, word)| is_set.then_some(word))
+    }
+}
+
 /// Decoded text, whose lines end in LF. At under 4 GiB, its offsets fit 32 bits.
 pub(crate) struct Source {
+    pub(crate) options: SourceOptions,
     name: String,
     text: String,
     line_starts: Vec<u32>,
@@ -35,7 +75,35 @@ impl Source {
             total += count_characters(stride);
             characters_before_stride.push(total);
         }
-        Self { name: name.into(), text, line_starts, characters_before_stride }
+        Self {
+            options: SourceOptions::NONE,
+            name: name.into(),
+            text,
+            line_starts,
+            characters_before_stride,
+        }
+    }
+
+    /// With `--raw`, each byte stands as the character with its code.
+    pub(crate) fn decode(
+        name: String,
+        bytes: &[u8],
+        options: SourceOptions,
+    ) -> Result<Self, Diagnostic> {
+        let text = match options.is_raw {
+            true => bytes.iter().copied().map(char::from).collect(),
+            false => decode(bytes).map_err(|error| error.about(&name))?,
+        };
+        Ok(Self { options, ..Self::new(name, text) })
+    }
+
+    /// The text as a program prints it.
+    pub(crate) fn bytes(&self) -> Cow<'_, [u8]> {
+        if self.options.is_raw {
+            self.text.chars().map(|byte| byte as u8).collect()
+        } else {
+            self.text.as_bytes().into()
+        }
     }
 
     /// Empties a first line that starts with `#!`. Its end stays, so later lines keep their numbers.
@@ -44,7 +112,7 @@ impl Source {
             return self;
         }
         let rest = &self.text[self.line(1).end..];
-        Self::new(&self.name, rest)
+        Self { options: self.options, ..Self::new(&self.name, rest) }
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -55,7 +123,7 @@ impl Source {
         &self.text
     }
 
-    fn characters_before(&self, offset: usize) -> u32 {
+    pub(crate) fn characters_before(&self, offset: usize) -> u32 {
         let rest = &self.text.as_bytes()[offset - offset % STRIDE..offset];
         self.characters_before_stride[offset / STRIDE] + count_characters(rest)
     }

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxBuildHasher;
 
-use super::runners::{Runner, find_runners};
+use super::runners::{Runner, find_runners, without_wine_noise};
 use crate::backend::Target;
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Language, Level, Plan, Program, Then};
@@ -22,7 +22,7 @@ use crate::source::Source;
 const FOREIGN_SHARE: u64 = 3;
 
 static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
-    let halt = Plan { printed: Vec::new(), then: Then::Halt, proof: None };
+    let halt = Plan::new(Then::Halt, None);
     find_runners(|name| {
         compile(&halt, Level::Direct.settings(&name.parse().unwrap()), Emit::Exe).is_ok()
     })
@@ -111,10 +111,14 @@ pub(crate) fn execute(
             format!("--max-output={}", options.max_output),
             format!("--max-memory={}", options.max_memory),
         ])
+        .args(options.pushed.iter().flat_map(|push| match *push {
+            Push::Text(text) => ["--push", str::from_utf8(text).unwrap()],
+            Push::Numeral(text) => ["--push-numeral", str::from_utf8(text).unwrap()],
+        }))
         .stdin(File::open(input.path()).unwrap())
         .output()
         .unwrap();
-    (ran.stdout, String::from_utf8(ran.stderr).unwrap(), ran.status.code())
+    (ran.stdout, without_wine_noise(ran.stderr), ran.status.code())
 }
 
 /// Panics if a warning says something that the interpreter's ending contradicts.
@@ -133,7 +137,13 @@ fn check_proof(message: &str, ending: Ending) {
 pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<Ending> {
     let source = Source::new("trial", text);
     let program = (language.parse)(&source).ok()?;
-    let (mut output, ending) = interpret(&*program, trial);
+    let (mut output, mut ending) = interpret(&*program, trial);
+    // Compiled ropes take less memory than the interpreter's, so they would get further.
+    if program.syntax_of_pushes().is_some()
+        && matches!(ending, Ending::Stopped(Stop::MemoryLimit(_)))
+    {
+        ending = Ending::StillRunning;
+    }
     let mut options = trial.options;
     let stop = match ending {
         Ending::Halted => Some(None),
@@ -151,7 +161,10 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
     });
     for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
         let plan = program.plan_with(level, trial.fuel).unwrap();
-        plan.proof.iter().for_each(|proof| check_proof(&proof.message, ending));
+        plan.proof
+            .iter()
+            .filter(|_| options.pushed.is_empty())
+            .for_each(|proof| check_proof(&proof.message, ending));
         let Some(stop) = stop else {
             compile(&plan, level.settings(&Target::host().unwrap()), Emit::Obj).unwrap();
             continue;

@@ -1,6 +1,6 @@
 //! The bodies of the targets in `fuzz/`. This exists only in a fuzzer's build, and is no API.
 
-use crate::contract::options::{self, Options, Request};
+use crate::contract::options::{self, Extras, Options, Request};
 use crate::driver::language::{Level, Then};
 use crate::languages::LANGUAGES;
 use crate::languages::concatenative::translate::{Goal, Translation};
@@ -52,7 +52,10 @@ pub fn parse(language: &str, text: &str) {
 
 /// Any words, split at NUL, give a message or options whose count survives being printed.
 pub fn run_options(bytes: &[u8]) {
-    match options::parse(bytes.split(|&byte| byte == 0), bytes.len() % 4 > 0) {
+    match options::parse(
+        bytes.split(|&byte| byte == 0),
+        if bytes.len() % 4 > 0 { Extras::Cycles } else { Extras::None },
+    ) {
         Ok(Request::Run(Options { cycles: Some(count), .. })) if count.zeros < 300 => {
             let number = Natural::from(count);
             assert_eq!(

@@ -100,3 +100,9 @@ fn wine(program: &Path) -> Command {
     });
     command(program)
 }
+
+/// Wine may complain if a process ends just as the timer's thread starts.
+pub fn without_wine_noise(errors: Vec<u8>) -> String {
+    let errors = String::from_utf8_lossy(&errors);
+    errors.split("wine client error").next().unwrap_or_default().to_owned()
+}

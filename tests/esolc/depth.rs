@@ -106,14 +106,14 @@ fn literals_of_every_length_print_whole_round_the_ring() {
     }
 }
 
-/// The heap of nodes grows by huge pages here, of which the limit leaves the last one partly used.
+/// A wrap takes 8 bytes. The collector needs a sixteenth of the heap free.
 #[test]
 fn a_growing_rope_gets_all_the_memory_that_is_allowed() {
     let folder = Folder::with("grow.ul", "(x)(~a(.)S~:^):^");
     for kibibytes in [3000, 5000, 7000] {
         let ran = folder.esolc(&["run", "-O1", "grow.ul", &format!("--max-memory={kibibytes}K")]);
-        let used = 24 * ran.expect(124, "--max-memory").stdout.len() / 1024;
-        assert!((kibibytes - 32..=kibibytes).contains(&used), "{used}K of {kibibytes}K");
+        let used = 8 * ran.expect(124, "--max-memory").stdout.len() / 1024;
+        assert!((kibibytes * 9 / 10..=kibibytes).contains(&used), "{used}K of {kibibytes}K");
     }
 }
 

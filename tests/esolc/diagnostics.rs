@@ -99,6 +99,7 @@ fn check_reports_every_file() {
       |    ^
       |
       = help: Clementine has only `[`, `]`, `e`, `k` and white space
+      = help: with --lenient, a character that is no command does nothing
     error: `2` is not a bit
      --> c.cue:1:1
       |

@@ -13,6 +13,7 @@ mod help;
 mod layers;
 mod package;
 mod promises;
+mod quotes;
 mod render;
 mod run;
 #[path = "../../src/testing/runners.rs"]

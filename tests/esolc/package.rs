@@ -23,6 +23,7 @@ fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
         ("", "hello-clockwise", ""),
         ("echo 'some input' | ", "parity-clockwise", ""),
         ("echo 'some input' | ", "echo-clockwise", " --max-output 1K"),
+        ("", "gcd-underload", " --push-numeral 12 --push-numeral 8"),
         ("", "hi-bueue", " --timeout 2"),
         ("", "grow-clue", " --cycles 100"),
     ] {

@@ -9,6 +9,7 @@ fn every_example_prints_what_it_should_on_every_engine() {
         ("chant.ul", "nananananananana nananananananana hey!\n", 0),
         ("echo.cw", "abcabcab", 124),
         ("expand.clm", "[[k]e][e[k]][ke]\n", 0),
+        ("gcd.ul", "", 1),
         ("grow.cue", "110\n1110\n01110\n0111\n011\n1011\n", 124),
         ("hello.cw", "Hello, world!\n", 0),
         ("hello.ul", "Hello, world!\n", 0),
@@ -17,6 +18,7 @@ fn every_example_prints_what_it_should_on_every_engine() {
         ("ones.bueue", "1111111", 124),
         ("parity.cw", "1", 0),
         ("shrink.cue", "11011011010\n111011011010\n", 124),
+        ("sierpinski.ul", "#\n##\n# #\n####\n", 124),
         ("stairs.ul", "#\n##\n###\n", 124),
         ("swap.clm", "[k][e]\n", 0),
     ];
@@ -67,7 +69,13 @@ fn a_fault_follows_the_output_and_names_its_place() {
             "é",
             "stack underflow: `~` has too few quotes at line 2, column 5",
         ),
-        ("underload", "((a)S\u{1}é)^", b"", "a", "unknown command U+0001 at line 1, column 6"),
+        (
+            "underload",
+            "((a)S\u{1}é)^",
+            b"",
+            "a",
+            "unknown command U+0001 at line 1, column 6 (esolc's --lenient skips it)",
+        ),
         (
             "clementine",
             "[ k ] [] e k",

@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use tempfile::TempDir;
 
+use crate::runners::without_wine_noise;
+
 pub const ESOLC: &str = env!("CARGO_BIN_EXE_esolc");
 /// Only a test that has already failed waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -37,7 +39,7 @@ impl Ran {
         Self {
             code: output.status.code(),
             stdout: output.stdout,
-            stderr: String::from_utf8(output.stderr).unwrap(),
+            stderr: without_wine_noise(output.stderr),
         }
     }
 
@@ -195,7 +197,7 @@ impl Running {
     pub fn finish(mut self) -> (Option<i32>, String) {
         self.wait_until(|child| child.try_wait().unwrap().is_some());
         let message = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
-        (self.0.wait().unwrap().code(), message)
+        (self.0.wait().unwrap().code(), without_wine_noise(message.into()))
     }
 }
 

@@ -9,8 +9,8 @@ mod generic;
 
 use core::ptr::NonNull;
 
+use super::Stream;
 use super::posix::{self, Error, PollRequest};
-use super::{HUGE_PAGE, Stream};
 use cpu::number::*;
 
 pub const WOULD_BLOCK: i32 = 11;
@@ -141,20 +141,6 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     Some(advised(NonNull::new(pages.ok()? as *mut u8)?, bytes))
 }
 
-pub fn map_huge_page() -> Option<NonNull<u8>> {
-    // Only an aligned range can be a huge page, so twice as much is mapped, and then trimmed.
-    let pages = map(2 * HUGE_PAGE)?;
-    let before = pages.addr().get().wrapping_neg() % HUGE_PAGE;
-    // SAFETY: both ends are within the fresh mapping, and nothing refers to them.
-    let page = unsafe {
-        unmap(pages.as_ptr(), before);
-        unmap(pages.as_ptr().add(before + HUGE_PAGE), HUGE_PAGE - before);
-        pages.add(before)
-    };
-    prefer_huge_pages(page, HUGE_PAGE);
-    Some(page)
-}
-
 /// # Safety
 /// `pages` must be a whole mapping of `old` bytes, to which no reference is held.
 pub unsafe fn remap(pages: *mut u8, old: usize, new: usize) -> Option<NonNull<u8>> {
@@ -172,15 +158,11 @@ pub unsafe fn unmap(pages: *mut u8, bytes: usize) {
 }
 
 fn advised(pages: NonNull<u8>, bytes: usize) -> NonNull<u8> {
+    const HUGE_PAGES: usize = 14;
     // From this size on, huge pages save more in faults than they waste in memory.
-    if bytes >= 8 * HUGE_PAGE {
-        prefer_huge_pages(pages, bytes);
+    if bytes >= 6 << 20 {
+        // SAFETY: this advice changes no contents.
+        let _ = unsafe { syscall(MADVISE, [pages.addr().get(), bytes, HUGE_PAGES]) };
     }
     pages
-}
-
-fn prefer_huge_pages(pages: NonNull<u8>, bytes: usize) {
-    const HUGE_PAGES: usize = 14;
-    // SAFETY: this advice changes no contents.
-    let _ = unsafe { syscall(MADVISE, [pages.addr().get(), bytes, HUGE_PAGES]) };
 }

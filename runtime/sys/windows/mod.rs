@@ -8,7 +8,7 @@ mod streams;
 
 use core::ptr::{self, NonNull};
 
-use super::{HUGE_PAGE, Stream};
+use super::Stream;
 use crate::global::Buffer;
 pub use command_line::arguments;
 pub use streams::{Error, is_terminal, output_has_no_reader, read_input, write_all};
@@ -103,11 +103,6 @@ pub fn map(bytes: usize) -> Option<NonNull<u8>> {
     const READ_WRITE: u32 = 4;
     // SAFETY: the system picks an unused address.
     NonNull::new(unsafe { VirtualAlloc(ptr::null_mut(), bytes, RESERVE_AND_COMMIT, READ_WRITE) })
-}
-
-/// True large pages need a privilege that users do not have.
-pub fn map_huge_page() -> Option<NonNull<u8>> {
-    map(HUGE_PAGE)
 }
 
 /// # Safety

@@ -25,17 +25,25 @@ pub(crate) fn command(target: &Target) -> Option<Vec<String>> {
     chosen.filter(|words| !words.is_empty()).or(usual.map(|name| vec![name]))
 }
 
-fn flags(triple: &Triple) -> Vec<&'static str> {
+fn flags(triple: &Triple, keeps_symbols: bool) -> Vec<&'static str> {
     if triple.binary_format != BinaryFormat::Macho {
-        return vec!["-pie", "-pthread", "-s", "-Wl,--gc-sections", "-Wl,-z,text"];
+        let flags = ["-pie", "-pthread", "-Wl,--gc-sections", "-Wl,-z,text", "-s"];
+        return flags[..flags.len() - usize::from(keeps_symbols)].to_vec();
     }
     let cpu = if triple.architecture == Architecture::X86_64 { "x86_64" } else { "arm64" };
     // The linker signs what it writes, so symbols must be left out by it and not afterwards. The
     // signature would otherwise hold the scratch file's name, too.
-    vec!["-arch", cpu, "-mmacosx-version-min=11.0", "-Wl,-dead_strip,-S,-x,-final_output,program"]
+    let flags = [
+        "-arch",
+        cpu,
+        "-mmacosx-version-min=11.0",
+        "-Wl,-dead_strip,-S,-final_output,program",
+        "-Wl,-x",
+    ];
+    flags[..flags.len() - usize::from(keeps_symbols)].to_vec()
 }
 
-pub(super) fn link(objects: [&[u8]; 2], target: &Target) -> Linked<Vec<u8>> {
+pub(super) fn link(objects: [&[u8]; 2], target: &Target, keeps_symbols: bool) -> Linked<Vec<u8>> {
     let failure = |cause: String| {
         Diagnostic::error(format!("cannot link for {}: {cause}", target.name()))
             .help("this target needs a C compiler for it, which the variable CC can name")
@@ -48,7 +56,9 @@ pub(super) fn link(objects: [&[u8]; 2], target: &Target) -> Linked<Vec<u8>> {
         });
     let (runtime, program, executable) = (runtime?, program?, executable?);
     let mut cc = Command::new(&words[0]);
-    cc.args(&words[1..]).args(flags(&target.triple)).args([runtime.path(), program.path()]);
+    cc.args(&words[1..])
+        .args(flags(&target.triple, keeps_symbols))
+        .args([runtime.path(), program.path()]);
     if env::var_os("PATH").is_none_or(|path| path.is_empty()) {
         cc.env("PATH", "/usr/bin:/bin");
     }

@@ -3,7 +3,7 @@
 //! The segments follow each other in the file without padding. In memory each starts on a page of
 //! its own, at the same offset within that page as in the file.
 
-use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Writer};
+use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, SectionIndex, Sym, Writer};
 use object::{Architecture, Endianness, FileFlags, Object, elf};
 
 use super::image::{CODE, CONSTANTS, DATA, Image, ZEROS};
@@ -20,7 +20,8 @@ const SECTIONS: [(&str, u32, u32); 4] = [
     (".bss", elf::SHT_NOBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
 ];
 
-pub(super) fn write(image: &Image) -> Linked<Vec<u8>> {
+pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
+    let functions = if keeps_symbols { image.functions() } else { Vec::new() };
     let Image { sizes, alignments, .. } = *image;
     let mut file = Vec::new();
     let mut writer = Writer::new(Endianness::Little, true, &mut file);
@@ -38,6 +39,28 @@ pub(super) fn write(image: &Image) -> Linked<Vec<u8>> {
         writer.reserve_section_index();
         writer.add_section_name(name.as_bytes())
     });
+    let debug = image.debug_sections(starts[CODE])?;
+    let debug_places: Vec<_> = debug
+        .iter()
+        .map(|(name, bytes)| {
+            writer.reserve_section_index();
+            (writer.add_section_name(name.as_bytes()), writer.reserve(bytes.len(), 1) as u64)
+        })
+        .collect();
+    let code = Some(SectionIndex(1 + CODE as u32));
+    let function_names: Vec<_> = functions
+        .iter()
+        .map(|(name, ..)| {
+            writer.reserve_symbol_index(code);
+            writer.add_string(name.as_bytes())
+        })
+        .collect();
+    if keeps_symbols {
+        writer.reserve_symtab_section_index();
+        writer.reserve_strtab_section_index();
+    }
+    writer.reserve_symtab();
+    writer.reserve_strtab();
     writer.reserve_shstrtab_section_index();
     writer.reserve_shstrtab();
     writer.reserve_section_headers();
@@ -81,23 +104,52 @@ pub(super) fn write(image: &Image) -> Linked<Vec<u8>> {
         writer.write(bytes);
     }
 
-    // Linux does not read the rest, but `objdump` does.
-    writer.write_shstrtab();
-    writer.write_null_section_header();
-    for (segment, (_, sh_type, flags)) in SECTIONS.into_iter().enumerate() {
-        writer.write_section_header(&SectionHeader {
-            name: Some(names[segment]),
-            sh_type,
-            sh_flags: flags.into(),
-            sh_addr: starts[segment],
-            sh_offset: offsets[segment],
-            sh_size: sizes[segment],
-            sh_link: 0,
-            sh_info: 0,
-            sh_addralign: alignments[segment],
-            sh_entsize: 0,
+    // Linux does not read the rest, but `objdump`, `perf` and `gdb` do.
+    debug.iter().for_each(|(_, bytes)| writer.write(bytes));
+    writer.write_null_symbol();
+    for (&(_, offset, st_size), name) in functions.iter().zip(function_names) {
+        let (name, st_value) = (Some(name), starts[CODE] + offset);
+        writer.write_symbol(&Sym {
+            name,
+            section: code,
+            st_info: elf::STT_FUNC,
+            st_other: 0,
+            st_shndx: 0,
+            st_value,
+            st_size,
         });
     }
+    writer.write_strtab();
+    writer.write_shstrtab();
+    writer.write_null_section_header();
+    let plain = |name, sh_offset, sh_size| SectionHeader {
+        name: Some(name),
+        sh_type: elf::SHT_PROGBITS,
+        sh_flags: 0,
+        sh_addr: 0,
+        sh_offset,
+        sh_size,
+        sh_link: 0,
+        sh_info: 0,
+        sh_addralign: 1,
+        sh_entsize: 0,
+    };
+    for (segment, (_, sh_type, flags)) in SECTIONS.into_iter().enumerate() {
+        let (sh_flags, sh_addr, sh_addralign) =
+            (flags.into(), starts[segment], alignments[segment]);
+        writer.write_section_header(&SectionHeader {
+            sh_type,
+            sh_flags,
+            sh_addr,
+            sh_addralign,
+            ..plain(names[segment], offsets[segment], sizes[segment])
+        });
+    }
+    for ((_, bytes), (name, offset)) in debug.iter().zip(debug_places) {
+        writer.write_section_header(&plain(name, offset, bytes.len() as u64));
+    }
+    writer.write_symtab_section_header(1 + functions.len() as u32);
+    writer.write_strtab_section_header();
     writer.write_shstrtab_section_header();
     Ok(file)
 }

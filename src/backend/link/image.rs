@@ -2,6 +2,7 @@
 
 use object::{
     File, Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionIndex, SectionKind,
+    SymbolKind,
 };
 use rustc_hash::FxHashMap;
 
@@ -140,6 +141,46 @@ impl<'a> Image<'a> {
         self.sizes[segment] = offset + bytes;
         self.alignments[segment] = self.alignments[segment].max(alignment);
         (segment, offset)
+    }
+
+    /// The functions that are kept: each one's name, offset in the code, and size.
+    pub(super) fn functions(&self) -> Vec<(String, u64, u64)> {
+        let symbols = self
+            .files
+            .iter()
+            .enumerate()
+            .flat_map(|(file, object)| object.symbols().map(move |symbol| (file, symbol)));
+        let described = symbols.filter_map(|(file, symbol)| {
+            let (segment, offset) = *self.places.get(&(file, symbol.section_index()?))?;
+            let is_function =
+                segment == CODE && (symbol.kind() == SymbolKind::Text || symbol.is_global());
+            let name = rustc_demangle::demangle(symbol.name().ok()?);
+            is_function.then(|| (format!("{name:#}"), offset + symbol.address(), symbol.size()))
+        });
+        described.collect()
+    }
+
+    /// The program's DWARF sections, for code that starts at this address.
+    pub(super) fn debug_sections(&self, code_start: u64) -> Linked<Vec<(&'a str, Vec<u8>)>> {
+        let (program, mut sections) = (&self.files[1], Vec::new());
+        for section in program
+            .sections()
+            .filter(|section| section.name().is_ok_and(|name| name.starts_with(".debug")))
+        {
+            let mut bytes = section.data()?.to_vec();
+            let mut relocator = Relocator::new(program.architecture(), &mut bytes, 0);
+            for (offset, relocation) in section.relocations() {
+                // A reference to another of these sections is an offset from its start.
+                if let Some(Referent::Within(target, within)) =
+                    self.referent(1, relocation.target())
+                {
+                    let start = self.places.get(&target).map_or(0, |place| code_start + place.1);
+                    relocator.apply(offset, &relocation, start + within)?;
+                }
+            }
+            sections.push((section.name()?, bytes));
+        }
+        Ok(sections)
     }
 
     /// `starts` are the addresses of the segments, and `external` finds those of other names.

@@ -14,7 +14,7 @@ mod relocate;
 pub(crate) use cc::command as cc_command;
 use image::Image;
 
-use super::{Linking, Target, internal_error};
+use super::{Linking, Settings, Target, internal_error};
 use crate::diagnostic::Diagnostic;
 
 type Linked<T> = Result<T, Diagnostic>;
@@ -25,12 +25,13 @@ impl From<object::Error> for Diagnostic {
     }
 }
 
-pub(crate) fn link(program: &[u8], target: &Target) -> Linked<Vec<u8>> {
+pub(crate) fn link(program: &[u8], settings: Settings) -> Linked<Vec<u8>> {
+    let (target, keeps_symbols) = (settings.target, settings.debug_source.is_some());
     // With the program last, its size does not part the runtime's functions from each other.
     let objects = [target.runtime()?, program];
     match target.linking() {
-        Some(Linking::Elf) => elf::write(&Image::gather(objects)?),
+        Some(Linking::Elf) => elf::write(&Image::gather(objects)?, keeps_symbols),
         Some(Linking::Pe) => pe::write(&Image::gather(objects)?),
-        Some(Linking::Cc) | None => cc::link(objects, target),
+        Some(Linking::Cc) | None => cc::link(objects, target, keeps_symbols),
     }
 }

@@ -21,6 +21,7 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{FUEL, Language, Level, Plan, Program, Then};
 use crate::driver::machine::Machine;
+use crate::source::SourceOptions;
 use interpret::Interpreter;
 use parse::Integer;
 
@@ -32,6 +33,7 @@ pub(crate) static LANGUAGE: Language = Language {
     reads_input: false,
     counts_cycles: false,
     skips_shebang: true,
+    source_options: SourceOptions::NONE,
 };
 
 impl Program for Integer<'_> {
@@ -61,7 +63,7 @@ impl Program for Integer<'_> {
                 let proof = proofs::endless_loop(&machine)
                     .map(|digits| proofs::stuck_warning(&machine, digits));
                 if proofs::idles(&machine) {
-                    return Ok(Plan { printed: Vec::new(), then: Then::Repeat(Vec::new()), proof });
+                    return Ok(Plan::new(Then::Repeat(Vec::new()), proof));
                 }
                 Ok(Plan::run(optimised_from(&machine), proof))
             }),

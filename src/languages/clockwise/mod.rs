@@ -25,6 +25,7 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::evaluate;
 use crate::driver::language::{Language, Level, Plan, Program};
 use crate::driver::machine::Machine;
+use crate::source::SourceOptions;
 use discover::MOST_PATHS;
 use grid::Grid;
 use interpret::{Interpreter, State};
@@ -37,6 +38,7 @@ pub(crate) static LANGUAGE: Language = Language {
     reads_input: true,
     counts_cycles: false,
     skips_shebang: false,
+    source_options: SourceOptions::NONE,
 };
 
 impl Program for Grid<'_> {

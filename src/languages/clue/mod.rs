@@ -18,7 +18,7 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
 use crate::driver::language::{Code, Language, Level, Plan, Program};
 use crate::driver::machine::Machine;
-use crate::source::Source;
+use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 
 const ENGINE: Import = Import::new("esolc_clue", 2);
@@ -31,6 +31,7 @@ pub(crate) static LANGUAGE: Language = Language {
     reads_input: false,
     counts_cycles: true,
     skips_shebang: true,
+    source_options: SourceOptions::NONE,
 };
 
 #[derive(Clone, Debug)]
@@ -64,7 +65,7 @@ impl Program for Bits {
         Box::new(Interpreter::new(self, options))
     }
 
-    fn tracer(&self) -> Box<dyn Machine + '_> {
+    fn tracer(&self, _: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::silent(self))
     }
 

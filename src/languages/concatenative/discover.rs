@@ -1,39 +1,41 @@
-//! Finds the constants that can run, and makes a segment for each.
+//! Finds the shapes that can run, and makes a segment for each until the code budget is spent.
 //!
 //! At first those are the ones that a segment names as a frame or runs outright. As soon as any
-//! segment runs a quote that it does not know, every constant counts.
+//! segment runs a rope that it does not know, every shape that is ever made counts. The hottest come
+//! first. What is left over is interpreted by the runtime.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-use super::constants::{self, Constant, Constants, HALT};
-use super::ir::{Exit, Op, Runner, Segment, Segments, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ir::{End, Op, Segment, Segments, Source};
+use super::profile::{Profile, profile};
 use super::quote::Quote;
-use super::schedule::schedule;
-use super::symbolic::{self, Effort};
+use super::shapes::{
+    self, AGAIN, BUILT_IN, EMPTY, Filling, HALT, LAST, PAIR, REPEAT, Shape, Shapes, WRAP,
+};
+use super::symbolic::{self, Effort, Guards};
 use super::syntax::Tokens;
+use crate::driver::language::Level;
 
-/// Operations in segments with code of their own. Later segments that are alike share their code,
-/// which is a little slower but keeps a million similar quotes from becoming a million functions.
-const OWN_BUDGET: usize = 8000;
-/// Operations in segments for constant pairs, which can run without one. Each such segment may
-/// bring new constants, so there would be no end to them.
-const PAIR_BUDGET: usize = 800;
-/// What a function costs to compile, in operations, over those that it holds.
-const FUNCTION_COST: usize = 4;
-/// Steps of symbolic running before inlining stops, as a base and for each token.
-const INLINING_BUDGET: (usize, usize) = (1 << 19, 4);
+/// In the units of `Segment::size`. Cranelift takes under a second over this much.
+const CODE_BUDGET: usize = 80_000;
+/// What a function costs to compile, over what it holds.
+const FUNCTION_COST: usize = 8;
+/// Steps of symbolic running before inlining stops.
+const INLINING_BUDGET: usize = 1 << 20;
+/// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
+const MOST_GENERATIONS: u32 = 2;
 
 struct Discovery<'a> {
     program: Segments<'a>,
-    constants: Constants,
-    effort: Effort,
-    /// Constants that are known to run.
-    pending: Vec<constants::Id>,
-    runs_anything: bool,
-    shared: FxHashMap<Segment, u32>,
-    own_budget: usize,
-    pair_budget: usize,
-    inlining_budget: usize,
+    profile: Profile,
+    /// Shapes that can run: the hottest first, then the oldest generation, then the first found.
+    pending: BinaryHeap<(u64, Reverse<u32>, Reverse<u32>)>,
+    queued: FxHashSet<shapes::Id>,
+    /// Shapes that are made, with their generations, while nothing unknown is known to run.
+    idle: Option<Vec<(shapes::Id, u32)>>,
 }
 
 /// The program from the state in which the stack and the frames hold these quotes.
@@ -41,103 +43,164 @@ pub(super) fn discover<'a>(
     tokens: &'a Tokens,
     stack: &[Quote],
     frames: &[Quote],
-    effort: Effort,
+    level: Level,
+    fuel: u64,
 ) -> Segments<'a> {
-    let mut constants = Constants::new();
-    let (stack, frames) = (constants.adopt(stack), [vec![HALT], constants.adopt(frames)].concat());
-    let pending = frames.clone();
-    let (runners, own, shared, operands) = Default::default();
-    let mut discovery = Discovery {
-        program: Segments {
-            tokens,
-            constants: Vec::new(),
-            runners,
-            own,
-            shared,
-            operands,
-            stack,
-            frames,
-        },
-        constants,
-        effort,
-        pending,
-        runs_anything: false,
-        shared: FxHashMap::default(),
-        own_budget: OWN_BUDGET,
-        pair_budget: PAIR_BUDGET,
-        inlining_budget: INLINING_BUDGET.0 + INLINING_BUDGET.1 * tokens.len(),
+    let mut shapes = Shapes::new(tokens);
+    let (stack, frames) = (shapes.adopt(stack), [vec![HALT], shapes.adopt(frames)].concat());
+    let profile = match level {
+        Level::Evaluated => profile(tokens, &mut shapes, &stack, &frames, fuel),
+        _ => Profile::default(),
     };
-    let mut next_other = 0;
-    loop {
-        if let Some(id) = discovery.pending.pop() {
-            discovery.visit(id);
-        } else if discovery.runs_anything && next_other < discovery.constants.all.len() {
-            discovery.visit(next_other as constants::Id);
-            next_other += 1;
-        } else {
-            break;
+    let (used, numbers, segments) = (Vec::new(), FxHashMap::default(), Vec::new());
+    let program = Segments {
+        tokens,
+        shapes,
+        used,
+        numbers,
+        segments,
+        stack: stack.clone(),
+        frames: frames.clone(),
+    };
+    let (pending, queued) = Default::default();
+    let mut discovery = Discovery { program, profile, pending, queued, idle: Some(Vec::new()) };
+    (0..BUILT_IN).for_each(|id| _ = discovery.number(id));
+    [EMPTY, PAIR, WRAP, REPEAT, AGAIN, LAST]
+        .into_iter()
+        .chain(stack)
+        .for_each(|id| discovery.made(id, 0));
+    frames.iter().rev().for_each(|&id| discovery.runs(id, 0));
+    // The way to a hot quote may lead through text that is interpreted.
+    let is_text = |id: &shapes::Id| matches!(discovery.program.shapes[*id], Shape::Text(_));
+    let mut hot: Vec<_> = discovery
+        .profile
+        .runs
+        .iter()
+        .filter(|(id, runs)| **runs > 1 && is_text(id))
+        .map(|(&id, _)| id)
+        .collect();
+    hot.sort_unstable();
+    hot.into_iter().for_each(|id| discovery.runs(id, 0));
+
+    let (mut size, mut steps, no_guards) = (0, 0, Guards::default());
+    while size < CODE_BUDGET
+        && let Some((runs, Reverse(generation), Reverse(number))) = discovery.pending.pop()
+    {
+        let program = &mut discovery.program;
+        let id = program.used[number as usize];
+        let effort = match level {
+            Level::Direct => Effort::Direct,
+            _ if runs > 1 => Effort::Specialise,
+            _ if steps > INLINING_BUDGET => Effort::Direct,
+            _ if generation >= MOST_GENERATIONS => Effort::Inline,
+            _ => Effort::Specialise,
+        };
+        let guards = discovery.profile.guards.get(&id).unwrap_or(&no_guards);
+        let segment = symbolic::run(tokens, &mut program.shapes, id, effort, guards);
+        // Guards have a budget of their own.
+        if guards.0.is_empty() {
+            size += segment.size() + FUNCTION_COST + segment.steps / 64;
         }
+        steps += segment.steps;
+        discovery.note_shapes_of(&segment, if runs > 1 { 1 } else { generation + 1 });
+        discovery.program.segments.push((id, segment));
     }
-    let Discovery { mut program, constants, .. } = discovery;
-    program.runners.resize(constants.all.len(), Runner::Halt);
-    Segments { constants: constants.all, ..program }
+    discovery.program
 }
 
 impl Discovery<'_> {
-    fn visit(&mut self, id: constants::Id) {
-        self.program.runners.resize(self.constants.all.len(), Runner::Halt);
-        if id == HALT || self.program.runners[id as usize] != Runner::Halt {
-            return;
+    /// Gives the shape a place in the executable, along with the constants in it.
+    fn number(&mut self, id: shapes::Id) -> u32 {
+        let Segments { shapes, used, numbers, .. } = &mut self.program;
+        let mut waiting = vec![id];
+        while let Some(id) = waiting.pop() {
+            numbers.entry(id).or_insert_with(|| {
+                if let Shape::Sequence(sequence) = &shapes[id] {
+                    waiting.extend(sequence.pieces.iter().filter_map(
+                        |piece| match piece.filling {
+                            Filling::Constant(id) => Some(id),
+                            Filling::Hole(_) => None,
+                        },
+                    ));
+                }
+                used.push(id);
+                used.len() as u32 - 1
+            });
         }
-        let has_room = self.own_budget > 0;
-        self.program.runners[id as usize] = match self.constants.all[id as usize] {
-            Constant::Pair(..) if has_room && self.pair_budget > 0 => {
-                let before = self.own_budget;
-                let runner = self.compile(id);
-                self.pair_budget = self.pair_budget.saturating_sub(before - self.own_budget);
-                runner
-            }
-            Constant::Pair(..) | Constant::Wrap(_) => {
-                self.runs_anything = true;
-                Runner::Rope
-            }
-            _ => self.compile(id),
-        };
+        numbers[&id]
     }
 
-    fn compile(&mut self, id: constants::Id) -> Runner {
-        let program = &mut self.program;
-        let trace = symbolic::run(
-            program.tokens,
-            &self.constants,
-            id,
-            self.effort,
-            &mut self.inlining_budget,
-        );
-        let (segment, operands) = schedule(&trace, program.tokens, &mut self.constants);
-        let deferred = segment
-            .ops
-            .iter()
-            .filter_map(|op| if let Op::Defer(part) = op { Some(part.value) } else { None });
-        for value in
-            deferred.chain(if let Exit::Run(value) = segment.exit { Some(value) } else { None })
-        {
-            match value {
-                Value::Constant(index) => self.pending.push(operands[index as usize]),
-                Value::Local(_) => self.runs_anything = true,
+    fn runs(&mut self, id: shapes::Id, generation: u32) {
+        let number = self.number(id);
+        if id != HALT && self.queued.insert(id) {
+            // There are only so many texts.
+            let generation =
+                if matches!(self.program.shapes[id], Shape::Sequence(_)) { generation } else { 0 };
+            let runs = if id < BUILT_IN {
+                u64::MAX
+            } else {
+                self.profile.runs.get(&id).copied().unwrap_or(0)
+            };
+            self.pending.push((runs, Reverse(generation), Reverse(number)));
+        }
+    }
+
+    fn made(&mut self, id: shapes::Id, generation: u32) {
+        self.number(id);
+        match &mut self.idle {
+            Some(idle) => idle.push((id, generation)),
+            None => self.runs(id, generation),
+        }
+    }
+
+    fn runs_anything(&mut self) {
+        self.idle
+            .take()
+            .into_iter()
+            .flatten()
+            .for_each(|(id, generation)| self.runs(id, generation));
+    }
+
+    fn note_shapes_of(&mut self, segment: &Segment, generation: u32) {
+        let constant = |value| match segment.values[value as usize] {
+            Source::Constant(id) => Some(id),
+            _ => None,
+        };
+        segment.path.visit(&mut |path| {
+            for op in &path.ops {
+                match op {
+                    Op::Build { shape, holes, .. } => holes
+                        .iter()
+                        .filter_map(|&hole| constant(hole))
+                        .chain([*shape])
+                        .for_each(|id| self.made(id, generation)),
+                    Op::Print(value) => {
+                        constant(*value).into_iter().for_each(|id| _ = self.number(id))
+                    }
+                    Op::From(_) | Op::Require { .. } => {}
+                }
             }
-        }
-        if self.own_budget > 0 {
-            self.own_budget = self.own_budget.saturating_sub(segment.ops.len() + FUNCTION_COST);
-            program.own.push((id, segment, operands));
-            return Runner::Own(program.own.len() as u32 - 1);
-        }
-        let segment = *self.shared.entry(segment).or_insert_with_key(|segment| {
-            program.shared.push(segment.clone());
-            program.shared.len() as u32 - 1
+            match &path.end {
+                End::UnknownCommand(_) => {}
+                End::Guard { arms, .. } => arms.iter().for_each(|arm| _ = self.number(arm.0)),
+                End::Exit(exit) => {
+                    exit.pushed
+                        .iter()
+                        .filter_map(|&value| constant(value))
+                        .for_each(|id| self.made(id, generation));
+                    for value in [exit.next]
+                        .into_iter()
+                        .chain(exit.deferred.iter().rev().map(|frame| frame.0))
+                    {
+                        match segment.values[value as usize] {
+                            Source::Constant(id) => self.runs(id, generation),
+                            // Whoever deferred it has counted it.
+                            Source::Frame(_) | Source::FrameFor(_) => {}
+                            _ => self.runs_anything(),
+                        }
+                    }
+                }
+            }
         });
-        let runner = Runner::Shared { segment, operands: program.operands.len() as u32 };
-        program.operands.extend(operands);
-        runner
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Interpreter<'a> {
     builder: Builder,
     /// The latest command that was run from the source.
     latest: At,
-    must_print_stack: bool,
+    pub(super) must_print_stack: bool,
     max_memory: u64,
 }
 
@@ -29,7 +29,7 @@ impl<'a> Interpreter<'a> {
             (vec![Quote::Text(0)], tokens.dialect == Dialect::Clementine);
         let mut machine = Self {
             tokens,
-            stack: Vec::new(),
+            stack: tokens.pushed.iter().map(|&opening| Quote::literal(tokens, opening)).collect(),
             frames,
             builder: Builder::default(),
             latest: 0,
@@ -132,7 +132,7 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn print_rest_of_program(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
         self.frames.iter().rev().try_for_each(|frame| match *frame {
-            Quote::Text(at) => io.print(self.tokens.rest(at).as_bytes()),
+            Quote::Text(at) => io.print(self.tokens.rest(at)),
             _ => frame.print(self.tokens, io),
         })
     }
@@ -178,6 +178,14 @@ impl Machine for Interpreter<'_> {
                 Excerpt::of(TRACE_BYTES, |io| self.print_rest_of_program(io)).trim_end().into(),
             ),
         ]
+    }
+
+    fn print_aside(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
+        if self.tokens.source.options.shows_stack {
+            self.print_stack(io)?;
+            io.print(b"\n")?;
+        }
+        Ok(())
     }
 
     /// A step may allocate, and so takes longer than one in a language of bits.

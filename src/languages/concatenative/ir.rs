@@ -1,165 +1,261 @@
-//! The IR: straight-line segments that take quotes from the stack, build others, and run one.
+//! The IR: a segment for each shape that can run. It is a tree of paths, which part at guards.
 //!
-//! A segment names its constants and the places of its faults by number, and holds them apart, as
-//! its operands. Two pieces of code that differ only in those are then the same segment.
+//! Neither stack changes until a path leaves the segment. So a value is only a description of where
+//! to find a rope, and one that is never used is never loaded.
 
 use std::fmt;
 
-use super::constants::{self, Constant};
-use super::syntax::Tokens;
+use rustc_hash::FxHashMap;
+
+use super::shapes::{self, Filling, Shape, Shapes};
+use super::syntax::{At, Tokens};
+
+/// An index into `Segment::values`.
+pub(super) type Value = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Value {
-    /// Counted in the order in which `Take`, `Join` and `Wrap` define them. Each holds a reference,
-    /// which every use but `Print` and `Retain` passes on.
-    Local(u32),
-    /// An index among the segment's operands. Constants are never freed, and so not counted.
-    Constant(u32),
+pub(super) enum Source {
+    Constant(shapes::Id),
+    /// The node that is being run.
+    Itself,
+    /// So many slots under the top of a stack, as that was at the start of the segment.
+    Quote(u32),
+    Frame(u32),
+    Hole(Value, u32),
+    /// The node that was built so many words past the top of the heap.
+    Built(u32),
+    /// A node that joins some ropes, which are a range of `Segment::lists`. Unless two of those turn
+    /// out not to be empty, this is the one that is not, or the empty rope.
+    Joined {
+        node: Value,
+        first: u32,
+        count: u32,
+    },
+    /// The stored value of a numeral of this shape, whose holes start here in `Segment::lists`.
+    Numeral {
+        shape: shapes::Id,
+        first: u32,
+    },
+    /// A count of repeats after one more lap, and the frame that goes with such a count.
+    Fewer(Value),
+    FrameFor(Value),
 }
 
-/// A value, and whether it could be the empty quote, which pairs and frames must not hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Part {
-    pub(super) value: Value,
-    pub(super) may_be_empty: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub(super) enum Op {
-    /// Pops so many quotes, top first, with one check. Each has the next site, for its fault.
-    Take(u32),
-    Join {
-        left: Part,
-        right: Part,
-        references: u32,
+    /// What follows comes from this command.
+    From(At),
+    /// Faults unless the stack holds the quotes that these commands take, after the first `depth`.
+    Require {
+        depth: u32,
+        sites: Vec<At>,
     },
-    Wrap {
-        inner: Value,
-        references: u32,
+    Build {
+        offset: u32,
+        shape: shapes::Id,
+        holes: Vec<Value>,
     },
-    Retain(Value, u32),
-    Release(Value),
     Print(Value),
-    Push(Value),
-    Defer(Part),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Exit {
-    /// Runs the top frame.
-    Return,
-    Run(Value),
-    /// Faults at the next site.
-    Unknown,
+/// How a path leaves its segment.
+#[derive(Clone, Debug)]
+pub(super) struct Exit {
+    pub(super) built_words: u32,
+    pub(super) quotes_taken: u32,
+    pub(super) pushed: Vec<Value>,
+    pub(super) frames_taken: u32,
+    /// Each with whether it may be empty, in which case it must not take up a frame.
+    pub(super) deferred: Vec<(Value, bool)>,
+    pub(super) next: Value,
+    /// If a guard could tell what runs next: the shapes that the guards on the way here found.
+    pub(super) route: Option<Vec<shapes::Id>>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Segment {
+#[derive(Clone, Debug)]
+pub(super) enum End {
+    Exit(Exit),
+    /// Goes on by the arm for the rope's shape.
+    Guard {
+        rope: Value,
+        arms: Vec<(shapes::Id, Path)>,
+        otherwise: Box<Path>,
+    },
+    UnknownCommand(At),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Path {
     pub(super) ops: Vec<Op>,
-    pub(super) exit: Exit,
-    /// The operands are this many constants, and then the sites.
-    pub(super) constant_count: usize,
+    pub(super) end: End,
 }
 
-/// A site is a line, a column and a command, as the runtime's `Site` has them.
-pub(super) const SITE_WORDS: usize = 3;
+impl Path {
+    /// Visits this path and all that branch from it.
+    pub(super) fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        if let End::Guard { arms, otherwise, .. } = &self.end {
+            arms.iter()
+                .map(|(_, arm)| arm)
+                .chain([&**otherwise])
+                .for_each(|path| path.visit(visit));
+        }
+    }
+}
 
-/// How a constant runs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Runner {
-    /// It ends the run, or is never run.
-    Halt,
-    /// By the code for any pair or wrap.
-    Rope,
-    /// By one of `Segments::own`.
-    Own(u32),
-    /// By one of `Segments::shared`, with its operands at this index of `Segments::operands`.
-    Shared { segment: u32, operands: u32 },
+pub(super) struct Segment {
+    pub(super) values: Vec<Source>,
+    pub(super) lists: Vec<Value>,
+    pub(super) path: Path,
+    /// How many steps of symbolic running it took.
+    pub(super) steps: usize,
+}
+
+impl Segment {
+    /// Roughly how many stores and tests its code has.
+    pub(super) fn size(&self) -> usize {
+        let mut size = 0;
+        self.path.visit(&mut |path| {
+            let of_op = |op: &Op| match op {
+                Op::From(_) => 0,
+                Op::Build { holes, .. } => 1 + holes.len(),
+                Op::Require { .. } | Op::Print(_) => 3,
+            };
+            size += path.ops.iter().map(of_op).sum::<usize>();
+            size += match &path.end {
+                End::Exit(exit) => 5 + exit.pushed.len() + exit.deferred.len(),
+                _ => 2,
+            };
+        });
+        size
+    }
 }
 
 /// A whole program.
 pub(super) struct Segments<'a> {
     pub(super) tokens: &'a Tokens<'a>,
-    pub(super) constants: Vec<Constant>,
-    pub(super) runners: Vec<Runner>,
-    /// Segments whose operands are built into their code, and the constant that each runs.
-    pub(super) own: Vec<(constants::Id, Segment, Vec<u32>)>,
-    /// Segments that serve many constants, and look their operands up.
-    pub(super) shared: Vec<Segment>,
-    pub(super) operands: Vec<u32>,
+    pub(super) shapes: Shapes<'a>,
+    /// The shapes that the executable knows of. Its number for each is the place in this list.
+    pub(super) used: Vec<shapes::Id>,
+    pub(super) numbers: FxHashMap<shapes::Id, u32>,
+    /// The runtime interprets any shape that has none.
+    pub(super) segments: Vec<(shapes::Id, Segment)>,
     /// The stacks at the start, bottom first.
-    pub(super) stack: Vec<constants::Id>,
-    pub(super) frames: Vec<constants::Id>,
+    pub(super) stack: Vec<shapes::Id>,
+    pub(super) frames: Vec<shapes::Id>,
 }
 
-/// A segment with the names of its constants filled in, if it has operands of its own.
-struct Shown<'a>(&'a Segment, Option<&'a [u32]>);
+impl Segments<'_> {
+    fn name(&self, id: shapes::Id) -> String {
+        format!("q{}", self.numbers[&id])
+    }
 
-impl fmt::Display for Shown<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let name = |value| match (value, self.1) {
-            (Value::Local(index), _) => format!("v{index}"),
-            (Value::Constant(index), Some(operands)) => format!("q{}", operands[index as usize]),
-            (Value::Constant(index), None) => format!("operand{index}"),
+    fn show_value(&self, segment: &Segment, value: Value) -> String {
+        let show = |value| self.show_value(segment, value);
+        match segment.values[value as usize] {
+            Source::Constant(id) => self.name(id),
+            Source::Itself => "self".to_owned(),
+            Source::Quote(depth) => format!("quote{depth}"),
+            Source::Frame(depth) => format!("frame{depth}"),
+            Source::Hole(node, index) => format!("{}.{index}", show(node)),
+            Source::Built(offset) => format!("new{offset}"),
+            Source::Joined { node, .. } => show(node) + "?",
+            Source::Numeral { .. } => "value".to_owned(),
+            Source::Fewer(count) => format!("fewer({})", show(count)),
+            Source::FrameFor(_) => "again".to_owned(),
+        }
+    }
+
+    fn show_path(
+        &self,
+        f: &mut fmt::Formatter,
+        segment: &Segment,
+        path: &Path,
+        depth: usize,
+    ) -> fmt::Result {
+        let (indent, show) = ("    ".repeat(depth), |value| self.show_value(segment, value));
+        let list = |values: &mut dyn Iterator<Item = Value>| {
+            values.map(|value| format!(" {}", show(value))).collect::<String>()
         };
-        let mut locals = (0..).map(|index| name(Value::Local(index)));
-        let mut define =
-            |count| locals.by_ref().take(count as usize).collect::<Vec<_>>().join(", ");
-        for &op in &self.0.ops {
+        for op in &path.ops {
             match op {
-                Op::Take(count) => writeln!(f, "    {} = take", define(count)),
-                Op::Join { left, right, .. } => writeln!(
+                Op::From(_) => Ok(()),
+                Op::Require { depth, sites } => {
+                    writeln!(f, "{indent}require {}", *depth as usize + sites.len())
+                }
+                Op::Build { offset, shape, holes } => writeln!(
                     f,
-                    "    {} = join {}, {}",
-                    define(1),
-                    name(left.value),
-                    name(right.value)
+                    "{indent}new{offset} = {} of{}",
+                    self.name(*shape),
+                    list(&mut holes.iter().copied())
                 ),
-                Op::Wrap { inner, .. } => writeln!(f, "    {} = wrap {}", define(1), name(inner)),
-                Op::Retain(value, count) => writeln!(f, "    retain {}, {count}", name(value)),
-                Op::Release(value) => writeln!(f, "    release {}", name(value)),
-                Op::Print(value) => writeln!(f, "    print {}", name(value)),
-                Op::Push(value) => writeln!(f, "    push {}", name(value)),
-                Op::Defer(part) => writeln!(f, "    defer {}", name(part.value)),
+                Op::Print(value) => writeln!(f, "{indent}print {}", show(*value)),
             }?;
         }
-        match self.0.exit {
-            Exit::Return => writeln!(f, "    return"),
-            Exit::Run(value) => writeln!(f, "    run {}", name(value)),
-            Exit::Unknown => writeln!(f, "    fault: unknown command"),
+        match &path.end {
+            End::UnknownCommand(_) => writeln!(f, "{indent}fault: unknown command"),
+            End::Guard { rope, arms, otherwise } => {
+                for (shape, arm) in arms {
+                    writeln!(f, "{indent}if {} is {}:", show(*rope), self.name(*shape))?;
+                    self.show_path(f, segment, arm, depth + 1)?;
+                }
+                self.show_path(f, segment, otherwise, depth)
+            }
+            End::Exit(exit) => {
+                let (pushed, deferred) = (
+                    list(&mut exit.pushed.iter().copied()),
+                    list(&mut exit.deferred.iter().map(|frame| frame.0)),
+                );
+                for (stack, taken, added) in
+                    [("quotes", exit.quotes_taken, pushed), ("frames", exit.frames_taken, deferred)]
+                {
+                    match (taken, &*added) {
+                        (0, "") => Ok(()),
+                        (0, _) => writeln!(f, "{indent}{stack}: push{added}"),
+                        (_, "") => writeln!(f, "{indent}{stack}: drop {taken}"),
+                        _ => writeln!(f, "{indent}{stack}: drop {taken}, push{added}"),
+                    }?;
+                }
+                writeln!(f, "{indent}run {}", show(exit.next))
+            }
         }
     }
 }
 
 impl fmt::Display for Segments<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let list =
-            |ids: &[constants::Id]| ids.iter().map(|id| format!(" q{id}")).collect::<String>();
+        let list = |ids: &[shapes::Id]| {
+            ids.iter().map(|&id| format!(" {}", self.name(id))).collect::<String>()
+        };
         writeln!(f, "stack:{}\nframes:{}", list(&self.stack), list(&self.frames))?;
-        for (id, (constant, runner)) in self.constants.iter().zip(&self.runners).enumerate() {
-            match *constant {
-                Constant::Empty => write!(f, "q{id} = empty"),
-                Constant::Halt => write!(f, "q{id} = halt"),
-                Constant::Text(at) => write!(f, "q{id} = code from {}", self.tokens.position(at)),
-                Constant::Pair(left, right) => write!(f, "q{id} = join q{left}, q{right}"),
-                Constant::Wrap(inner) => write!(f, "q{id} = wrap q{inner}"),
-            }?;
-            match *runner {
-                Runner::Halt | Runner::Rope => writeln!(f),
-                Runner::Own(index) => {
-                    let (_, segment, operands) = &self.own[index as usize];
-                    write!(f, "\n{}", Shown(segment, Some(operands)))
+        let segments: FxHashMap<_, _> =
+            self.segments.iter().map(|(id, segment)| (id, segment)).collect();
+        for id in &self.used {
+            let description = match &self.shapes[*id] {
+                Shape::Reserved => continue,
+                Shape::Counted => {
+                    [" repeat", " again", " last lap"][(id - shapes::REPEAT) as usize].to_owned()
                 }
-                Runner::Shared { segment, operands } => {
-                    let operands = &self.operands[operands as usize..]
-                        [..self.shared[segment as usize].constant_count];
-                    writeln!(f, "\n    shared{segment}{}", list(operands))
+                Shape::Empty => " empty".to_owned(),
+                Shape::Halt => " halt".to_owned(),
+                &Shape::Text(at) => format!(" code from {}", self.tokens.position(at)),
+                Shape::Sequence(sequence) => {
+                    let pieces = sequence.pieces.iter().map(|piece| {
+                        let name = match piece.filling {
+                            Filling::Hole(index) => format!("_{index}"),
+                            Filling::Constant(id) => self.name(id),
+                        };
+                        if piece.is_wrapped { format!(" ({name})") } else { format!(" {name}") }
+                    });
+                    pieces.collect::<String>() + if sequence.is_frame { ", as a frame" } else { "" }
                 }
-            }?;
+            };
+            let numeral = if self.shapes.runs_as_numeral(*id) { ", a numeral" } else { "" };
+            writeln!(f, "{} ={description}{numeral}", self.name(*id))?;
+            segments
+                .get(id)
+                .map_or(Ok(()), |segment| self.show_path(f, segment, &segment.path, 1))?;
         }
-        self.shared
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, segment)| write!(f, "shared{index}:\n{}", Shown(segment, None)))
+        Ok(())
     }
 }

@@ -1,34 +1,42 @@
 //! Clementine, by Orby, and Underload, by ais523: programs that build quotes on a stack, and run
 //! them.
 //!
-//! The two differ only in their commands, and share everything here. `symbolic` runs a piece of
-//! code on a symbolic stack, `schedule` turns the result into a segment of IR, `discover` does that
-//! for all code that can run, and `lower` emits a function for each segment.
+//! The two differ only in their commands, and share everything here. `symbolic` runs one of the
+//! `shapes` on a symbolic stack, and `settle` ends that as a segment of IR. `profile` finds where
+//! guards pay, `discover` makes a segment for all that can run, and `lower` emits their functions.
 
-mod constants;
 mod discover;
 mod generate;
 mod interpret;
 mod ir;
 mod lower;
+mod numerals;
+mod profile;
 mod quote;
 mod rewrite;
-mod schedule;
+mod settle;
+mod shapes;
 mod symbolic;
 mod syntax;
 #[cfg(test)]
 mod tests;
 pub(crate) mod translate;
 
-use crate::contract::options::{DEFAULT_MEMORY, Options};
+use crate::backend::Import;
+use crate::contract::options::Options;
+use crate::contract::quotes::Syntax;
+use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
-use crate::driver::evaluate::evaluate;
-use crate::driver::language::{Language, Level, MOST_DIRECT_COMMANDS, Plan, Program};
+use crate::driver::evaluate::{Outcome, evaluate, fault_warning};
+use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
 use crate::driver::machine::Machine;
+use crate::source::SourceOptions;
 use discover::discover;
 use interpret::Interpreter;
-use symbolic::Effort;
 use syntax::{Dialect, Tokens};
+
+const UNDERLOAD_START: Import = Import::new("esolc_underload_start_known", 0);
+const CLEMENTINE_START: Import = Import::new("esolc_clementine_start_known", 2);
 
 pub(crate) static CLEMENTINE: Language = Language {
     name: "clementine",
@@ -38,6 +46,7 @@ pub(crate) static CLEMENTINE: Language = Language {
     reads_input: false,
     counts_cycles: false,
     skips_shebang: true,
+    source_options: SourceOptions { is_raw: false, ..SourceOptions::ALL },
 };
 
 pub(crate) static UNDERLOAD: Language = Language {
@@ -48,6 +57,7 @@ pub(crate) static UNDERLOAD: Language = Language {
     reads_input: false,
     counts_cycles: false,
     skips_shebang: true,
+    source_options: SourceOptions::ALL,
 };
 
 impl Program for Tokens<'_> {
@@ -56,11 +66,15 @@ impl Program for Tokens<'_> {
     }
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::new(self, options.max_memory))
+        Box::new(Interpreter::new(self.with_options(options), options.max_memory))
     }
 
-    fn tracer(&self) -> Box<dyn Machine + '_> {
-        let interpreter = Interpreter::new(self, DEFAULT_MEMORY);
+    fn syntax_of_pushes(&self) -> Option<Syntax> {
+        Some(self.syntax)
+    }
+
+    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
+        let interpreter = Interpreter::new(self.with_options(options), options.max_memory);
         match self.dialect {
             Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter)),
             Dialect::Underload => Box::new(interpreter),
@@ -68,15 +82,47 @@ impl Program for Tokens<'_> {
     }
 
     fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
-        let start = Interpreter::new(self, u64::MAX);
-        let is_direct = level == Level::Direct && self.len() <= MOST_DIRECT_COMMANDS;
-        let effort = if is_direct { Effort::Direct } else { Effort::Symbolic };
-        let plan_from = |machine: Interpreter| {
-            Ok(Plan::run(discover(self, &machine.stack, &machine.frames, effort), None))
+        let mut start = Interpreter::new(self, u64::MAX);
+        let plan_from = |machine: Interpreter, proof| {
+            Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, fuel), proof))
         };
-        match level {
-            Level::Direct | Level::Optimised => plan_from(start),
-            Level::Evaluated => evaluate(start, fuel).into_plan(self.source, plan_from),
+        if level < Level::Evaluated {
+            return plan_from(start, None);
+        }
+        // Both printings of the stack are then left to the executable, which knows what was pushed.
+        let shows_stack = self.source.options.shows_stack;
+        start.must_print_stack &= !shows_stack;
+        let (mut evaluation, mut proof) = (evaluate(start, fuel), None);
+        match evaluation.outcome {
+            Outcome::Faulted(stop @ Stop::Underflow { .. }) => {
+                let warning = fault_warning(stop, self.source);
+                proof = Some(
+                    warning.help("if that is its input, run it with --push or --push-numeral"),
+                );
+                evaluation.outcome = Outcome::Unfinished;
+            }
+            Outcome::Halted if shows_stack => evaluation.outcome = Outcome::Unfinished,
+            _ => {}
+        }
+        let plan = evaluation.into_plan(self.source, |machine| plan_from(machine, proof))?;
+        let start = match self.dialect {
+            Dialect::Underload => Start(UNDERLOAD_START, Vec::new()),
+            Dialect::Clementine => Start(
+                CLEMENTINE_START,
+                vec![self.syntax.to_word().into(), matches!(plan.then, Then::Halt).into()],
+            ),
+        };
+        Ok(Plan { start, ..plan })
+    }
+}
+
+impl Tokens<'_> {
+    fn with_options(&self, options: &Options) -> &Self {
+        // A machine borrows its tokens. A process runs few machines, so this copy is never freed.
+        if options.pushed.is_empty() {
+            self
+        } else {
+            Box::leak(Box::new(self.with_pushed(options.pushed)))
         }
     }
 }

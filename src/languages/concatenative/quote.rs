@@ -91,9 +91,7 @@ impl Quote {
             match quote {
                 None => io.print(&[closing])?,
                 Some(Self::Empty) => {}
-                Some(&Self::Text(first)) => {
-                    io.print(&tokens.text.as_bytes()[tokens.literal(first)])?
-                }
+                Some(&Self::Text(first)) => io.print(&tokens.text[tokens.literal(first)])?,
                 Some(Self::Built(node)) => {
                     if node.right.is_none() {
                         io.print(&[opening])?;

@@ -4,9 +4,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::contract::options::Push;
+use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
-use crate::source::Source;
+use crate::source::{Source, SourceOptions};
+
+const LENIENT: &str = "with --lenient, a character that is no command does nothing";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dialect {
@@ -99,9 +103,13 @@ pub(super) struct Token {
 pub(super) struct Tokens<'a> {
     pub(super) source: &'a Source,
     pub(super) dialect: Dialect,
+    pub(super) syntax: Syntax,
     tokens: Vec<Token>,
     /// What quotes are printed from: the source, or for Clementine one byte for each token.
-    pub(super) text: Cow<'a, str>,
+    pub(super) text: Cow<'a, [u8]>,
+    /// The opening tokens of the quotes from the command line. They follow the program's `End`, and
+    /// their offsets are in `text`.
+    pub(super) pushed: Vec<At>,
 }
 
 impl std::ops::Index<At> for Tokens<'_> {
@@ -114,7 +122,9 @@ impl std::ops::Index<At> for Tokens<'_> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn parse(source: &'a Source, dialect: Dialect) -> Result<Self, Diagnostic> {
-        let symbols = || source.text().char_indices().filter(|(_, symbol)| !symbol.is_whitespace());
+        let SourceOptions { is_lenient, is_raw, .. } = source.options;
+        let syntax = Syntax { is_clementine: dialect == Dialect::Clementine, is_lenient, is_raw };
+        let symbols = || source.text().char_indices().filter(|&(_, symbol)| !syntax.skips(symbol));
         let error =
             |message: String, offset| Diagnostic::error(message).at(source.character_span(offset));
         let [opening, closing] = dialect.brackets().map(char::from);
@@ -137,7 +147,7 @@ impl<'a> Tokens<'a> {
                         error(format!("{} is not a Clementine command", Quoted(symbol)), offset);
                     return Err(source
                         .markdown_fence()
-                        .unwrap_or(unknown.help(dialect.advice(symbol))));
+                        .unwrap_or(unknown.help(dialect.advice(symbol)).help(LENIENT)));
                 }
                 _ => {}
             }
@@ -152,22 +162,59 @@ impl<'a> Tokens<'a> {
         }
         tokens.push(Token { command: Command::End, offset: source.text().len() as u32, next: 0 });
         let text = match dialect {
-            Dialect::Clementine => symbols().map(|(_, symbol)| symbol).collect(),
-            Dialect::Underload => source.text().into(),
+            Dialect::Clementine => symbols().map(|(_, symbol)| symbol as u8).collect(),
+            Dialect::Underload => source.bytes(),
         };
-        Ok(Self { source, dialect, tokens, text })
+        Ok(Self { source, dialect, syntax, tokens, text, pushed: Vec::new() })
+    }
+
+    /// The same program, followed by some quotes that have been checked.
+    pub(super) fn with_pushed(&self, quotes: &[Push]) -> Self {
+        let (mut tokens, mut text, mut pushed) =
+            (self.tokens.clone(), self.text.to_vec(), Vec::new());
+        let (start, mut unclosed) = (text.len(), Vec::new());
+        quotes.iter().for_each(|&quote| _ = self.syntax.spell(quote, &mut text));
+        for (offset, symbol) in
+            self.syntax.symbols(&text[start..]).filter(|&(_, symbol)| !self.syntax.skips(symbol))
+        {
+            let (command, at) = (self.dialect.command(symbol), tokens.len() as At);
+            if command == Command::Quote {
+                pushed.extend(unclosed.is_empty().then_some(at));
+                unclosed.push(at);
+            } else if command == Command::End
+                && let Some(opening) = unclosed.pop()
+            {
+                tokens[opening as usize].next = at + 1;
+            }
+            tokens.push(Token { command, offset: (start + offset) as u32, next: at + 1 });
+        }
+        Self { tokens, text: text.into(), pushed, ..*self }
     }
 
     pub(super) fn len(&self) -> usize {
         self.tokens.len()
     }
 
+    /// The opening token of the quote from the command line that holds this one, if one does.
+    fn pushed_around(&self, at: At) -> Option<At> {
+        self.pushed.iter().copied().rfind(|&opening| opening <= at)
+    }
+
     pub(super) fn symbol(&self, at: At) -> char {
-        self.source.text()[self[at].offset as usize..].chars().next().unwrap_or_default()
+        match self.pushed_around(at) {
+            Some(_) => self.syntax.first_symbol(&self.text[self[at].offset as usize..]).0,
+            None => {
+                self.source.text()[self[at].offset as usize..].chars().next().unwrap_or_default()
+            }
+        }
     }
 
     pub(super) fn position(&self, at: At) -> Position {
-        self.source.position(self[at].offset as usize)
+        let Some(opening) = self.pushed_around(at) else {
+            return self.source.position(self[at].offset as usize);
+        };
+        let before = &self.text[self[opening].offset as usize..self[at].offset as usize];
+        Position { line: 0, column: self.syntax.symbols(before).count() as u32 }
     }
 
     pub(super) fn span(&self, at: At) -> Range<usize> {
@@ -181,8 +228,16 @@ impl<'a> Tokens<'a> {
         })
     }
 
-    fn text_offset(&self, at: At) -> usize {
-        (if self.dialect == Dialect::Clementine { at } else { self[at].offset }) as usize
+    pub(super) fn text_offset(&self, at: At) -> usize {
+        let offset = self[at].offset as usize;
+        match self.dialect {
+            _ if self.pushed.first().is_some_and(|&first| first <= at) => offset,
+            Dialect::Clementine => at as usize,
+            Dialect::Underload if self.syntax.is_raw => {
+                self.source.characters_before(offset) as usize
+            }
+            Dialect::Underload => offset,
+        }
     }
 
     /// Where in `text` the inside of the quote is whose first token is `first`. If that token is
@@ -195,13 +250,17 @@ impl<'a> Tokens<'a> {
     }
 
     /// The text from `at` to the end of its quote.
-    pub(super) fn rest(&self, at: At) -> &str {
+    pub(super) fn rest(&self, at: At) -> &[u8] {
         &self.text[self.text_offset(at)..self.text_offset(self.run_from(at).last().unwrap_or(at))]
     }
 
     /// A character outside all quotes that is no command. It is valid, but can only ever fault.
     pub(super) fn stray_character(&self) -> Option<Diagnostic> {
-        let fence = self.source.markdown_fence().map(Diagnostic::into_warning);
+        let fence = self
+            .source
+            .markdown_fence()
+            .filter(|_| !self.syntax.is_lenient)
+            .map(Diagnostic::into_warning);
         fence.or_else(|| {
             let at = self.run_from(0).find(|&at| self[at].command == Command::Unknown)?;
             let message = format!(
@@ -211,7 +270,8 @@ impl<'a> Tokens<'a> {
             Some(
                 Diagnostic::warning(message)
                     .at(self.span(at))
-                    .help(self.dialect.advice(self.symbol(at))),
+                    .help(self.dialect.advice(self.symbol(at)))
+                    .help(LENIENT),
             )
         })
     }

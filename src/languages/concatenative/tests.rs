@@ -7,7 +7,7 @@ use super::quote::Excerpt;
 use super::syntax::{Dialect, Tokens};
 use super::translate::{Goal, Translation};
 use super::{CLEMENTINE, UNDERLOAD};
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::driver::evaluate::Silence;
 use crate::driver::language::{Language, Level, Then};
 use crate::driver::machine::Machine;
@@ -43,6 +43,58 @@ fn clementine() -> impl Strategy<Value = String> {
 /// More pushes than one function takes, so that the compiler forgets what is on the stack.
 fn forget() -> String {
     "()".repeat(70) + &"!".repeat(70)
+}
+
+fn numeral(value: u32) -> String {
+    match value {
+        0 => "!()".to_owned(),
+        1 => String::new(),
+        _ if value.is_multiple_of(2) => numeral(value / 2) + ":*",
+        _ => format!(":{}*", numeral(value - 1)),
+    }
+}
+
+/// Steps that leave the stack as deep as they find it, so that a loop of them lasts. They do sums
+/// with numerals, build closures, and run what they have built.
+fn steps(prints: bool) -> impl Strategy<Value = String> {
+    const ROTATE: &str = "a(~)~*^~";
+    let fixed = select(
+        &[
+            "~",
+            ROTATE,
+            ROTATE,
+            "(:)~*(*)*",
+            "(:*)*",
+            "~:a(~)~*^(:)~*(~)*~*(*)*",
+            "~:a(~)~*^*",
+            ":*",
+            "()*",
+            "a(^)*",
+            "a(!)~*(^)*",
+            "((~!:)~a*(*)*)~*(()~()~^!)*",
+            ":(:!)~^^",
+            ":()~^!",
+            ":(~)~^^",
+            ":(a^)~^:*^",
+            ":(())~(!(:*))~^^~!",
+        ][..],
+    )
+    .prop_map(str::to_owned);
+    let printing = select(&[":((x)S)~^^", ":(é)~^S", ":S", "(.)S"][..])
+        .prop_map(move |step| if prints { step } else { "" }.to_owned());
+    let fresh = (0..14u32).prop_map(|value| format!("!({})", numeral(value)));
+    vec(prop_oneof![6 => fixed, 2 => printing, 1 => fresh], 1..9).prop_map(|steps| steps.concat())
+}
+
+/// Two loops over the same steps and some others, so that guards from the first fail in the second.
+fn loops(prints: bool) -> impl Strategy<Value = String> {
+    (vec(0..12u32, 3), steps(prints), steps(prints), 2..60u32).prop_map(
+        |(values, first, second, laps)| {
+            let (values, laps) =
+                (values.into_iter().map(|value| format!("({})", numeral(value))), numeral(laps));
+            format!("{}({first}):a(({laps})^^)~*^({second})*({laps})^^", values.collect::<String>())
+        },
+    )
 }
 
 fn translate(language: &Language, text: &str, goal: Goal) -> String {
@@ -85,6 +137,29 @@ proptest! {
     fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64) {
         let options = Options { max_output: 5000, ..Options::DEFAULT };
         check(&UNDERLOAD, &parts.join(&forget()), &Trial { options, fuel, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
+    fn loops_of_closures_agree_at_every_level(program in loops(true), fuel in 0..3000u64) {
+        // So little memory makes the runtime collect often.
+        let options = Options { max_output: 3000, max_memory: 64 << 10, ..Options::DEFAULT };
+        let trial = Trial { options, fuel, steps: 40_000, ..Trial::DEFAULT };
+        check(&UNDERLOAD, &(program + "(|)~aS~aS~aS"), &trial).unwrap();
+    }
+
+    #[test]
+    fn translated_loops_agree_at_every_level(program in loops(false), fuel in 0..3000u64) {
+        let trial = Trial { fuel, steps: 200_000, ..Trial::DEFAULT };
+        check(&CLEMENTINE, &translate(&UNDERLOAD, &program, Goal::Clementine), &trial).unwrap();
+    }
+
+    #[test]
+    fn pushed_quotes_run_and_print_as_the_interpreter_has_them(texts in vec(underload(), 0..3), value in 0..40u32, program in steps(true), fuel in 0..600u64) {
+        let digits = value.to_string();
+        let mut pushed: Vec<_> = texts.iter().map(|text| Push::Text(text.as_bytes())).collect();
+        pushed.insert(value as usize % (texts.len() + 1), Push::Numeral(digits.as_bytes()));
+        let options = Options { pushed: &pushed, ..Trial::DEFAULT.options };
+        check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { options, fuel, ..Trial::DEFAULT }).unwrap();
     }
 
     #[test]
@@ -158,10 +233,9 @@ fn every_row_of_the_tables() {
 fn a_long_spelling_compiles_to_what_the_command_does() {
     for command in ["!", "a", "~", "^", "*", ":", "~:*a~^"] {
         let body = |language, text: &str| {
-            optimised(language, text)
-                .lines()
-                .filter(|line| line.starts_with(' '))
-                .collect::<String>()
+            let listing = optimised(language, text);
+            let (_, code) = listing.split_once("code from").unwrap();
+            code.lines().skip(1).take_while(|line| line.starts_with(' ')).collect::<String>()
         };
         let spelled = translate(&UNDERLOAD, command, Goal::Clementine);
         assert_eq!(body(&CLEMENTINE, &spelled), body(&UNDERLOAD, command), "{command}");
@@ -169,14 +243,34 @@ fn a_long_spelling_compiles_to_what_the_command_does() {
 }
 
 #[test]
-fn code_that_is_shared_keeps_its_own_text_and_positions() {
-    let quotes: String = (0..2500).map(|index| format!("(({index},)S~a^({index})*)")).collect();
-    let program =
-        format!("(x)(y){quotes}{}{forget}^SS(\n!!){forget}^", "*".repeat(2499), forget = forget());
-    assert!(optimised(&UNDERLOAD, &program).contains("shared0"));
+fn text_past_the_code_budget_keeps_its_own_text_and_positions() {
+    let quotes: String = (0..9000).map(|index| format!("(({index},)S~a^({index})*)")).collect();
+    let joins = "*".repeat(8999);
     let options = Options { max_output: 1 << 20, ..Options::DEFAULT };
-    let ending = check(&UNDERLOAD, &program, &Trial { options, ..Trial::DEFAULT });
-    assert!(matches!(ending, Some(Ending::Stopped(crate::contract::stop::Stop::Underflow { .. }))));
+    let trial = Trial { options, steps: 1 << 20, ..Trial::DEFAULT };
+    for ending in ["^SS(é\n !!)", "^(\n\u{A0}(é)Sé)"] {
+        let program = format!("(x)(y){quotes}{joins}{}{ending}{}^", forget(), forget());
+        assert!(!optimised(&UNDERLOAD, &program).contains("line 2"));
+        assert!(
+            matches!(check(&UNDERLOAD, &program, &trial), Some(Ending::Stopped(stop)) if stop.exit_code() == 1)
+        );
+    }
+    let program = format!(
+        "[e][k]{}\n [[]k\n[]k []k]",
+        "[[k]][]e[]k[]k[]k".repeat(40_000) + &"[]".repeat(70) + &"[]k".repeat(70)
+    );
+    check(&CLEMENTINE, &format!("{program} [] [][]k e k"), &trial).unwrap();
+}
+
+#[test]
+fn a_hot_loop_gets_guards_and_a_numeral_gets_a_value() {
+    let source = Source::new("", include_str!("../../../benches/workloads/euclid.ul"));
+    let program = (UNDERLOAD.parse)(&source).unwrap();
+    let Then::Run(code) = program.plan(Level::Evaluated).unwrap().then else {
+        panic!("it runs on")
+    };
+    let listing = code.to_string();
+    assert!(listing.contains("    if frame0 is q") && listing.contains(", a numeral\n"));
 }
 
 #[test]

@@ -124,7 +124,10 @@ impl<'a> Translation<'a> {
         let (tokens, table) = (&self.tokens, Table::new());
         let mut write = |text: &str| out.write_all(text.as_bytes());
         match (tokens.dialect, self.goal) {
-            (Dialect::Underload, Goal::Underload) => write(tokens.text.trim_end())?,
+            (Dialect::Underload, Goal::Underload) if tokens.syntax.is_raw => {
+                return out.write_all(&tokens.text);
+            }
+            (Dialect::Underload, Goal::Underload) => write(tokens.source.text().trim_end())?,
             (_, Goal::Restricted) => self.write_restricted(&table, &mut write)?,
             (_, goal) => (0..tokens.len() as At - 1).try_for_each(|at| {
                 write(match (tokens[at].command, goal) {

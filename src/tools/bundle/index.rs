@@ -1,6 +1,6 @@
 //! `INDEX.txt`: what is in a bundle, and a command that runs each demo.
 
-use super::rehearse::{Ending, INPUT, MOST_CYCLES, MOST_OUTPUT, MOST_SECONDS};
+use super::rehearse::{Ending, INPUT, MOST_CYCLES, MOST_OUTPUT, MOST_SECONDS, NUMERALS};
 use super::{Bundle, Demo, Entry};
 use crate::backend::{Linking, Target};
 
@@ -40,7 +40,10 @@ pub(super) fn command(demo: &Demo, target: &Target, path: &str) -> String {
         Ending::PrintsOn => format!(" --max-output {}K", MOST_OUTPUT >> 10),
         Ending::ComputesOn => format!(" --timeout {MOST_SECONDS}"),
     };
-    format!("{input}{program}{bound}")
+    let pushes = NUMERALS[..demo.rehearsal.numerals]
+        .iter()
+        .map(|digits| format!(" --push-numeral {digits}"));
+    format!("{input}{program}{}{bound}", pushes.collect::<String>())
 }
 
 pub(super) fn text(bundle: &Bundle) -> String {
@@ -54,7 +57,7 @@ pub(super) fn text(bundle: &Bundle) -> String {
         for (target, path) in bundle.targets.iter().zip(executables) {
             text += &format!("  run:      {}\n", command(demo, target, path));
         }
-        if let Some(warning) = &demo.warning {
+        if let Some(warning) = demo.warning.as_ref().filter(|_| demo.rehearsal.numerals == 0) {
             text += &format!("  note:     {warning}\n");
         }
     }

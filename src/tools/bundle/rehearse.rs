@@ -1,11 +1,13 @@
 //! Runs a demo for a moment on the interpreter, so that a bundle says only what is true of it.
 
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
+use crate::contract::stop::Stop;
 use crate::driver::language::{FUEL, Language, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
 
 /// What the index tells people to give a demo that reads, as `echo` would.
 pub(super) const INPUT: &str = "some input";
+pub(super) const NUMERALS: [&str; 3] = ["12", "8", "3"];
 /// The bounds that it suggests for a demo that does not end by itself.
 pub(super) const MOST_OUTPUT: usize = 1024;
 pub(super) const MOST_CYCLES: u64 = 100;
@@ -23,6 +25,9 @@ pub(crate) struct Rehearsal {
     pub(super) output: Vec<u8>,
     pub(super) reads_input: bool,
     pub(super) ending: Ending,
+    /// How many of `NUMERALS` it needs on its stack.
+    pub(super) numerals: usize,
+    underflows: bool,
 }
 
 impl Io for Rehearsal {
@@ -41,13 +46,32 @@ impl Io for Rehearsal {
 impl Rehearsal {
     /// The run is bounded by steps and not by time, so that bundles are reproducible.
     pub(crate) fn of(language: &Language, program: &dyn Program, plan: &Plan) -> Self {
-        let mut rehearsal = Self { output: Vec::new(), reads_input: false, ending: Ending::Soon };
-        let (mut machine, mut cost) = (program.interpreter(&Options::DEFAULT), 0);
+        let mut tries =
+            (0..=NUMERALS.len()).map(|numerals| Self::with(language, program, plan, numerals));
+        tries
+            .find(|rehearsal| !rehearsal.underflows)
+            .unwrap_or_else(|| Self::with(language, program, plan, 0))
+    }
+
+    fn with(language: &Language, program: &dyn Program, plan: &Plan, numerals: usize) -> Self {
+        let mut rehearsal = Self {
+            output: Vec::new(),
+            reads_input: false,
+            ending: Ending::Soon,
+            numerals,
+            underflows: false,
+        };
+        let pushed = &NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()))[..numerals];
+        let (mut machine, mut cost) =
+            (program.interpreter(&Options { pushed, ..Options::DEFAULT }), 0);
         while !machine.has_halted() && rehearsal.ending == Ending::Soon {
             cost += machine.last_step_cost();
             rehearsal.ending = match machine.step(&mut rehearsal) {
                 Err(Interrupt::Refused) => Ending::PrintsOn,
-                Err(_) => break,
+                Err(fault) => {
+                    rehearsal.underflows = matches!(fault, Interrupt::Stop(Stop::Underflow { .. }));
+                    break;
+                }
                 Ok(()) if cost > FUEL => Ending::ComputesOn,
                 Ok(()) => Ending::Soon,
             };

@@ -1,0 +1,113 @@
+//! The options that only Underload and Clementine have.
+
+use crate::engines::{Engine, engines, on_this_machine};
+use crate::support::{Folder, esolc, example};
+
+#[track_caller]
+fn on_every_engine(language: &str, text: &str, options: &[&str], expected: (i32, &str, &str)) {
+    for engine in engines() {
+        let ran = Folder::new().run(engine, &[&["--lang", language, "-e", text], options].concat());
+        let got = (ran.code.unwrap(), &*String::from_utf8_lossy(&ran.stdout), &*ran.stderr);
+        assert_eq!(got, expected, "{text} {engine:?}");
+    }
+}
+
+#[test]
+fn pushed_text_can_be_printed_and_run() {
+    on_every_engine(
+        "ul",
+        "S^S",
+        &["--push", "(a \"é\\)S(b)", "--push=-\r\n"],
+        (0, "-\r\na \"é\\b", ""),
+    );
+    on_every_engine("ul", "(hi)S", &["--push", "unused"], (0, "hi", ""));
+    on_every_engine("clm", "[e]", &["--push", "k [ ]", "--push", ""], (0, "[k[]][][e]\n", ""));
+    on_every_engine("clm", "k", &["--push", "e", "--push", "[k][]e"], (0, "[[k]][[k]][k]\n", ""));
+    let message =
+        "error: stack underflow: `!` has too few quotes at character 5 of a pushed quote\n";
+    on_every_engine("ul", "(a)S^", &["--push", "(é)!!"], (1, "a", message));
+}
+
+#[test]
+fn a_pushed_numeral_may_have_any_size() {
+    for (count, copies) in [("0", 0), ("1", 1), ("37", 37), ("1e3", 1000)] {
+        on_every_engine("ul", "(ab)~^S", &["--push-numeral", count], (0, &"ab".repeat(copies), ""));
+    }
+    let limit = "error: reached the output limit of 3 bytes (--max-output)\n";
+    on_every_engine(
+        "ul",
+        "(a)~^S",
+        &["--push-numeral", &"7".repeat(90), "--max-output=3"],
+        (124, "aaa", limit),
+    );
+    on_every_engine(
+        "ul",
+        "SSS",
+        &["--push-numeral=6", "--push=,", "--push-numeral=0"],
+        (0, "!(),::**:*", ""),
+    );
+    on_every_engine("clm", "[]e[]k[]ke[]kk", &["--push=", "--push="], (0, "[][]\n", ""));
+    let run = "[]e[]k[]ke[]kk[][]e[]k[]ke[]kkk";
+    on_every_engine("clm", &format!("[e]{run}"), &["--push-numeral=5"], (0, "[eeeee]\n", ""));
+    for engine in engines() {
+        let gcd = Folder::new()
+            .run(engine, &[&example("gcd.ul"), "--push-numeral=84", "--push-numeral=36"]);
+        assert_eq!(gcd.text(), "||||||||||||\n");
+    }
+}
+
+#[test]
+fn what_cannot_be_pushed_is_a_wrong_command_line() {
+    for (language, text, option, message) in [
+        ("ul", "(a)S", "--push=)(", "unmatched bracket"),
+        ("ul", "S", "--push=(", "unmatched bracket"),
+        ("ul", "S", "--push-numeral=-1", "not a whole number"),
+        ("clm", "[]", "--push=x", "not Clementine"),
+        ("bueue", "5", "--push=", "only for Underload and Clementine"),
+    ] {
+        let folder = Folder::new();
+        folder.esolc(&["run", "--lang", language, "-e", text, option]).expect(2, message);
+        folder.esolc(&["build", "--lang", language, "-e", text, "-o", "out.exe"]).text();
+        crate::support::Ran::of(folder.command("out.exe", &[option]), b"").expect(2, message);
+    }
+}
+
+#[test]
+fn the_stack_is_shown_at_the_halt() {
+    on_every_engine(
+        "ul",
+        "(a)(b)(c)Sa",
+        &["--show-stack", "--max-output=1", "--push=z"],
+        (0, "c", "(z)(a)((b))\n"),
+    );
+    on_every_engine("clm", "[e][]", &["--show-stack", "--push=k"], (0, "[k][e][]\n", "[k][e][]\n"));
+    let ran =
+        Folder::new().run(Engine::Run("--interpret"), &["--lang=ul", "--show-stack", "-e", "(a)~"]);
+    assert!(ran.expect(1, "underflow").stderr.starts_with("(a)\n"));
+    esolc(&["run", &example("hello.cw"), "--show-stack"]).expect(2, "is not for clockwise");
+}
+
+#[test]
+fn lenient_text_does_nothing_and_is_kept() {
+    on_every_engine("ul", "(hi é):S^ # done", &["--lenient"], (0, "hi é", ""));
+    on_every_engine("ul", "^", &["--lenient", "--push=x(y)S"], (0, "y", ""));
+    on_every_engine("clm", "[e, (k)]!", &["--lenient"], (0, "[ek]\n", ""));
+    esolc(&["check", "--lang=ul", "-e", "(hi)S # done"]).expect(0, "--lenient");
+}
+
+#[test]
+fn raw_bytes_are_kept_exactly() {
+    let text = b"\xEF\xBB\xBF\xE9\r\n\0\xA0";
+    let folder = Folder::with("raw.ul", [b"(", &text[..], b")\r:aS(x)*S"].concat());
+    for engine in engines() {
+        let printed = folder.run(engine, &["raw.ul", "--raw"]).expect(0, "").stdout;
+        assert_eq!(printed, [b"(", &text[..], b")", text, b"x"].concat(), "{engine:?}");
+    }
+    folder.esolc(&["run", "raw.ul"]).expect(1, "--raw");
+    folder.esolc(&["bench", "raw.ul", "--raw", "--push=a"]).text();
+    folder.write("stray.ul", b"(\xE9)!\xA0");
+    for engine in on_this_machine() {
+        folder.run(engine, &["stray.ul", "--raw"]).expect(1, "at line 1, column 5");
+    }
+    esolc(&["run", &example("swap.clm"), "--raw"]).expect(2, "is not for clementine");
+}
