@@ -2,6 +2,9 @@
 
 use std::os::windows::process::CommandExt;
 
+// The library is what lets this program start under an old Wine.
+use esolc as _;
+
 use crate::support::{Folder, Ran, example};
 
 #[test]

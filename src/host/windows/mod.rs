@@ -2,6 +2,8 @@
 
 mod files;
 mod process;
+#[cfg(target_env = "gnu")]
+mod random;
 // Only executables call some of it.
 #[allow(dead_code)]
 #[path = "../../../runtime/sys/windows/streams.rs"]
