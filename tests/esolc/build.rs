@@ -1,4 +1,4 @@
-use crate::support::{ESOLC, Folder, Ran, esolc, example, executable};
+use crate::support::{Folder, Ran, esolc, example, executable};
 
 #[test]
 fn executables_parse_their_own_options() {
@@ -28,7 +28,7 @@ fn the_same_source_gives_the_same_bytes_under_any_name_and_on_any_number_of_core
         let builds = ["1", "3"].map(|threads| {
             let name = format!("on{threads}.{extension}");
             let folder = Folder::with(&name, &text);
-            let mut command = folder.command(ESOLC, &["build", "-O1", &name, "-o", "out"]);
+            let mut command = folder.esolc_command(&["build", "-O1", &name, "-o", "out"]);
             command.env("RAYON_NUM_THREADS", threads);
             Ran::of(command, b"").text();
             folder.read("out")

@@ -14,7 +14,9 @@ pub const ESOLC: &str = env!("CARGO_BIN_EXE_esolc");
 const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn example(name: &str) -> String {
-    format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))
+    // Under Wine, a path from the machine that built the tests still needs its drive.
+    let path = std::path::absolute(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")));
+    path.unwrap().to_str().unwrap().to_owned()
 }
 
 /// What `esolc build` calls the executable of a source with this stem.
@@ -110,7 +112,7 @@ impl Folder {
     }
 
     pub fn esolc_command(&self, arguments: &[&str]) -> Command {
-        self.command(ESOLC, arguments)
+        self.command(std::path::absolute(ESOLC).unwrap(), arguments)
     }
 
     /// Builds an executable out of sight, and returns where it is.
@@ -133,7 +135,7 @@ impl Folder {
     }
 
     pub fn feed(&self, arguments: &[&str], input: &[u8]) -> Ran {
-        Ran::of(self.command(ESOLC, arguments), input)
+        Ran::of(self.esolc_command(arguments), input)
     }
 
     pub fn execute(&self, name: &str, arguments: &[&str]) -> Ran {
@@ -149,7 +151,7 @@ impl Folder {
     }
 
     pub fn spawn(&self, arguments: &[&str]) -> Running {
-        Running::new(self.command(ESOLC, arguments))
+        Running::new(self.esolc_command(arguments))
     }
 }
 
