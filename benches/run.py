@@ -2,36 +2,55 @@
 """Reproduces the figures in docs/performance.md. Needs cargo, gcc and GNU time."""
 
 import argparse
+import os
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from measure import BASELINES, HERE, Bench
+import draw
+from measure import BASELINES, HERE, Bench, Command
 
 WORKLOADS = HERE / "workloads"
 
 # Bytes of output, or cycles for Clue.
-AMOUNTS = {
-    "copy.cw": 100_000_000,
-    "swap-case.cw": 100_000_000,
-    "every-other-bit.cw": 50_000_000,
-    "maze.cw": 20_000_000,
-    "ones.bueue": 100_000_000,
-    "scramble.bueue": 20_000_000,
-    "grow.cue": 200_000_000,
-    "shuffle.ul": 100,
-    "power.ul": 100,
-    "opaque-shuffle.ul": 100,
-    "opaque-power.ul": 100,
-    "doubling.ul": 100_000_000,
-    "stairs.ul": 100_000_000,
-    "fibonacci-word.ul": 5_000_000,
-    "shuffle.clm": 1000,
-    "power.clm": 1000,
+COMPUTING = {
+    WORKLOADS / "combinators.ul": 1_000_000,
+    WORKLOADS / "euclid.ul": 1000,
+    WORKLOADS / "turing.ul": 1_000_000,
+    WORKLOADS / "fibonacci-word.ul": 5_000_000,
+    HERE.parent / "examples" / "sierpinski.ul": 1_000_000,
 }
+INLINED = {
+    WORKLOADS / name: amount
+    for name, amount in {
+        "shuffle.ul": 100,
+        "power.ul": 100,
+        "opaque-shuffle.ul": 100,
+        "opaque-power.ul": 100,
+        "doubling.ul": 100_000_000,
+        "stairs.ul": 100_000_000,
+        "shuffle.clm": 1000,
+        "power.clm": 1000,
+    }.items()
+}
+BITS = {
+    WORKLOADS / name: amount
+    for name, amount in {
+        "copy.cw": 100_000_000,
+        "swap-case.cw": 100_000_000,
+        "every-other-bit.cw": 50_000_000,
+        "maze.cw": 20_000_000,
+        "ones.bueue": 100_000_000,
+        "scramble.bueue": 20_000_000,
+        "grow.cue": 200_000_000,
+    }.items()
+}
+DRAWN_OF_EACH_KIND = 6
+DRAWN_BYTES = 15_000_000
 
 
 def table(*headings: str) -> None:
@@ -42,26 +61,72 @@ def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def speed(bench: Bench) -> None:
-    table("Workload", "`-O1`", "`-O2`", "Peak MiB at `-O1`", "Peak MiB in C")
-    for name, amount in AMOUNTS.items():
-        source = WORKLOADS / name
-        theirs = bench.baseline(source, str(amount))
-        limit = ["--summary", "--cycles"] if source.suffix == ".cue" else ["--max-output"]
-        ours = [[bench.build(source, level), *limit, str(amount)] for level in ["-O1", "-O2"]]
-        if len({bench.outcome(command) for command in [theirs, *ours]}) > 1:
-            sys.exit(f"{name}: the outputs differ")
-        ratios = [f"{bench.time_ratio(theirs, command):.1f}x" for command in ours]
-        row(f"`{name}`", *ratios, *(f"{bench.peak_mebibytes(side):.1f}" for side in [ours[0], theirs]))
+def checked(bench: Bench, source: Path, amount: int, levels: list[str]) -> tuple[Command, list[Command]]:
+    """The baseline's command and ours at each level, once they have printed the same."""
+    theirs = bench.baseline(source, str(amount))
+    limit = ["--summary", "--cycles"] if source.suffix == ".cue" else ["--max-output"]
+    ours: list[Command] = [[bench.build(source, level), *limit, str(amount)] for level in levels]
+    if len({bench.outcome(command) for command in [theirs, *ours]}) > 1:
+        sys.exit(f"the outputs differ for:\n{source.read_text()}")
+    return theirs, ours
+
+
+def summary(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.1f}x, {min(ratios):.1f}x"
+
+
+def speed(bench: Bench, amounts: dict[Path, int]) -> list[list[float]]:
+    table("Workload", "`-O1`", "`-O2`", "Peak MiB at `-O2`", "Peak MiB in C")
+    results = []
+    for source, amount in amounts.items():
+        theirs, ours = checked(bench, source, amount, ["-O1", "-O2"])
+        results.append([bench.time_ratio(theirs, command) for command in ours])
+        peaks = (f"{bench.peak_mebibytes(side):.1f}" for side in [ours[1], theirs])
+        row(f"`{source.name}`", *(f"{ratio:.1f}x" for ratio in results[-1]), *peaks)
+    return results
+
+
+def computing(bench: Bench) -> None:
+    by_level = zip(*speed(bench, COMPUTING))
+    row("Median, lowest", *(summary(list(ratios)) for ratios in by_level), "", "")
+
+
+def inlined(bench: Bench) -> None:
+    speed(bench, INLINED)
+
+
+def bits(bench: Bench) -> None:
+    speed(bench, BITS)
+
+
+def drawn(bench: Bench) -> None:
+    paths = {"This CPU": "", "With only AVX2": "avx2", "Baseline path": "baseline"}
+    table("Median, lowest", "Programs", *paths)
+    for name, extension in [("Clockwise", ".cw"), ("Bueue", ".bueue")]:
+        ratios: dict[str, list[float]] = {limit: [] for limit in paths.values()}
+        for source in draw.programs(bench, extension, bench.seed, DRAWN_OF_EACH_KIND):
+            theirs, [ours] = checked(bench, source, DRAWN_BYTES, ["-O1"])
+            for limit, found in ratios.items():
+                os.environ["ESOLC_CPU"] = limit
+                found.append(bench.time_ratio(theirs, ours))
+            del os.environ["ESOLC_CPU"]
+        row(name, str(len(ratios[""])), *map(summary, ratios.values()))
 
 
 def pipes(bench: Bench) -> None:
-    table("Program at `-O2`", "Time to fill a pipe, over that of `yes`")
-    size = 1 << 30
-    for name in ["ones.bueue", "copy.cw"]:
+    table("Program at `-O2`", "Task", "Compared with", "Time, as a share of that")
+    long_input = bench.folder / "long-input"
+    long_input.write_bytes(bench.input.read_bytes() * 256)
+    for name, task, other, size, given in [
+        ("ones.bueue", "Fill a pipe", ["yes"], 1 << 30, None),
+        ("copy.cw", "Fill a pipe", ["yes"], 1 << 30, None),
+        ("copy.cw", "Pass on 256 MiB, read once", ["tr", "a-z", "A-Z"], 256 << 20, long_input),
+    ]:
         ours = [bench.build(WORKLOADS / name, "-O2")]
-        ratio = bench.ratio(lambda: bench.pipe_seconds(ours, size), lambda: bench.pipe_seconds(["yes"], size))
-        row(f"`{name}`", f"{ratio:.2f}")
+        ratio = bench.ratio(
+            lambda: bench.pipe_seconds(ours, size, given), lambda: bench.pipe_seconds(other, size, given)
+        )
+        row(f"`{name}`", task, f"`{' '.join(other)}`", f"{ratio:.2f}")
 
 
 def clue(bench: Bench) -> None:
@@ -94,6 +159,15 @@ def random_underload(rng: random.Random, pieces: int) -> str:
     return "(a)(b)(c)" + "".join(rng.choices(choices, k=pieces))
 
 
+def random_maze(rng: random.Random, cells: int) -> str:
+    side = round(cells**0.5)
+    return draw.maze(rng, (side, side), draw.MAZE_CELLS)
+
+
+def random_clementine(rng: random.Random, pieces: int) -> str:
+    return "[e]" + "".join(rng.choices(["[]e[]k[]k", "[k][]k", "[[e][]k][][]e[]k[]kk"], k=pieces))
+
+
 def builds(bench: Bench) -> None:
     hello, output = bench.folder / "hello.c", bench.folder / "built"
     hello.write_text('#include <stdio.h>\nint main(void) { puts("Hello, world!"); }\n')
@@ -101,10 +175,13 @@ def builds(bench: Bench) -> None:
     ratio = bench.time_ratio(bench.gcc(hello), ours)
     print(f"\n`hello.cw` builds {ratio:.1f}x as fast as a C hello, to {output.stat().st_size} bytes.")
 
-    table("Source, at `-O1`", "Characters", "Time, in G", "Peak MiB", "Time over an eighth", "Memory over an eighth")
+    table("Source, at `-O1`", "Characters", "Executable bytes", "Time, in G", "Peak MiB", "Time over an eighth", "Memory over an eighth")
     yardstick = bench.gcc(BASELINES / "underload.c")
     generators: list[tuple[str, str, Callable[[random.Random, int], str], int]] = [
         ("Countdown grid", ".cw", countdown_grid, 100_000),
+        ("Random maze", ".cw", random_maze, 2 << 20),
+        ("Random maze", ".cw", random_maze, 20 << 20),
+        ("Random Clementine", ".clm", random_clementine, 2_000_000),
         ("Bueue integer", ".bueue", random_integer, 100_000),
         ("Underload commands", ".ul", random_underload, 100_000),
     ]
@@ -118,6 +195,7 @@ def builds(bench: Bench) -> None:
         row(
             name,
             f"{sources[0].stat().st_size:,}",
+            f"{output.stat().st_size:,}",
             f"{bench.time_ratio(large, yardstick):.1f}",
             f"{peak:.0f}",
             f"{bench.time_ratio(large, small):.1f}x",
@@ -126,15 +204,16 @@ def builds(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [speed, pipes, clue, builds]}
+    sections = {section.__name__: section for section in [drawn, bits, computing, inlined, pipes, clue, builds]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")
+    parser.add_argument("--seed", type=int, default=1, help="for the programs that are drawn")
     arguments = parser.parse_args()
     target = HERE.parent / "target"
     subprocess.run(["cargo", "build", "--release", "--target-dir", target], cwd=HERE, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(target / "release" / "esolc", Path(folder), arguments.runs)
+        bench = Bench(target / "release" / "esolc", Path(folder), arguments.runs, arguments.seed)
         bench.input.write_bytes(bytes(random.Random(1).choices(range(32, 127), k=1 << 20)))
         for name in arguments.only or sections:
             sections[name](bench)

@@ -5,10 +5,12 @@
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::Cell;
+use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
+use crate::contract::stop::Stop;
 use crate::global::Global;
-use crate::sys;
+use crate::{exit, sys};
 
 /// Blocks up to this size are carved from a page, in sizes that are powers of two.
 const SMALL: usize = 1024;
@@ -84,5 +86,40 @@ unsafe impl GlobalAlloc for Heap {
             }
             moved
         }
+    }
+}
+
+/// A table of zeros, whose pages take no memory until they are used.
+pub struct Zeroed<T>(NonNull<T>, usize);
+
+impl<T> Zeroed<T> {
+    /// # Safety
+    /// Zeros must be a valid `T`.
+    pub unsafe fn new(count: usize) -> Self {
+        let pages = sys::map(count.max(1) * size_of::<T>());
+        Self(pages.unwrap_or_else(|| exit::stop(Stop::OutOfMemory)).cast(), count)
+    }
+}
+
+impl<T> Deref for Zeroed<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the mapping is ours, and holds so many valid items.
+        unsafe { core::slice::from_raw_parts(self.0.as_ptr(), self.1) }
+    }
+}
+
+impl<T> DerefMut for Zeroed<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as above.
+        unsafe { core::slice::from_raw_parts_mut(self.0.as_ptr(), self.1) }
+    }
+}
+
+impl<T> Drop for Zeroed<T> {
+    fn drop(&mut self) {
+        // SAFETY: this is the whole mapping.
+        unsafe { sys::unmap(self.0.as_ptr().cast(), self.1.max(1) * size_of::<T>()) };
     }
 }

@@ -18,6 +18,7 @@ mod contract;
 mod exit;
 mod global;
 mod heap;
+mod kernels;
 mod numbers;
 mod output;
 mod precomputed;
@@ -26,6 +27,7 @@ mod sink;
 mod start;
 mod sys;
 mod ticker;
+mod transducer;
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {

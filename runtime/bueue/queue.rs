@@ -37,9 +37,9 @@ pub fn store_chunk(chunk: u32) {
 
 #[cold]
 fn grow(chunks: &mut VecDeque<u32>) {
-    let allowed = (limit() / CHUNK_BITS as u64).saturating_sub(chunks.len() as u64);
-    let more = allowed.clamp(1, chunks.len().max(1024) as u64);
-    if chunks.try_reserve_exact(more as usize).is_err() {
+    let allowed = (limit() / CHUNK_BITS as u64).saturating_sub(chunks.capacity() as u64);
+    let more = allowed.clamp(1, chunks.capacity().max(1024) as u64);
+    if chunks.try_reserve_exact(chunks.capacity() - chunks.len() + more as usize).is_err() {
         exit::stop(Stop::OutOfMemory);
     }
 }
@@ -71,6 +71,77 @@ impl Queue {
 
     pub fn len(&self) -> u64 {
         self.length
+    }
+
+    /// How many more bits `--max-memory` allows.
+    pub fn room(&self) -> u64 {
+        self.limit.saturating_sub(self.length)
+    }
+
+    /// The two words and their lengths, as generated code has them.
+    pub fn ends(&self) -> [u64; 4] {
+        [self.front, self.front_length as u64, self.back, self.back_length as u64]
+    }
+
+    /// Copies so many bytes of the front. It may write up to 8 more.
+    pub fn copy_front(&self, bytes: &mut [u8], count: usize) {
+        let (mut word, mut length, mut at) = (self.front, self.front_length, 0);
+        let (chunks, back) =
+            (CHUNKS.borrow(), (self.back << (CHUNK_BITS - self.back_length)) as u32);
+        let (first, second) = chunks.as_slices();
+        // The word is kept from holding more than a chunk, so that the next always fits.
+        while length >= CHUNK_BITS && at < count {
+            bytes[at..at + 4].copy_from_slice(&word.to_be_bytes()[..4]);
+            (word, length, at) = (word << CHUNK_BITS, length - CHUNK_BITS, at + 4);
+        }
+        let mut places =
+            bytes[at..count.next_multiple_of(4).max(at)].as_chunks_mut::<4>().0.iter_mut();
+        for part in [first, second, &[back, 0]] {
+            for (&chunk, place) in part.iter().zip(places.by_ref()) {
+                word |= u64::from(chunk) << (CHUNK_BITS - length);
+                *place = ((word >> CHUNK_BITS) as u32).to_be_bytes();
+                word <<= CHUNK_BITS;
+            }
+        }
+    }
+
+    /// There must be more bits than that.
+    pub fn drop_front(&mut self, mut count: usize) {
+        self.length -= count as u64;
+        while count > 0 {
+            if self.front_length == 0 {
+                let whole = (count / CHUNK_BITS).min(CHUNK_COUNT.get());
+                CHUNKS.borrow_mut().drain(..whole);
+                CHUNK_COUNT.set(CHUNK_COUNT.get() - whole);
+                count -= whole * CHUNK_BITS;
+                self.front();
+            }
+            let dropped = count.min(self.front_length).min(CHUNK_BITS);
+            (self.front, self.front_length, count) =
+                (self.front << dropped, self.front_length - dropped, count - dropped);
+        }
+    }
+
+    /// Appends the first `count` bits of `bytes`, which has at least 4 more. They must fit the limit.
+    pub fn append(&mut self, bytes: &[u8], count: usize) {
+        let (words, mut chunks) = (bytes.as_chunks::<4>().0, CHUNKS.borrow_mut());
+        while chunks.capacity() - chunks.len() <= count / CHUNK_BITS {
+            grow(&mut chunks);
+        }
+        let (mut back, length) = (self.back, self.back_length);
+        chunks.extend(words[..count / CHUNK_BITS].iter().map(|&word| {
+            back = back << CHUNK_BITS | u64::from(u32::from_be_bytes(word));
+            (back >> length) as u32
+        }));
+        let rest = count % CHUNK_BITS;
+        self.back = back << rest
+            | u64::from(u32::from_be_bytes(words[count / CHUNK_BITS])) >> (CHUNK_BITS - rest);
+        (self.back_length, self.length) =
+            ((length + rest) % CHUNK_BITS, self.length + count as u64);
+        if length + rest >= CHUNK_BITS {
+            chunks.push_back((self.back >> self.back_length) as u32);
+        }
+        CHUNK_COUNT.set(chunks.len());
     }
 
     #[inline]

@@ -6,11 +6,12 @@ use core::cell::{Cell, RefCell};
 use super::{CHARACTER_BITS, output};
 use crate::contract::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::global::{Buffer, Global, Table};
+use crate::kernels::{self, OVERRUN};
 use crate::{exit, start, sys};
 
 const READ_SIZE: usize = 64 << 10;
 /// Short input is repeated up to this many characters, so that starting over is rare.
-const LEAST_PERIOD: usize = 4096;
+const LEAST_PERIOD: usize = 32 << 10;
 /// The start is repeated after the end, so that one load can straddle the two.
 const OVERLAP: usize = 16;
 
@@ -37,14 +38,6 @@ struct Input {
     ending: Ending,
 }
 
-/// Packs 8 characters into the low 56 bits.
-fn squeeze(characters: [u8; 8]) -> u64 {
-    let bytes = u64::from_be_bytes(characters);
-    let quarters = bytes & 0x007F_007F_007F_007F | (bytes & 0x7F00_7F00_7F00_7F00) >> 1;
-    let halves = quarters & 0x0000_3FFF_0000_3FFF | (quarters & 0x3FFF_0000_3FFF_0000) >> 2;
-    halves & 0x0FFF_FFFF | (halves & 0x0FFF_FFFF_0000_0000) >> 4
-}
-
 impl Input {
     fn start(&self) -> usize {
         // Generated code loads before it checks the limit, so even no input needs an address.
@@ -57,7 +50,7 @@ impl Input {
     }
 
     fn make_room(&mut self, characters: usize) {
-        let bytes = (self.bits + characters * CHARACTER_BITS) / 8 + 16;
+        let bytes = (self.bits + characters * CHARACTER_BITS) / 8 + OVERRUN;
         if self.packed.try_reserve(bytes.saturating_sub(self.packed.len())).is_err() {
             exit::stop(Stop::OutOfMemory);
         }
@@ -67,16 +60,24 @@ impl Input {
     /// Appends the low `count` bits of `bits`.
     fn push(&mut self, bits: u64, count: usize) {
         let bytes = &mut self.packed[self.bits / 8..][..8];
-        let word = u64::from(bytes[0]) << 56 | bits << (64 - count - self.bits % 8);
+        // What lies past the last bit is arbitrary.
+        let word = u64::from(bytes[0] & !(0xFF >> (self.bits % 8))) << 56
+            | bits << (64 - count - self.bits % 8);
         bytes.copy_from_slice(&word.to_be_bytes());
         self.bits += count;
     }
 
     fn append(&mut self, text: &[u8]) {
         self.make_room(text.len());
-        let (groups, rest) = text.as_chunks();
-        groups.iter().for_each(|&group| self.push(squeeze(group), 8 * CHARACTER_BITS));
-        rest.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
+        let (head, rest) = text.split_at((self.characters().wrapping_neg() % 8).min(text.len()));
+        head.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
+        let (groups, tail) = rest.as_chunks::<8>();
+        // SAFETY: there is room for the groups, and both buffers have room for the overrun.
+        unsafe {
+            kernels::squeeze(rest.as_ptr(), self.packed[self.bits / 8..].as_mut_ptr(), groups.len())
+        };
+        self.bits += groups.len() * 8 * CHARACTER_BITS;
+        tail.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
     }
 
     fn start_over(&mut self) {
@@ -91,9 +92,10 @@ impl Input {
     }
 
     fn read_more(&mut self, at: Position) {
-        static TEXT: Global<RefCell<[u8; READ_SIZE]>> = Global::new(RefCell::new([0; READ_SIZE]));
+        static TEXT: Global<RefCell<[u8; READ_SIZE + OVERRUN]>> =
+            Global::new(RefCell::new([0; READ_SIZE + OVERRUN]));
         let mut buffer = TEXT.borrow_mut();
-        let text = match sys::read_input(&mut *buffer) {
+        let text = match sys::read_input(&mut buffer[..READ_SIZE]) {
             Ok(0) if self.bits == 0 => exit::stop(Stop::NoInput { at }),
             Ok(0) => return self.start_over(),
             Ok(count) => &buffer[..count],
@@ -113,6 +115,10 @@ impl Input {
         }
         self.append(usable);
     }
+}
+
+pub fn limit() -> usize {
+    LIMIT.get()
 }
 
 pub fn first_cursor() -> usize {
@@ -143,18 +149,27 @@ extern "C" fn esolc_clockwise_starved(
     line: usize,
     column: usize,
 ) -> usize {
+    starved(
+        cursor,
+        output_cursor,
+        emitted_before.get(),
+        Position { line: line as u32, column: column as u32 },
+    )
+}
+
+pub fn starved(cursor: usize, output_cursor: usize, emitted_before: &[u8], at: Position) -> usize {
     let mut input = INPUT.borrow_mut();
     let offset = cursor - input.start();
     if let Ending::StartsOver { period } = input.ending {
         return cursor - period;
     }
-    output::send_up_to(output_cursor + usize::from(emitted_before.get()[input.bits - offset]));
+    output::send_up_to(output_cursor + usize::from(emitted_before[input.bits - offset]));
     match input.ending {
         Ending::NotAscii(byte) => {
             exit::stop(Stop::NotAscii { byte, offset: input.characters() as u64 })
         }
         Ending::MemoryLimit => exit::stop(Stop::MemoryLimit(start::max_memory())),
-        _ => input.read_more(Position { line: line as u32, column: column as u32 }),
+        _ => input.read_more(at),
     }
     LIMIT.set(input.start() + input.bits);
     input.start() + offset

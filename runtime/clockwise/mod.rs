@@ -4,12 +4,17 @@
 //! and a cursor is a bit address: 8 times a byte address, plus the bit. So generated code moves up
 //! to 56 bits with one load or store, and never needs to know where a character begins.
 
+mod grid;
 mod input;
+mod machine;
+mod maze;
 mod output;
+mod ring;
 
 use crate::contract::options::Extras;
 use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::exit;
+use crate::kernels;
 use crate::start;
 
 const CHARACTER_BITS: usize = 7;
@@ -17,6 +22,8 @@ const CHARACTER_BITS: usize = 7;
 /// Returns the input cursor.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clockwise_start() -> usize {
+    kernels::choose();
+    ring::publish_choice();
     start::start(Extras::None, output::drain);
     input::first_cursor()
 }

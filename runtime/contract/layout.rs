@@ -63,3 +63,21 @@ pub const ROPE_MARGIN: usize = 256;
 
 /// Program text is followed by this many readable bytes, so that short pieces copy as one block.
 pub const TEXT_PADDING: usize = 16;
+
+/// The steps of a Clockwise lap. Any other number is added to the accumulator.
+pub const LAP_READ: i64 = i64::MIN;
+pub const LAP_EMIT: i64 = i64::MIN + 1;
+pub const LAP_CLEAR: i64 = i64::MIN + 2;
+
+/// The most bits that a step of a Clockwise table emits.
+pub const MOST_EMITTED: u32 = 56;
+/// Between two checks the accumulator moves by far less than this, so it never wraps.
+pub const ACCUMULATOR_LIMIT: i64 = 1 << 62;
+
+/// How a Bueue loop that the runtime has run goes on: at its marker, past its last jump, or in the
+/// next term.
+pub const LOOP_AT_MARKER: u64 = 0;
+pub const LOOP_LEFT: u64 = 1;
+pub const LOOP_ENDED_TERM: u64 = 2;
+/// The longest Bueue loop that gets a table.
+pub const MOST_LOOP_DIGITS: usize = 4096;

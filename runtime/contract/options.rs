@@ -1,5 +1,6 @@
 //! The run options of a built executable. `esolc run` parses their values with the same functions.
 
+use core::ffi::CStr;
 use core::fmt::{self, Write};
 
 pub const DEFAULT_MEMORY: u64 = 2 << 30;
@@ -11,7 +12,7 @@ pub const FLUSH_INTERVAL_MS: u64 = 25;
 /// How long after `--timeout` a reader may take to accept the output so far.
 pub const STUCK_READER_MS: u64 = 1000;
 /// Holds the path of an executable that `esolc run` started from a file, which it must remove.
-pub const SCRATCH_VARIABLE: &str = "ESOLC_SCRATCH_FILE";
+pub const SCRATCH_VARIABLE: &CStr = c"ESOLC_SCRATCH_FILE";
 
 pub const HELP: &str = " [OPTIONS]
 

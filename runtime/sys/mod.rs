@@ -14,8 +14,8 @@ use posix as system;
 #[cfg(windows)]
 use windows as system;
 
-/// The words of the command line, the program's name first, and the end of the process.
-pub use system::{arguments, exit};
+/// The words of the command line, the program's name first; the environment; the end of the process.
+pub use system::{arguments, exit, variable_is};
 
 /// For an executable that `esolc run` started: takes its name, and removes its file if it has one.
 pub use system::take_over_from_compiler;

@@ -3,6 +3,7 @@
 //! The timer is a signal. Its handler runs between two instructions of the only thread that
 //! computes, so a flag is all the lock that it needs.
 
+use core::ffi::CStr;
 use core::ptr;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
@@ -78,9 +79,13 @@ pub fn arguments() -> impl Iterator<Item = &'static [u8]> {
     strings(0)
 }
 
-fn variable(name: &str) -> Option<&'static [u8]> {
+fn variable(name: &CStr) -> Option<&'static [u8]> {
     strings(arguments().count() + 1)
-        .find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"="))
+        .find_map(|entry| entry.strip_prefix(name.to_bytes())?.strip_prefix(b"="))
+}
+
+pub fn variable_is(name: &CStr, value: &[u8]) -> bool {
+    variable(name) == Some(value)
 }
 
 pub fn take_over_from_compiler() {

@@ -39,7 +39,7 @@ macro_rules! scalars {
         }
     )*};
 }
-scalars!(u8, u16, u32, u64);
+scalars!(u8, u16, u32, u64, i64);
 
 impl<T: Scalar, const N: usize> Scalar for [T; N] {
     fn append_to(self, bytes: &mut Vec<u8>) {
@@ -131,6 +131,20 @@ impl<'a> Emitter<'a> {
         if self.detail != Detail::Nothing {
             self.builder.set_srcloc(SourceLoc::new(self.references.positions.len() as u32));
             self.references.positions.push(position());
+        }
+    }
+
+    /// The same for code that stands for all these places. For a debugger, each line among them
+    /// gets an instruction to stop on.
+    pub(crate) fn visit_lines(&mut self, positions: impl Iterator<Item = Position>) {
+        let mut line = None;
+        for position in positions.take(if self.has_line_table() { usize::MAX } else { 1 }) {
+            if line.replace(position.line) != Some(position.line) {
+                self.locate(|| position);
+                if self.has_line_table() {
+                    self.ins().sequence_point();
+                }
+            }
         }
     }
 

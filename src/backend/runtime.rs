@@ -59,6 +59,28 @@ impl Emitter<'_> {
         self.exit_through(WAIT, &[]);
     }
 
+    /// Leaves variables in a static of the runtime's, for a call that changes them.
+    pub(crate) fn save(&mut self, name: &'static str, variables: &[Variable]) {
+        let saved = self.runtime_address(name);
+        for (offset, &variable) in (0..).step_by(8).zip(variables) {
+            let value = self.use_var(variable);
+            self.store(value, saved, offset);
+        }
+    }
+
+    pub(crate) fn restore(&mut self, name: &'static str, variables: &[Variable]) {
+        let saved = self.runtime_address(name);
+        for (offset, &variable) in (0..).step_by(8).zip(variables) {
+            let value = self.load(saved, offset);
+            self.def_var(variable, value);
+        }
+    }
+
+    /// After a call that may have printed.
+    pub(crate) fn reload_output(&mut self, cursor: Variable) {
+        self.restore(OUTPUT, &[cursor]);
+    }
+
     /// Prints known text by storing it as immediates, for code that keeps no cursor in a register.
     pub(crate) fn print_inline(&mut self, text: &[u8]) {
         for piece in text.chunks(OUTPUT_SLACK) {

@@ -26,7 +26,7 @@ use crate::host;
 
 /// How many functions are compiled before their results are handed to the module.
 const BATCH: usize = 1024;
-/// Code and data must lie within reach of 32-bit displacements. A listing has the same limit.
+/// No program within its code budget comes near this. Code and data must lie within reach of 32-bit displacements. A listing has the same limit.
 const MOST_BYTES: usize = 1792 << 20;
 
 /// A generated function. It takes 64-bit integers, never returns, and can be tail-called.

@@ -86,10 +86,6 @@ pub(crate) enum Level {
     Evaluated,
 }
 
-/// Direct lowering of a larger program would take minutes and make gigabytes of code, so it gets
-/// the passes even at `-O0`.
-pub(crate) const MOST_DIRECT_COMMANDS: usize = 1 << 18;
-
 /// A valid program.
 pub(crate) trait Program {
     /// Warnings about likely slips in the text.

@@ -104,6 +104,7 @@ pub(crate) fn execute(
         Some(runner) if runner.is_wine() => ScratchFile::on_disk(&executable, ".exe"),
         _ => ScratchFile::new(&executable),
     };
+    let input_length = input.len();
     let (executable, input) = (executable.unwrap(), ScratchFile::new(input).unwrap());
     let ran = runner
         .map_or_else(|| Command::new(executable.path()), |runner| runner.command(executable.path()))
@@ -115,6 +116,12 @@ pub(crate) fn execute(
             Push::Text(text) => ["--push", str::from_utf8(text).unwrap()],
             Push::Numeral(text) => ["--push-numeral", str::from_utf8(text).unwrap()],
         }))
+        // Each level gets another of the kernels, and each program another pairing.
+        .env(
+            "ESOLC_CPU",
+            ["", "avx2", "baseline"]
+                [(level as usize + options.max_output as usize % 3 + input_length) % 3],
+        )
         .stdin(File::open(input.path()).unwrap())
         .output()
         .unwrap();

@@ -33,8 +33,13 @@ pub fn find_tool(name: &str) -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
-/// The targets, other than the default, that `can_build` accepts and that can be run here. Says
-/// which are skipped, past the test harness's capture.
+/// Says what cannot be tested here, past the test harness's capture.
+pub fn skip(what: &str) {
+    assert!(env::var_os(STRICT_VARIABLE).is_none(), "cannot test {what}");
+    writeln!(std::io::stderr(), "note: skipping {what}").unwrap();
+}
+
+/// The targets, other than the default, that `can_build` accepts and that can be run here.
 pub fn find_runners(can_build: impl Fn(&str) -> bool) -> Vec<Runner> {
     let (mut runners, mut skipped) = (Vec::new(), Vec::new());
     for (target, system, cpu, emulator) in TARGETS {
@@ -51,9 +56,7 @@ pub fn find_runners(can_build: impl Fn(&str) -> bool) -> Vec<Runner> {
         }
     }
     if !skipped.is_empty() {
-        let note = format!("note: skipping these targets: {}", skipped.join(", "));
-        assert!(env::var_os(STRICT_VARIABLE).is_none(), "{note}");
-        writeln!(std::io::stderr(), "{note}").unwrap();
+        skip(&format!("these targets: {}", skipped.join(", ")));
     }
     runners
 }

@@ -6,6 +6,8 @@
 mod bench;
 mod build;
 mod clue;
+mod cpus;
+mod debugging;
 mod depth;
 mod diagnostics;
 mod engines;
@@ -18,6 +20,7 @@ mod render;
 mod run;
 #[path = "../../src/testing/runners.rs"]
 mod runners;
+mod scale;
 mod support;
 mod targets;
 mod trace;

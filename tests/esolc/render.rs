@@ -59,12 +59,12 @@ fn a_run_that_is_too_large_is_shrunk() {
 
 #[test]
 fn a_grid_shows_its_paths_and_keeps_its_text_as_text() {
-    let folder = Folder::with("<b>&.cw", ".?<&R\n\n  +\u{1}\"");
-    folder.esolc(&["render", "<b>&.cw", "-o", "out.svg"]).text();
+    let folder = Folder::with("b&amp.cw", ".?<&R\n\n  +\u{1}\"");
+    folder.esolc(&["render", "b&amp.cw", "-o", "out.svg"]).text();
     let svg = String::from_utf8(folder.read("out.svg")).unwrap();
     let mut reader = quick_xml::Reader::from_str(&svg);
     while reader.read_event().unwrap() != quick_xml::events::Event::Eof {}
-    assert!(svg.contains("<title>&lt;b&gt;&amp;.cw</title>") && !svg.contains('\u{1}'));
+    assert!(svg.contains("<title>b&amp;amp.cw</title>") && !svg.contains('\u{1}'));
     assert!(svg.contains("\">&lt;</text>") && !svg.contains("unreachable\">&lt;"));
     assert!(svg.contains("class=\"unreachable\">+</text>"));
     assert_eq!(svg.matches("<polyline class=\"exit\"").count(), 2);

@@ -1,38 +1,37 @@
 //! The interface on x86-64 Windows, which imports only from `kernel32.dll` and `ntdll.dll`.
 //!
-//! There are no signals, so the timer runs on threads of the system's. x86-64 shows a thread's
+//! There are no signals, so the timer runs on threads of its own. x86-64 shows a thread's
 //! stores to others in order, so they never see the output cursor ahead of its bytes.
 
 mod command_line;
 mod streams;
 
 use core::ptr::{self, NonNull};
+use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 use super::Stream;
 use crate::global::Buffer;
 pub use command_line::arguments;
 pub use streams::{Error, is_terminal, output_has_no_reader, read_input, write_all};
 
-type Callback = extern "system" fn(extern "C" fn(), u8);
-
 #[link(name = "kernel32")]
 unsafe extern "system" {
     safe fn ExitProcess(code: u32) -> !;
     safe fn Sleep(milliseconds: u32);
     safe fn GetTickCount64() -> u64;
+    fn GetEnvironmentVariableA(name: *const u8, value: *mut u8, bytes: u32) -> u32;
     fn InitializeCriticalSection(lock: usize);
     fn EnterCriticalSection(lock: usize);
     fn TryEnterCriticalSection(lock: usize) -> i32;
     fn LeaveCriticalSection(lock: usize);
-    fn CreateTimerQueueTimer(
-        timer: &mut usize,
-        queue: usize,
-        callback: Callback,
+    fn CreateThread(
+        security: usize,
+        stack_bytes: usize,
+        run: extern "system" fn(extern "C" fn()) -> u32,
         argument: extern "C" fn(),
-        first: u32,
-        interval: u32,
         flags: u32,
-    ) -> i32;
+        id: usize,
+    ) -> usize;
     fn VirtualAlloc(at: *mut u8, bytes: usize, kind: u32, access: u32) -> *mut u8;
     fn VirtualFree(pages: *mut u8, bytes: usize, kind: u32) -> i32;
 }
@@ -51,6 +50,13 @@ pub fn exit(code: u8) -> ! {
     ExitProcess(code.into())
 }
 
+pub fn variable_is(name: &core::ffi::CStr, value: &[u8]) -> bool {
+    let mut found = [0; 32];
+    // SAFETY: the call writes only within `found`.
+    let length = unsafe { GetEnvironmentVariableA(name.as_ptr().cast(), found.as_mut_ptr(), 32) };
+    found.get(..length as usize) == Some(value)
+}
+
 /// The compiler waits for the program here, and removes the file itself.
 pub fn take_over_from_compiler() {}
 
@@ -59,15 +65,25 @@ pub fn output_is_pipe() -> bool {
     false
 }
 
+/// There are two threads, so that one still ticks while the other is stuck in a write.
 pub fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
-    const MAY_WAIT_LONG: u32 = 0x10;
-    extern "system" fn call(tick: extern "C" fn(), _: u8) {
-        tick();
+    static INTERVAL: AtomicU32 = AtomicU32::new(0);
+    static RUNNING: AtomicU32 = AtomicU32::new(0);
+    extern "system" fn keep_time(tick: extern "C" fn()) -> u32 {
+        RUNNING.fetch_add(1, SeqCst);
+        loop {
+            Sleep(INTERVAL.load(SeqCst));
+            tick();
+        }
     }
-    // SAFETY: zero is the default queue, and the callback takes the argument that it is given.
-    unsafe {
-        CreateTimerQueueTimer(&mut 0, 0, call, tick, milliseconds, milliseconds, MAY_WAIT_LONG)
-    };
+    INTERVAL.store(milliseconds, SeqCst);
+    // SAFETY: zeros ask for the defaults, and the function takes the argument that it is given.
+    let started =
+        (0..2).filter(|_| unsafe { CreateThread(0, 0, keep_time, tick, 0, 0) } != 0).count();
+    // Wine can fail if a process ends while one of its threads is still starting.
+    while RUNNING.load(SeqCst) < started as u32 {
+        Sleep(0);
+    }
 }
 
 pub fn milliseconds() -> u64 {

@@ -23,8 +23,9 @@ pub(crate) fn become_program(
     arguments: &[OsString],
     must_remove_itself: bool,
 ) -> io::Result<u8> {
-    let inherited = std::env::vars_os().filter(|(name, _)| name != SCRATCH_VARIABLE);
-    let own = must_remove_itself.then(|| (SCRATCH_VARIABLE.into(), path.into()));
+    let scratch = OsStr::from_bytes(SCRATCH_VARIABLE.to_bytes());
+    let inherited = std::env::vars_os().filter(|(name, _)| name != scratch);
+    let own = must_remove_itself.then(|| (scratch.into(), path.into()));
     let variables = inherited.chain(own).map(|(name, value)| [name, value].join(OsStr::new("=")));
     let words = std::iter::once("esolc run".into()).chain(arguments.iter().cloned());
     let c_string = |text: OsString| CString::new(text.as_bytes());

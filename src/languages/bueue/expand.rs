@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::effect::{self, Symbolic};
-use super::interpret::State;
+use super::interpret::Interpreter;
 use super::ir::{Block, Blocks, Jump, Place, Target};
 use crate::numbers::collatz::marker_before;
 
@@ -34,7 +34,8 @@ struct Subprogram {
 }
 
 /// Each digit is a block of its own unless `fuse` is set.
-pub(super) fn expand(start: &State, fuse: bool) -> Blocks {
+pub(super) fn expand(machine: &Interpreter, fuse: bool) -> Blocks {
+    let start = &machine.state;
     let mut term = start.term.clone();
     let most_terms = MOST_TERMS.min(MOST_ARITHMETIC / term.digits().len());
     let mut subprograms = vec![Subprogram::new(term.digits(), start.at, FIRST_TERM_BUDGET, fuse)];
@@ -71,7 +72,24 @@ pub(super) fn expand(start: &State, fuse: bool) -> Blocks {
             .for_each(|block| blocks.push_front(block));
         next_term = target(if term == 0 { start.at } else { 0 });
     }
-    Blocks { start: start.clone(), entry: next_term, blocks: blocks.into() }
+    let first_located = subprograms[0]
+        .stretches
+        .first()
+        .filter(|_| start.term_index == 0)
+        .map_or(0, |first| first.start);
+    let count = if start.term_index == 0 {
+        subprograms[0].digits.len().saturating_sub(first_located)
+    } else {
+        0
+    };
+    let positions = machine.integer.positions(first_located..first_located + count.max(1));
+    Blocks {
+        positions,
+        first_located,
+        start: start.clone(),
+        entry: next_term,
+        blocks: blocks.into(),
+    }
 }
 
 fn is_jump(digit: u8) -> bool {
@@ -126,7 +144,14 @@ impl Subprogram {
             });
             let end = Place { term, digit: stretch.end - usize::from(jump.is_some()) };
             let digits = self.digits[stretch.start..end.digit].to_vec();
-            let block = Block { end, digits, jump, onward: target(stretch.end), cases: Vec::new() };
+            let block = Block {
+                end,
+                digits,
+                jump,
+                onward: target(stretch.end),
+                cases: Vec::new(),
+                race: None,
+            };
             Block { cases: effect::cases(&block, 0), ..block }
         };
         self.stretches.iter().map(block).collect()

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::interpret::State;
 use crate::backend::Bit;
+use crate::contract::stop::Position;
 
 /// An index into `Blocks::blocks`.
 pub(super) type Id = usize;
@@ -108,9 +109,22 @@ pub(super) struct Block {
     pub(super) onward: Target,
     /// In order of length. They cover every length that can occur, so none means never reached.
     pub(super) cases: Vec<Case>,
+    /// If the block starts a loop that the runtime takes over while the queue is long.
+    pub(super) race: Option<Race>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Race {
+    /// From the marker to the last jump.
+    pub(super) digits: Vec<u8>,
+    /// Where the run goes on for each of the runtime's answers.
+    pub(super) targets: [Target; 3],
 }
 
 pub(super) struct Blocks {
+    /// The digits of the first term have these places in the source, from `first_located` on.
+    pub(super) positions: Vec<Position>,
+    pub(super) first_located: usize,
     pub(super) start: State,
     pub(super) entry: Target,
     pub(super) blocks: Vec<Block>,
@@ -161,6 +175,13 @@ impl fmt::Display for Blocks {
             let jump = block.jump.map_or("", |jump| if jump.tests_back { "4" } else { "3" });
             let term = self.start.term_index + block.end.term + 1;
             writeln!(f, "block{id}:  ; `{}{jump}` in term {term}", block.digits.escape_ascii())?;
+            if let Some(race) = &block.race {
+                writeln!(
+                    f,
+                    "    on a long queue, look up {} digits 8 bits at a time",
+                    race.digits.len()
+                )?;
+            }
             for Case { lengths, effect, laps } in &block.cases {
                 match (*lengths.start(), *lengths.end()) {
                     (least, ENDLESS) => write!(f, "    {least} or more bits")?,

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use cranelift_frontend::Variable;
 
-use super::ir::{Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, Target};
+use super::ir::{Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, Race, Target};
 use crate::backend::{Bit, Emitter, Import, Labels, Parts, Unit};
 use crate::contract::layout::CHUNK_BITS;
 use crate::diagnostic::Diagnostic;
@@ -18,6 +18,9 @@ const START: Import = Import::new("esolc_bueue_start", 2);
 const INTERPRET: Import = Import::new("esolc_bueue_interpret", 5);
 const SPILL: Import = Import::new("esolc_queue_spill", 5);
 const TAKE: Import = Import::returning("esolc_queue_take", 0);
+const RACE: Import = Import::returning("esolc_bueue_race", 2);
+const RACE_FROM: &str = "esolc_queue_race_from";
+const ENDS: &str = "esolc_queue_ends";
 const CHUNK_COUNT: &str = "esolc_queue_chunks";
 
 /// The machine, as Cranelift variables. The runtime's `Queue` says what the two words hold.
@@ -46,7 +49,13 @@ impl Code for Blocks {
         let parts = Parts::declare(
             unit,
             (0..self.blocks.len()).map(|id| 3 * effects(id).count()),
-            |id| effects(id).flat_map(|effect| effect.next.targets()).filter_map(block_of),
+            |id| {
+                let after_race = self.blocks[id].race.iter().flat_map(|race| race.targets);
+                effects(id)
+                    .flat_map(|effect| effect.next.targets())
+                    .chain(after_race)
+                    .filter_map(block_of)
+            },
             block_of(self.entry),
         )?;
 
@@ -69,8 +78,24 @@ impl Code for Blocks {
             }
         })?;
         parts.define(unit, |e, id, variables, labels| {
-            Lowering::new(variables, e, labels).block(&self.blocks[id])
+            let block = &self.blocks[id];
+            self.locate(e, block);
+            Lowering::new(variables, e, labels).block(block)
         })
+    }
+}
+
+impl Blocks {
+    /// A later term is not in the source, and counts as the first digit that is.
+    fn locate(&self, e: &mut Emitter, block: &Block) {
+        let digits = block.end.digit - block.digits.len()
+            ..block.end.digit + usize::from(block.jump.is_some());
+        let positions = digits
+            .filter_map(|digit| self.positions.get(digit.checked_sub(self.first_located)?))
+            .filter(|_| block.end.term == 0);
+        e.visit_lines(
+            positions.chain(self.positions.first().filter(|_| block.end.term > 0)).copied(),
+        );
     }
 }
 
@@ -87,6 +112,9 @@ impl<'a, 'f> Lowering<'a, 'f> {
     }
 
     fn block(&mut self, block: &Block) {
+        block.race.iter().for_each(|race| {
+            self.race(race, Place { digit: block.end.digit - block.digits.len(), ..block.end })
+        });
         let longest = block.cases.last().expect("a block that is reached has a case");
         let is_long = |case: &Case| *case.lengths.end() == ENDLESS;
         let short = &block.cases[..block.cases.len() - usize::from(is_long(longest))];
@@ -107,6 +135,35 @@ impl<'a, 'f> Lowering<'a, 'f> {
             self.e.switch_to_block(few);
         }
         if short.is_empty() { self.case(block, longest) } else { self.short_cases(block, short) }
+    }
+
+    fn race(&mut self, race: &Race, marker: Place) {
+        let (e, Registers { front, front_length, back, back_length, output }) =
+            (&mut *self.e, self.registers);
+        let [chunks, enough] = [CHUNK_COUNT, RACE_FROM].map(|name| {
+            let address = e.runtime_address(name);
+            e.load(address, 0)
+        });
+        let (is_long, labels) = (
+            e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, chunks, enough),
+            race.targets.map(|_| e.create_block()),
+        );
+        let (racing, plain) = (e.create_block(), e.create_block());
+        e.branch(is_long, racing, plain);
+        e.switch_to_block(racing);
+        e.set_cold_block(racing);
+        let ends = [front, front_length, back, back_length];
+        e.save(ENDS, &ends);
+        let arguments = [e.table(&race.digits), place_word(e, marker)];
+        let outcome = e.call_rarely(RACE, &arguments);
+        e.restore(ENDS, &ends);
+        e.reload_output(output);
+        e.switch(outcome, &labels);
+        for (target, label) in race.targets.into_iter().zip(labels) {
+            self.e.switch_to_block(label);
+            self.go(target);
+        }
+        self.e.switch_to_block(plain);
     }
 
     fn has_fewer_than(&mut self, bits: usize) -> Value {
@@ -247,7 +304,11 @@ fn hand_over(e: &mut Emitter, registers: Registers, place: Place) -> [Value; 5] 
     let Registers { front, front_length, back, back_length, .. } = registers;
     let [front, front_length, back, back_length] =
         [front, front_length, back, back_length].map(|part| e.use_var(part));
-    [front, front_length, back, back_length, e.int((place.term as i64) << 32 | place.digit as i64)]
+    [front, front_length, back, back_length, place_word(e, place)]
+}
+
+fn place_word(e: &mut Emitter, place: Place) -> Value {
+    e.int((place.term as i64) << 32 | place.digit as i64)
 }
 
 /// Moves the next chunk into a front word that has room for one. If there is none, the back word

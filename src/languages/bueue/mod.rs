@@ -55,9 +55,9 @@ impl Program for Integer<'_> {
     fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
         let start = Interpreter::new(self, u64::MAX);
         let optimised_from =
-            |machine: &Interpreter| passes::optimise(expand::expand(&machine.state, true));
+            |machine: &Interpreter| passes::optimise(expand::expand(machine, true));
         match level {
-            Level::Direct => Ok(Plan::run(expand::expand(&start.state, false), None)),
+            Level::Direct => Ok(Plan::run(expand::expand(&start, false), None)),
             Level::Optimised => Ok(Plan::run(optimised_from(&start), None)),
             Level::Evaluated => evaluate(start, fuel).into_plan(self.source, |machine| {
                 let proof = proofs::endless_loop(&machine)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::contract::stop::Quoted;
+use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::numbers::collatz::Term;
 use crate::source::Source;
@@ -13,14 +13,22 @@ pub(super) struct Integer<'a> {
 }
 
 impl Integer<'_> {
-    /// Where some digits of the first term are in the source.
-    pub(super) fn span(&self, digits: Range<usize>) -> Range<usize> {
+    fn offsets(&self, digits: Range<usize>) -> impl Iterator<Item = usize> {
         let bytes = self.source.text().bytes().enumerate();
         let significant =
             bytes.filter(|(_, byte)| byte.is_ascii_digit()).skip_while(|&(_, byte)| byte == b'0');
-        let mut offsets = significant.map(|(offset, _)| offset).take(digits.end).skip(digits.start);
+        significant.map(|(offset, _)| offset).take(digits.end).skip(digits.start)
+    }
+
+    /// Where some digits of the first term are in the source.
+    pub(super) fn span(&self, digits: Range<usize>) -> Range<usize> {
+        let mut offsets = self.offsets(digits);
         let start = offsets.next().unwrap_or(0);
         start..offsets.last().unwrap_or(start) + 1
+    }
+
+    pub(super) fn positions(&self, digits: Range<usize>) -> Vec<Position> {
+        self.offsets(digits).map(|offset| self.source.position(offset)).collect()
     }
 }
 

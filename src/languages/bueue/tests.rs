@@ -41,6 +41,20 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(crate::testing::seeded(80))]
+
+    #[test]
+    fn tables_agree_on_long_queues(
+        integer in "1[01]{60,900}(2[01155555666788993334]{2,70}(14|[34]|58{17}14|[01]{35}4)){1,2}",
+        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
+        fuel in 0..3000u64,
+    ) {
+        let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel, steps: 3_000_000, ..Trial::DEFAULT });
+    }
+}
+
+proptest! {
     #![proptest_config(crate::testing::seeded(3000))]
 
     #[test]

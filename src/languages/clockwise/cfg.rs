@@ -74,7 +74,7 @@ pub(super) struct Switch {
 }
 
 impl Switch {
-    /// So that a target's index fits a byte, and a switch fits a bounded function.
+    /// So that a switch that is formed from a chain fits a bounded function.
     pub(super) const MOST_TARGETS: usize = 255;
 
     /// There must be a case. Where two have the same value, the earlier one counts.
@@ -97,14 +97,22 @@ impl Switch {
     }
 }
 
-/// A loop that consumes `width` bits of input a step. The accumulator holds a state's number, both
-/// on entry and when the loop gives up and goes to `escape`.
+/// A loop that the runtime runs from a table. The accumulator holds a state's number, both on entry
+/// and when the loop gives up and goes to `escape`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Lookup {
-    pub(super) width: usize,
-    /// For each state, a transition for each value of the bits, or none if the loop must give up.
+    /// For each state, a transition for each value of a bit, or none if the loop must give up.
     pub(super) transitions: Vec<Option<Transition>>,
     pub(super) escape: Id,
+}
+
+/// A lap, starting with a read, that the runtime takes any number of times before `onward`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Ring {
+    pub(super) lap: Vec<Op>,
+    /// How far from zero it must leave the accumulator, if the ring has tests.
+    pub(super) margin: Option<i64>,
+    pub(super) onward: Id,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,6 +147,13 @@ pub(super) enum Exit {
         starved: Id,
     },
     Lookup(Box<Lookup>),
+    Ring(Box<Ring>),
+    /// The code budget ends here, and the runtime goes on from this cell. Unless the run
+    /// starts there, it has been run already.
+    Interpret {
+        origin: Pointer,
+        is_start: bool,
+    },
     Halt,
     Leave(Pointer),
     /// An endless loop that neither reads nor emits.
@@ -156,7 +171,10 @@ impl Exit {
             }
             Self::Switch(ref switch) => (Some(switch.otherwise), None, &switch.arms[..]),
             Self::Lookup(ref lookup) => (Some(lookup.escape), None, &[][..]),
-            Self::Halt | Self::Leave(_) | Self::Wait => (None, None, &[][..]),
+            Self::Ring(ref ring) => (Some(ring.onward), None, &[][..]),
+            Self::Interpret { .. } | Self::Halt | Self::Leave(_) | Self::Wait => {
+                (None, None, &[][..])
+            }
         };
         first.into_iter().chain(second).chain(arms.iter().map(|arm| arm.target))
     }
@@ -176,12 +194,14 @@ impl Exit {
                 switch.arms.iter_mut().for_each(|arm| renumber(&mut arm.target));
             }
             Self::Lookup(lookup) => renumber(&mut lookup.escape),
-            Self::Halt | Self::Leave(_) | Self::Wait => {}
+            Self::Ring(ring) => renumber(&mut ring.onward),
+            Self::Interpret { .. } | Self::Halt | Self::Leave(_) | Self::Wait => {}
         }
     }
 
+    /// Whether nothing after it can see the accumulator.
     pub(super) fn is_final(&self) -> bool {
-        self.targets().next().is_none()
+        matches!(self, Self::Halt | Self::Leave(_) | Self::Wait)
     }
 }
 
@@ -191,13 +211,14 @@ pub(super) struct Block {
     pub(super) exit: Exit,
     /// Where on the grid the block starts.
     pub(super) origin: Pointer,
-    /// Whether the block is several laps of a loop.
+    /// Whether the block is part of a ring's fast way, and whether that has several laps.
+    pub(super) is_ring: bool,
     pub(super) is_unrolled: bool,
 }
 
 impl Block {
     pub(super) fn new(ops: Ops, exit: Exit, origin: Pointer) -> Self {
-        Self { ops, exit, origin, is_unrolled: false }
+        Self { ops, exit, origin, is_ring: false, is_unrolled: false }
     }
 
     /// A block that only exits.
@@ -263,6 +284,14 @@ impl Graph {
         self.add(tail)
     }
 
+    /// How much code each block takes, in units of about ten instructions.
+    pub(super) fn sizes(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.blocks.iter().map(|block| {
+            let edges = block.exit.targets().take(Switch::MOST_TARGETS / 4).count();
+            1 + edges + block.ops.len().div_ceil(if self.is_fused { 32 } else { 1 })
+        })
+    }
+
     /// For each block, how many edges lead to it. The start of the run counts as one.
     pub(super) fn entry_counts(&self) -> Vec<u32> {
         let mut counts = vec![0; self.blocks.len()];
@@ -299,10 +328,20 @@ impl fmt::Display for Exit {
                 write!(f, "if |acc| > {margin} block{far} else block{near}")
             }
             Self::Lookup(lookup) => {
-                let Lookup { width, transitions, escape } = &**lookup;
-                let states = transitions.len() >> width;
-                write!(f, "look up {width} bits at a time in {states} states, else block{escape}")
+                let Lookup { transitions, escape } = &**lookup;
+                write!(
+                    f,
+                    "look up 8 bits at a time in {} states, else block{escape}",
+                    transitions.len() / 2
+                )
             }
+            Self::Ring(ring) => write!(
+                f,
+                "ring of {} operations in the runtime, then block{}",
+                ring.lap.len(),
+                ring.onward
+            ),
+            Self::Interpret { .. } => write!(f, "interpret the rest"),
             Self::Input { bits, ready, starved } => {
                 write!(f, "if {bits} bits are ready block{ready} else block{starved}")
             }

@@ -79,6 +79,11 @@ impl<'a> Grid<'a> {
         &self.cells[self.row_starts[y as usize] as usize..self.row_starts[y as usize + 1] as usize]
     }
 
+    /// The cells, and where each row starts among them.
+    pub(super) fn storage(&self) -> (&[u8], &[u32]) {
+        (&self.cells, &self.row_starts)
+    }
+
     pub(super) fn cell_count(&self) -> usize {
         self.cells.len()
     }

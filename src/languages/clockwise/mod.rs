@@ -29,6 +29,7 @@ use crate::source::SourceOptions;
 use discover::MOST_PATHS;
 use grid::Grid;
 use interpret::{Interpreter, State};
+use lower::Compiled;
 
 pub(crate) static LANGUAGE: Language = Language {
     name: "clockwise",
@@ -40,6 +41,29 @@ pub(crate) static LANGUAGE: Language = Language {
     skips_shebang: false,
     source_options: SourceOptions::NONE,
 };
+
+/// In the units of `Graph::sizes`. Cranelift takes a second or two over this much.
+const CODE_BUDGET: usize = 60_000;
+/// A maze with more loops than this is certain to pass the budget, and so is not optimised whole.
+const MOST_LOOPS: usize = 2048;
+/// How many commands get code at `-O0`.
+const DIRECT_COMMANDS: usize = 8192;
+
+impl Grid<'_> {
+    /// The whole grid if its code fits the budget, and otherwise its likeliest paths.
+    fn optimise(&self, state: State, budget: usize) -> (cfg::Graph, Option<Diagnostic>) {
+        let whole = discover::possible_paths(self, state, MOST_PATHS, MOST_LOOPS)
+            .ok()
+            .map(passes::simplify);
+        let proof = whole.as_ref().and_then(|graph| proofs::ending(graph, self.source));
+        let whole =
+            whole.map(passes::accelerate).filter(|graph| graph.sizes().sum::<usize>() <= budget);
+        let part = || {
+            passes::accelerate(passes::simplify(discover::likely_paths(self, state, budget / 4)))
+        };
+        (whole.unwrap_or_else(part), proof)
+    }
+}
 
 impl Program for Grid<'_> {
     fn slips(&self) -> Vec<Diagnostic> {
@@ -56,14 +80,13 @@ impl Program for Grid<'_> {
 
     fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
         let plan_from = |state: State| {
-            if level == Level::Direct
-                && let Some(graph) = discover::all_paths(self, state)
-            {
-                return Ok(Plan::run(passes::direct(graph), None));
-            }
-            let graph = passes::simplify(discover::possible_paths(self, state, MOST_PATHS)?);
-            let proof = proofs::ending(&graph, self.source);
-            Ok(Plan::run(passes::accelerate(graph), proof))
+            let (graph, proof) = match level {
+                Level::Direct => {
+                    (passes::direct(discover::likely_paths(self, state, DIRECT_COMMANDS)), None)
+                }
+                _ => self.optimise(state, CODE_BUDGET),
+            };
+            Ok(Plan::run(Compiled { grid: self, graph }, proof))
         };
         match level {
             Level::Direct | Level::Optimised => plan_from(State::START),

@@ -16,7 +16,7 @@ const MOST_UNREACHABLE_ROWS: usize = 20;
 /// A warning if no path of a simplified graph halts.
 pub(super) fn ending(graph: &Graph, source: &Source) -> Option<Diagnostic> {
     let blocks = || graph.blocks.iter();
-    if blocks().any(|block| block.exit == Exit::Halt) {
+    if blocks().any(|block| matches!(block.exit, Exit::Halt | Exit::Interpret { .. })) {
         return None;
     }
     let departure = blocks().find_map(|block| match block.exit {
@@ -60,7 +60,7 @@ pub(super) struct Route {
 
 /// Every path, but for those that the accumulator's range rules out.
 pub(super) fn routes(grid: &Grid) -> Result<impl Iterator<Item = Route>, Diagnostic> {
-    let graph = order_blocks(possible_paths(grid, State::START, MOST_PATHS)?);
+    let graph = order_blocks(possible_paths(grid, State::START, MOST_PATHS, usize::MAX)?);
     let walker = Walker::new(grid);
     // In order, a block waits for all paths into it, so this can rule out more than the walk did.
     let reached =

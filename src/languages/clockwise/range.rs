@@ -60,7 +60,7 @@ impl Range {
                 ]
             }
             _ => {
-                debug_assert!(exit.is_final());
+                debug_assert!(exit.targets().next().is_none());
                 [None, None]
             }
         }

@@ -3,10 +3,12 @@ use proptest::prelude::*;
 
 use super::grid::Grid;
 use super::interpret::State;
+use super::lower::Compiled;
 use super::{LANGUAGE, discover, passes, proofs};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
-use crate::driver::language::{Level, Plan, Program, Then};
+use crate::diagnostic::Diagnostic;
+use crate::driver::language::{Language, Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, execute, interpret};
@@ -60,6 +62,34 @@ fn grids() -> impl Strategy<Value = String> {
         1 => "-{0,30}!\\+{0,40}!?-{0,9}".prop_map(|body| ring(&body)),
         1 => (vec("-{1,2}|\\+| ", 14), vec("[+-]{0,2};{7}", 14)).prop_map(|(steps, arms)| chain(&steps, &arms)),
     ]
+}
+
+/// Grids whose code budget is the fuel, so that the runtime takes over from an arbitrary place.
+struct Partial<'a>(Grid<'a>);
+
+static PARTIAL: Language =
+    Language { parse: |source| Ok(Box::new(Partial(Grid::new(source)))), ..LANGUAGE };
+
+impl Program for Partial<'_> {
+    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
+        self.0.interpreter(options)
+    }
+
+    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+        let (graph, proof) = self.0.optimise(State::START, fuel as usize * level as usize);
+        Ok(Plan::run(Compiled { grid: &self.0, graph }, proof))
+    }
+}
+
+/// Rings that read, and that either clear the accumulator or drive it away from zero.
+fn long_rings() -> impl Strategy<Value = String> {
+    prop_oneof![
+        3 => "[.;.;+S-]{0,60}\\.[;+-]{0,4}S\\+",
+        2 => "\\+{6}([.;]|\\+\\.|;\\+;|\\+\\+!){1,20}\\.",
+        1 => "\\.{1,300};{1,9}S-",
+        1 => "-{4}\\.;{1,90}",
+    ]
+    .prop_map(|body| ring(&body))
 }
 
 fn inputs() -> impl Strategy<Value = Vec<u8>> {
@@ -116,6 +146,22 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(crate::testing::seeded(60))]
+
+    #[test]
+    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64) {
+        let options = Options { max_output: 40_000, ..Options::DEFAULT };
+        check(&PARTIAL, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel });
+    }
+
+    #[test]
+    fn the_kernels_agree_over_long_runs(grid in prop_oneof![grids(), long_rings()], input in vec(0..128u8, 1..5000), fuel in 0..100u64) {
+        let options = Options { max_output: 90_000, ..Options::DEFAULT };
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 4_000_000, fuel });
+    }
+}
+
 #[test]
 fn long_runs_cross_buffers_and_start_the_input_over() {
     let input: Vec<u8> =
@@ -147,12 +193,13 @@ fn the_accumulator_stops_before_it_wraps() {
     for (step, start) in [("+", (1 << 62) - 50), ("-", 50 - (1 << 62))] {
         let source = Source::new("", ring(&format!("{step};;;;;;;")));
         let pointer = super::grid::Pointer { x: 2, ..State::START.pointer };
-        let graph = discover::all_paths(
-            &Grid::new(&source),
+        let grid = Grid::new(&source);
+        let graph = discover::likely_paths(
+            &grid,
             State { pointer, accumulator: start, ..State::START },
-        )
-        .unwrap();
-        let plan = Plan::run(passes::direct(graph), None);
+            100,
+        );
+        let plan = Plan::run(Compiled { grid: &grid, graph: passes::direct(graph) }, None);
         let (output, message, exit_code) =
             execute(&plan, Level::Direct, None, b"", &Trial::DEFAULT.options);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
@@ -215,13 +262,13 @@ fn only_possible_paths_count_against_the_limit() {
     let paths_in = |upper: &str, lower: &str| {
         let rows = format!("{}\n{}\n", upper.repeat(100), lower.repeat(100));
         let source = Source::new("square.cw", rows.repeat(100));
-        discover::possible_paths(&Grid::new(&source), State::START, 1000)
+        discover::possible_paths(&Grid::new(&source), State::START, 1000, usize::MAX)
             .map(|graph| graph.blocks.len())
             .map_err(|error| error.render(Some(&source)))
     };
     assert_eq!(paths_in("??", "??"), Ok(1 + 2 * 200));
     let error = paths_in(".?", "?.").unwrap_err();
-    for part in ["the limit of 1000 paths", "square.cw:", "--interpret"] {
+    for part in ["the limit of 1000 paths", "square.cw:"] {
         assert!(error.contains(part), "{error}");
     }
 }

@@ -1,6 +1,7 @@
 //! The passes, each a function from blocks to blocks, and their order.
 
 mod bound_lengths;
+mod find_races;
 mod find_waits;
 mod split_steady_loops;
 mod unroll_loops;
@@ -13,6 +14,7 @@ pub(super) fn optimise(blocks: Blocks) -> Blocks {
         find_waits::find_waits,
         bound_lengths::bound_lengths,
         unroll_loops::unroll_loops,
+        find_races::find_races,
     ];
     passes.iter().fold(blocks, |blocks, pass| pass(blocks))
 }

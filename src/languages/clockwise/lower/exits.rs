@@ -2,15 +2,22 @@
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I8;
+use cranelift_codegen::ir::types::{I8, I16};
 
-use super::{Registers, lookup, streams};
+use super::{Registers, Shared, handover, streams};
 use crate::backend::{Emitter, Import, Labels};
 use crate::languages::clockwise::cfg::{Exit, Id, Switch};
 
 const LEAVE: Import = Import::new("esolc_clockwise_leave", 3);
 
-pub(super) fn lower(e: &mut Emitter, exit: &Exit, registers: Registers, labels: &Labels) {
+pub(super) fn lower(
+    e: &mut Emitter,
+    exit: &Exit,
+    id: Id,
+    program: &Shared,
+    registers: Registers,
+    labels: &Labels,
+) {
     let accumulator = e.use_var(registers.accumulator);
     match exit {
         Exit::Jump(target) => e.jump(labels[target]),
@@ -21,7 +28,17 @@ pub(super) fn lower(e: &mut Emitter, exit: &Exit, registers: Registers, labels: 
             let is_far = e.compare(shifted, IntCC::UnsignedGreaterThan, 2 * margin);
             e.branch(is_far, labels[far], labels[near]);
         }
-        Exit::Lookup(lookup) => lookup::lower(e, lookup, registers, labels[&lookup.escape]),
+        Exit::Lookup(lookup) => {
+            handover::look_up(e, lookup, program.numbers[&id], registers);
+            e.jump(labels[&lookup.escape]);
+        }
+        Exit::Ring(ring) => {
+            handover::offer_ring(e, ring, program.numbers[&id], registers);
+            e.jump(labels[&ring.onward]);
+        }
+        &Exit::Interpret { origin, is_start } => {
+            handover::interpret(e, program.engine.expect("it has one"), origin, is_start, registers)
+        }
         Exit::Input { bits, ready, starved } => {
             let input = e.use_var(registers.input);
             let next = e.add(input, *bits as i64);
@@ -67,9 +84,12 @@ fn lower_switch(e: &mut Emitter, switch: &Switch, registers: Registers, labels: 
         return e.jump(labels[&only]);
     }
     let choices =
-        switch.arms.iter().map(|arm| targets.partition_point(|&target| target < arm.target) as u8);
-    let choices = e.table(&choices.collect::<Vec<_>>());
-    let address = e.element(choices, index, 1);
-    let choice = e.load_narrow(I8, address, 0);
+        switch.arms.iter().map(|arm| targets.partition_point(|&target| target < arm.target));
+    let (width, choices) = match targets.len() {
+        ..=256 => (I8, e.table(&choices.map(|choice| choice as u8).collect::<Vec<_>>())),
+        _ => (I16, e.table(&choices.map(|choice| choice as u16).collect::<Vec<_>>())),
+    };
+    let address = e.element(choices, index, width.bytes() as usize);
+    let choice = e.load_narrow(width, address, 0);
     e.switch(choice, &targets.iter().map(|target| labels[target]).collect::<Vec<_>>());
 }

@@ -1,17 +1,24 @@
 //! Lowers the graph to Cranelift IR, with the whole machine in four registers.
 
 mod exits;
-mod lookup;
+mod handover;
 mod streams;
+
+use std::fmt;
+use std::sync::OnceLock;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_frontend::Variable;
+use rustc_hash::FxHashMap;
 
-use super::cfg::{Block, Graph, Switch};
+use super::cfg::{Exit, Graph, Id};
+use super::grid::Grid;
 use super::passes::find_waits::can_be_heard;
 use super::passes::liveness::is_value_needed_after;
+use super::paths::Walker;
 use super::stretch::stretches;
-use crate::backend::{Emitter, Import, Parts, Unit};
+use crate::backend::{Emitter, Function, Import, Parts, Unit};
+use crate::contract::layout::ACCUMULATOR_LIMIT;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
 use streams::Context;
@@ -20,8 +27,8 @@ const START: Import = Import::returning("esolc_clockwise_start", 0);
 const FLUSH: Import = Import::returning("esolc_clockwise_flush", 0);
 const OVERFLOW: Import = Import::new("esolc_clockwise_overflow", 0);
 
-/// Between two checks the accumulator moves by far less than this, so it never wraps.
-const ACCUMULATOR_LIMIT: i64 = 1 << 62;
+/// The most cells of one path that a debugger is told of.
+const MOST_VISITED: usize = 1 << 12;
 
 /// The machine, as Cranelift variables.
 #[derive(Clone, Copy)]
@@ -34,34 +41,61 @@ struct Registers {
     recent: Variable,
 }
 
-impl Code for Graph {
+impl Registers {
+    fn all(self) -> [Variable; 4] {
+        [self.accumulator, self.input, self.output, self.recent]
+    }
+}
+
+/// What every block may refer to.
+struct Shared {
+    /// The runtime's number for each block that ends in a table or a ring.
+    numbers: FxHashMap<Id, usize>,
+    /// If there is code for only a part of the grid, the function that has the rest run.
+    engine: Option<Function>,
+}
+
+pub(super) struct Compiled<'a> {
+    pub(super) grid: &'a Grid<'a>,
+    pub(super) graph: Graph,
+}
+
+impl fmt::Display for Compiled<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.graph.fmt(f)
+    }
+}
+
+impl Code for Compiled<'_> {
     fn lower(&self, unit: &mut Unit, printed: &[u8]) -> Result<(), Diagnostic> {
-        let size = |block: &Block| {
-            let edges = block.exit.targets().take(Switch::MOST_TARGETS / 4).count();
-            1 + edges + block.ops.len().div_ceil(if self.is_fused { 32 } else { 1 })
+        let Self { grid, graph } = self;
+        let exits = || graph.blocks.iter().map(|block| &block.exit).enumerate();
+        let handovers = exits().filter(|(_, exit)| matches!(exit, Exit::Lookup(_) | Exit::Ring(_)));
+        let is_partial = exits().any(|(_, exit)| matches!(exit, Exit::Interpret { .. }));
+        let shared = Shared {
+            numbers: handovers.map(|(id, _)| id).zip(0..).collect(),
+            engine: is_partial.then(|| handover::define_engine(unit, grid)).transpose()?,
         };
-        let parts = Parts::declare(
-            unit,
-            self.blocks.iter().map(size),
-            |id| self.blocks[id].exit.targets(),
-            Some(0),
-        )?;
+        let parts =
+            Parts::declare(unit, graph.sizes(), |id| graph.blocks[id].exit.targets(), Some(0))?;
         unit.define_main(|e| {
             let input = e.call_for_value(START, &[]);
             e.replay(printed);
             let output = e.call_for_value(FLUSH, &[]);
-            let output = e.add(output, self.start.pending_count.into());
+            let output = e.add(output, graph.start.pending_count.into());
             let (accumulator, recent) =
-                (e.int(self.start.accumulator), e.int(self.start.pending.into()));
+                (e.int(graph.start.accumulator), e.int(graph.start.pending.into()));
             parts.enter(e, 0, &[accumulator, input, output, recent]);
         })?;
 
-        let (is_value_needed, can_be_heard) = (is_value_needed_after(self), can_be_heard(self));
-        let mut is_loop_head = vec![false; self.blocks.len()];
-        self.loop_heads().for_each(|id| is_loop_head[id] = true);
+        let (is_value_needed, can_be_heard) = (is_value_needed_after(graph), can_be_heard(graph));
+        let mut is_loop_head = vec![false; graph.blocks.len()];
+        graph.loop_heads().for_each(|id| is_loop_head[id] = true);
+        let walker = OnceLock::new();
         parts.define(unit, |e, id, [accumulator, input, output, recent], labels| {
             let (block, registers) =
-                (&self.blocks[id], Registers { accumulator, input, output, recent });
+                (&graph.blocks[id], Registers { accumulator, input, output, recent });
+            e.locate(|| block.origin.position());
             if is_loop_head[id] && is_value_needed[id] && !block.sets_accumulator() {
                 check_overflow(e, accumulator);
             }
@@ -70,10 +104,21 @@ impl Code for Graph {
                 is_hot: block.is_unrolled,
                 can_be_heard: can_be_heard[id],
             };
-            for stretch in stretches(&block.ops, self.is_fused) {
+            for stretch in stretches(&block.ops, graph.is_fused) {
                 streams::lower_stretch(e, &stretch, registers, context);
             }
-            exits::lower(e, &block.exit, registers, labels);
+            // A block that comes from no test is a piece of another, or the passes made it.
+            if e.has_line_table()
+                && (id == 0 || matches!(grid.cell(block.origin), b'?' | b'!'))
+                && !matches!(block.exit, Exit::Interpret { .. })
+            {
+                let mut positions = vec![block.origin.position()];
+                walker
+                    .get_or_init(|| Walker::new(grid))
+                    .walk(id, block.origin, |at, _| positions.push(at.position()));
+                e.visit_lines(positions.into_iter().take(MOST_VISITED));
+            }
+            exits::lower(e, &block.exit, id, &shared, registers, labels);
         })
     }
 }

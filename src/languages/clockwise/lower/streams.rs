@@ -22,7 +22,7 @@ pub(super) struct Context {
 }
 
 /// The next bits of input, the first highest. Those past the limit are arbitrary.
-pub(super) fn peek(e: &mut Emitter, input: Value) -> Value {
+fn peek(e: &mut Emitter, input: Value) -> Value {
     let address = e.shift_right(input, 3);
     let bytes = e.load(address, 0);
     let word = e.ins().bswap(bytes);
@@ -38,12 +38,7 @@ pub(super) fn is_past_input(e: &mut Emitter, cursor: Value) -> Value {
 
 /// Stores `count` bits at the output cursor, along with the earlier bits of their first byte.
 /// Returns the new values of `recent` and `output`, but changes neither.
-pub(super) fn store_bits(
-    e: &mut Emitter,
-    registers: Registers,
-    bits: Value,
-    count: Value,
-) -> (Value, Value) {
+fn store_bits(e: &mut Emitter, registers: Registers, bits: Value, count: Value) -> (Value, Value) {
     let (recent, output) = (e.use_var(registers.recent), e.use_var(registers.output));
     let recent = e.ins().ishl(recent, count);
     let recent = e.ins().bor(recent, bits);
@@ -56,7 +51,7 @@ pub(super) fn store_bits(
     (recent, e.ins().iadd(output, count))
 }
 
-pub(super) fn commit_bits(e: &mut Emitter, registers: Registers, (recent, output): (Value, Value)) {
+fn commit_bits(e: &mut Emitter, registers: Registers, (recent, output): (Value, Value)) {
     e.def_var(registers.recent, recent);
     e.advance_output(registers.output, output, FLUSH);
 }
@@ -69,6 +64,7 @@ pub(super) fn lower_stretch(
     registers: Registers,
     context: Context,
 ) {
+    stretch.reads.first().inspect(|&&(at, _)| e.locate(|| at));
     let retry = (!stretch.reads.is_empty()).then(|| e.label());
     let (accumulator, input) = (e.use_var(registers.accumulator), e.use_var(registers.input));
     let word = if retry.is_some() { peek(e, input) } else { e.int(0) };

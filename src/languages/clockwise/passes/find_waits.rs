@@ -25,7 +25,8 @@ fn can_reach(graph: &Graph, is_wanted: impl Fn(&Block) -> bool) -> Vec<bool> {
 }
 
 fn is_heard(block: &Block) -> bool {
-    block.ops.contains(&Op::Emit) || matches!(block.exit, Exit::Halt | Exit::Leave(_))
+    block.ops.contains(&Op::Emit)
+        || matches!(block.exit, Exit::Halt | Exit::Leave(_) | Exit::Interpret { .. })
 }
 
 /// For each block, whether the run can still print or end, other than on bad input.

@@ -14,6 +14,9 @@ pub(in crate::languages::clockwise) fn is_value_needed_after(graph: &Graph) -> V
     for (id, block) in graph.blocks.iter().enumerate() {
         match block.exit {
             Exit::Jump(target) => jumpers.entry(target).or_default().push(id),
+            Exit::Ring(ref ring) if ring.margin.is_none() => {
+                jumpers.entry(ring.onward).or_default().push(id)
+            }
             _ if block.exit.is_final() => {}
             _ => pending.push(id),
         }

@@ -1,44 +1,74 @@
-//! Unrolls each ring that reads or emits until a lap fills a word.
+//! Unrolls each ring that reads or emits until a lap fills a word. A ring that reads is first
+//! offered to the runtime, which has a faster way on some CPUs.
 //!
 //! If the ring has tests, the unrolled laps run only while the accumulator is too far from zero to
 //! reach it during them, and the original blocks handle the laps near zero.
 
 use super::rings::find_rings;
 use crate::contract::layout::BITS_PER_ACCESS;
-use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op};
+use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op, Ring};
 use crate::languages::clockwise::range::{self, Range};
 
-/// A lap with more operations than this gains too little from a second copy.
-const MOST_LAP_OPS: usize = 512;
-/// Each unrolled ring may bring tables, so their number is bounded.
+/// A longer lap gains too little from a second copy.
+const MOST_LAP_OPS: usize = 4096;
+/// Each unrolled ring may bring tables, so their number is bounded. Later rings keep one lap.
 const MOST_UNROLLED: usize = 32;
+const MOST_COPIED_OPS: usize = 1 << 16;
 
 pub(super) fn unroll_rings(mut graph: Graph) -> Graph {
     let ranges = range::analyse(&graph);
-    let mut budget = MOST_UNROLLED;
+    let (mut unrolled, mut copied) = (0, 0);
     for ring in find_rings(&graph) {
         let (head, origin) = (ring[0], graph.blocks[ring[0]].origin);
         let blocks = || ring.iter().map(|&id| &graph.blocks[id]);
-        let lap: Vec<Op> = blocks().flat_map(|block| block.ops.iter().copied()).collect();
+        let mut lap: Vec<Op> = blocks().flat_map(|block| block.ops.iter().copied()).collect();
         let reads = lap.iter().filter(|op| op.is_read()).count();
         let bits = reads.max(lap.iter().filter(|&&op| op == Op::Emit).count());
-        if bits == 0 || lap.len() > MOST_LAP_OPS || budget == 0 {
+        if bits == 0 || lap.len() > MOST_LAP_OPS || copied > MOST_COPIED_OPS {
             continue;
         }
-        let mut laps = Block { is_unrolled: true, ..Block::empty(Exit::Jump(head), origin) };
-        let ops = lap.repeat((BITS_PER_ACCESS / bits).max(1));
-        let margin = excursion(&ops);
-        laps.append(ops);
-        if blocks().all(|block| matches!(block.exit, Exit::Jump(_))) {
-            graph.blocks[head] = laps;
-            budget -= 1;
-        } else if !laps.sets_accumulator()
-            && ranges[head].is_some_and(|range| range.magnitude() > margin)
-        {
-            let (near, far) = (graph.add(graph.blocks[head].clone()), graph.add(laps));
-            graph.blocks[head] = Block::empty(Exit::Distance { margin, far, near }, origin);
-            budget -= 1;
+        let (is_unrolled, is_endless) =
+            (unrolled < MOST_UNROLLED, blocks().all(|block| matches!(block.exit, Exit::Jump(_))));
+        let mut ops = lap.repeat(if is_unrolled { (BITS_PER_ACCESS / bits).max(1) } else { 1 });
+        let margin = Some(excursion(&ops)).filter(|_| !is_endless);
+        let can_be_far = |margin| {
+            !lap.iter().any(Op::is_set)
+                && ranges[head].is_some_and(|range| range.magnitude() > margin)
+        };
+        if !margin.is_none_or(can_be_far) {
+            continue;
         }
+        (unrolled, copied) = (unrolled + 1, copied + ops.len());
+        let block = |ops: &[Op], exit| {
+            let mut block = Block { is_unrolled, is_ring: true, ..Block::empty(exit, origin) };
+            block.append(ops.iter().copied());
+            block
+        };
+        let laps = match lap.iter().position(Op::is_read) {
+            None => block(&ops, Exit::Jump(head)),
+            Some(first_read) => {
+                let (offer, onward, before) =
+                    (graph.blocks.len(), graph.blocks.len() + 1, ops[..first_read].to_vec());
+                lap.rotate_left(first_read);
+                ops.rotate_left(first_read);
+                // What is left of the laps must not reach zero either.
+                let margin = margin.map(|margin| 2 * margin);
+                graph.add(block(&[], Exit::Ring(Box::new(Ring { lap, margin, onward }))));
+                graph.add(if is_endless {
+                    block(&ops, Exit::Jump(offer))
+                } else {
+                    block(&ops[..ops.len() - first_read], Exit::Jump(head))
+                });
+                block(&before, Exit::Jump(offer))
+            }
+        };
+        graph.blocks[head] = match margin {
+            None => laps,
+            Some(margin) => {
+                let (near, far) = (graph.add(graph.blocks[head].clone()), graph.add(laps));
+                Block::empty(Exit::Distance { margin, far, near }, origin)
+            }
+        };
     }
     graph
 }

@@ -1,12 +1,12 @@
 //! Replaces a loop that branches on its input with a table, which has no branch to mispredict.
 //!
 //! A state is a `.` in the loop and a value of the accumulator. The table gives, for a state and
-//! the next few bits of input, the bits emitted and the next state. It need not be complete: where
+//! the next bit of input, the bits emitted and the next state. The runtime widens it to 8. It need not be complete: where
 //! it has no entry, the plain blocks take over from that state, and they go back into the table at
 //! the next block that reads. So a loop whose accumulator is only usually small gains too.
 
 mod explore;
-mod table;
+mod minimise;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -16,12 +16,16 @@ use super::liveness::is_value_needed_after;
 use crate::languages::clockwise::cfg::{Arm, Block, Exit, Graph, Id, Lookup, Switch};
 use explore::{Explorer, State, matters};
 
-/// Entries in all tables together, at about 9 bytes each.
-const BUDGET: usize = 1 << 16;
-/// Bounds on the accumulator and on the states. The second is tried if the first gives too many.
-const ATTEMPTS: [(i64, usize); 2] = [(1024, 512), (24, 2048)];
+/// States in all tables together, at 32 bytes each.
+const BUDGET: usize = 1 << 15;
+/// Bounds on the accumulator and on the states. Each is tried if the one before gives too many.
+const ATTEMPTS: [(i64, usize); 3] = [(1024, 512), (24, 4096), (4, 4096)];
 /// With this many reads for each test, the plain blocks move more bits at a time than a table.
 const WIDE_READS: usize = 16;
+/// The call into the runtime is not worth less input than this.
+const LEAST_READY: usize = 16;
+/// The way out of a table is one switch over its reads, in one function.
+const MOST_READS: usize = 2048;
 const MOST_LOOPS: usize = 64;
 
 pub(super) fn tabulate(mut graph: Graph) -> Graph {
@@ -35,11 +39,14 @@ pub(super) fn tabulate(mut graph: Graph) -> Graph {
         else {
             continue;
         };
-        let (rows, by_bit) = table::minimise(&by_bit);
-        if let Some((width, transitions)) = table::widen(&by_bit, budget) {
-            budget -= transitions.len();
+        let (rows, transitions) = minimise::minimise(&by_bit);
+        if let Some(left) = budget
+            .checked_sub(transitions.len() / 2)
+            .filter(|_| transitions.iter().any(Option::is_some))
+        {
+            budget = left;
             let states: Vec<_> = rows.into_iter().map(i64::from).zip(states).collect();
-            install(&mut graph, &states, &is_needed, Lookup { width, transitions, escape: 0 });
+            install(&mut graph, &states, &is_needed, Lookup { transitions, escape: 0 });
         }
     }
     graph
@@ -58,14 +65,14 @@ fn branchy_loops(graph: &Graph) -> Vec<Vec<Id>> {
         .filter(|nodes| nodes.len() > 1);
     let branchy = loops.filter_map(|nodes| {
         let mut ids: Vec<Id> = nodes.iter().map(|node| node.index()).collect();
-        ids.retain(|&id| !graph.blocks[id].is_unrolled);
+        ids.retain(|&id| !graph.blocks[id].is_ring);
         ids.sort_unstable();
         let blocks = || ids.iter().map(|&id| &graph.blocks[id]);
         let reads = blocks().flat_map(|block| &block.ops).filter(|op| op.is_read()).count();
         let tests = blocks()
             .filter(|block| matches!(block.exit, Exit::Branch { .. } | Exit::Switch(_)))
             .count();
-        (0 < reads && reads < WIDE_READS * tests && reads < Switch::MOST_TARGETS).then_some(ids)
+        (0 < reads && reads < WIDE_READS * tests && reads < MOST_READS).then_some(ids)
     });
     branchy.collect()
 }
@@ -100,7 +107,7 @@ fn install(graph: &mut Graph, states: &[(i64, State)], is_needed: &[bool], mut l
         };
         // A row stands for several reads, and a fault for lack of input must name the right one.
         graph.blocks[reads[0].0].exit =
-            Exit::Input { bits: lookup.width, ready: graph.add(way_in), starved: plain };
+            Exit::Input { bits: LEAST_READY, ready: graph.add(way_in), starved: plain };
     }
     let arm = |&(row, state): &(i64, State)| {
         (row, Arm { value: state.accumulator, target: resumes[&(state.block, state.op)] })

@@ -1,0 +1,198 @@
+//! Runs a loop on a long queue from a table, so that its jumps cost no mispredictions.
+//!
+//! The loop is a transducer from the front of the queue to its back and the output. A state is a
+//! digit that needs the next bit. The entries hold whole output bytes, so an `8` costs nothing more.
+
+use alloc::vec::Vec;
+use core::cell::RefCell;
+
+use super::queue::Queue;
+use crate::contract::layout::MOST_LOOP_DIGITS;
+use crate::global::Global;
+use crate::output::Writer;
+use crate::transducer::{BATCH, Loop, Transducer};
+
+const MOST_STATES: usize = 4096;
+/// A `9` does nothing with under 8 bits, so the table never takes the last few.
+const KEPT_BITS: u64 = 16;
+/// A shorter queue is not worth a batch.
+pub const LEAST_BITS: u64 = 64;
+/// The most bits that a step appends.
+const MOST_APPENDED: u8 = 32;
+
+/// A loop is never entered again once it is left, so one table is enough.
+static TABLE: Global<RefCell<Option<Transducer<Digits>>>> = Global::new(RefCell::new(None));
+static BUFFERS: Global<RefCell<Buffers>> = Global::new(RefCell::new(Buffers {
+    front: [0; BATCH + 8],
+    back: [0; 4 * BATCH + 16],
+    text: [0; 15 * BATCH + 32],
+}));
+
+struct Buffers {
+    front: [u8; BATCH + 8],
+    back: [u8; 4 * BATCH + 16],
+    text: [u8; 15 * BATCH + 32],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Effect {
+    /// The first byte lacks the bits that an earlier step gave it, and the last may be unfinished.
+    printed: [u8; 16],
+    appended: u32,
+    whole_bytes: u8,
+    appended_count: u8,
+    unfinished: u8,
+}
+
+/// The digit that needs a bit, how many bits a `9` there has had, and the back bit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct State {
+    at: usize,
+    phase: u8,
+    back: bool,
+}
+
+struct Digits {
+    /// From the marker to the last jump.
+    digits: Vec<u8>,
+    /// Whether a `4` can see a back bit from before the last read.
+    needs_back: bool,
+    states: Vec<State>,
+    /// The number of each state, plus one, by its digit, phase and back bit.
+    numbers: Vec<u16>,
+}
+
+impl Digits {
+    fn number(&mut self, mut state: State) -> Option<u32> {
+        state.back &= self.needs_back;
+        let number = &mut self.numbers
+            [(state.at * 8 + usize::from(state.phase)) * 2 + usize::from(state.back)];
+        if *number == 0 && self.states.len() < MOST_STATES {
+            self.states.push(state);
+            *number = self.states.len() as u16;
+        }
+        u32::from(*number).checked_sub(1)
+    }
+}
+
+impl Effect {
+    fn append(&mut self, bit: bool, back: &mut bool) -> Option<()> {
+        (self.appended, self.appended_count, *back) =
+            (self.appended << 1 | u32::from(bit), self.appended_count + 1, bit);
+        (self.appended_count <= MOST_APPENDED).then_some(())
+    }
+
+    fn finish_byte(&mut self, byte: u8) -> Option<()> {
+        self.printed[usize::from(self.whole_bytes)] = byte;
+        (self.whole_bytes, self.unfinished) = (self.whole_bytes + 1, 0);
+        (self.whole_bytes < 16).then_some(())
+    }
+}
+
+impl Loop for Digits {
+    type Effect = Effect;
+
+    fn nothing(&self, _: u32) -> Effect {
+        Effect::default()
+    }
+
+    fn step(&mut self, state: u32, bit: bool, effect: &mut Effect) -> Option<u32> {
+        let (State { mut at, mut phase, mut back }, mut front) =
+            (self.states[state as usize], Some(bit));
+        // A loop that has stopped reading must be left to the plain code.
+        for _ in 0..4 * self.digits.len() {
+            match (*self.digits.get(at)?, front) {
+                (digit @ (b'0' | b'1'), _) => effect.append(digit == b'1', &mut back)?,
+                (b'2', _) => {}
+                (b'4', _) => at = if back { 0 } else { at },
+                (_, None) => return self.number(State { at, phase, back }),
+                (b'3', Some(bit)) => at = if bit { 0 } else { at },
+                (b'6', Some(bit)) => front = Some(!bit),
+                (b'8', Some(bit)) => effect.finish_byte(b'0' + u8::from(bit))?,
+                (digit, Some(bit)) => {
+                    front = None;
+                    if digit == b'5' {
+                        effect.append(bit, &mut back)?;
+                    } else if digit == b'9' {
+                        (effect.unfinished, phase) =
+                            (effect.unfinished | u8::from(bit) << (7 - phase), (phase + 1) % 8);
+                        if phase > 0 {
+                            continue;
+                        }
+                        effect.finish_byte(effect.unfinished)?;
+                    }
+                }
+            }
+            at += 1;
+        }
+        None
+    }
+}
+
+fn table_for<'a>(
+    slot: &'a mut Option<Transducer<Digits>>,
+    digits: &[u8],
+) -> &'a mut Transducer<Digits> {
+    slot.take_if(|table| table.source.digits != digits);
+    slot.get_or_insert_with(|| {
+        let needs_back =
+            digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
+        let mut numbers = Vec::new();
+        numbers.resize(16 * digits.len(), 0);
+        let source = Digits { digits: digits.to_vec(), needs_back, states: Vec::new(), numbers };
+        // SAFETY: the effects are integers.
+        unsafe { Transducer::new(source, MOST_STATES.min(16 * digits.len())) }
+    })
+}
+
+/// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
+/// whether that was far enough to be worth it.
+pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
+    let (mut slot, mut buffers) = (TABLE.borrow_mut(), BUFFERS.borrow_mut());
+    let (table, Buffers { front, back, text }) = (table_for(&mut slot, digits), &mut *buffers);
+    let Some(mut state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
+        return (0, false);
+    };
+    let (mut unfinished, mut total, mut most) = (0, 0, 16);
+    while queue.len() >= LEAST_BITS - 16 {
+        // Near the memory limit, the plain code must find the very digit that passes it.
+        let room =
+            queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / u64::from(MOST_APPENDED);
+        let count = ((queue.len() - KEPT_BITS) / 8).min(room).min(most) as usize;
+        queue.copy_front(front, count);
+        let (steps, next) = table.run(state, &front[..count]);
+        let (entries, effects) = table.taken(steps);
+        let (mut printed, mut recent, mut appended) = (0, 0u64, 0);
+        for &entry in entries {
+            // SAFETY: it is an entry of that run, and each buffer has room for a batch of the
+            // longest steps.
+            unsafe {
+                let effect = effects.of(entry);
+                let place = text.as_mut_ptr().add(printed);
+                *place.cast() = effect.printed;
+                *place = effect.printed[0] | unfinished;
+                (printed, unfinished) =
+                    (printed + usize::from(effect.whole_bytes), effect.unfinished);
+                recent = recent << effect.appended_count | u64::from(effect.appended);
+                let aligned =
+                    recent.rotate_right(u32::from(effect.appended_count) + appended as u32 % 8);
+                *back.as_mut_ptr().add(appended / 8).cast() = aligned.to_be_bytes();
+                appended += usize::from(effect.appended_count);
+            }
+        }
+        queue.drop_front(8 * steps);
+        queue.append(back, appended);
+        Writer::new().write(&text[..printed]);
+        (state, total, most) = (next, total + steps, (4 * most).min(BATCH as u64));
+        if steps < count.max(1) {
+            break;
+        }
+    }
+    let State { at, phase, .. } = table.source.states[state as usize];
+    if phase > 0 {
+        Writer::new().write_byte(
+            (phase..8).fold(unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
+        );
+    }
+    (at + usize::from(phase > 0), total >= 4)
+}

@@ -1,0 +1,50 @@
+//! The kernels for any CPU, which work within 64-bit words.
+
+/// Spreads packed bits over characters. The first `skipped` bits, fewer than 8, are left out.
+///
+/// # Safety
+/// Both sides must have room for the groups, and for `OVERRUN` bytes more.
+pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    for group in 0..groups {
+        // SAFETY: the caller vouches for the room.
+        let bits = u64::from_be_bytes(unsafe { *packed.add(7 * group).cast() }) >> (8 - skipped);
+        let halves = bits & 0x0FFF_FFFF | (bits & 0x00FF_FFFF_F000_0000) << 4;
+        let quarters = halves + (halves & 0x0FFF_C000_0FFF_C000) * 3;
+        let bytes = quarters + (quarters & 0x3F80_3F80_3F80_3F80);
+        // SAFETY: as above.
+        unsafe { *characters.add(8 * group).cast() = bytes.to_be_bytes() };
+    }
+}
+
+/// Packs ASCII characters, highest bit first.
+///
+/// # Safety
+/// As for `spread`.
+pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
+    for group in 0..groups {
+        // SAFETY: the caller vouches for the room.
+        let bytes = u64::from_be_bytes(unsafe { *characters.add(8 * group).cast() });
+        let quarters = bytes & 0x007F_007F_007F_007F | (bytes & 0x7F00_7F00_7F00_7F00) >> 1;
+        let halves = quarters & 0x0000_3FFF_0000_3FFF | (quarters & 0x3FFF_0000_3FFF_0000) >> 2;
+        let bits = halves & 0x0FFF_FFFF | (halves & 0x0FFF_FFFF_0000_0000) >> 4;
+        // SAFETY: as above.
+        unsafe { *packed.add(7 * group).cast() = (bits << 8).to_be_bytes() };
+    }
+}
+
+/// How many input bits are set under the masks, which start again every `stride` bytes.
+///
+/// # Safety
+/// The input must have room for so many rounds, and there must be lanes.
+#[inline(always)]
+pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
+    let mut count = 0;
+    for round in 0..rounds {
+        for (index, mask) in masks.iter().enumerate() {
+            // SAFETY: the caller vouches for the room.
+            let word = u64::from_le_bytes(unsafe { *input.add(round * stride + 8 * index).cast() });
+            count += u64::from((word & mask).count_ones());
+        }
+    }
+    count
+}

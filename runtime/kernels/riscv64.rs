@@ -1,0 +1,16 @@
+//! riscv64 has only the portable kernels.
+
+pub use super::portable::{count_under, spread, squeeze};
+use super::{Lanes, Shuffle};
+
+pub fn choose() {
+    let _ = (super::LIMIT_VARIABLE, crate::sys::variable_is);
+}
+
+pub fn lanes() -> Option<Lanes> {
+    None
+}
+
+/// # Safety
+/// It is never called, since there are no lanes.
+pub unsafe fn shuffle(_: &Shuffle, _: *const u8, _: *mut u8, _: usize) {}

@@ -1,0 +1,254 @@
+//! The kernels for AVX2 and AVX-512.
+
+use core::arch::x86_64::*;
+use core::mem::transmute;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::{CONTROLS, LIMIT_VARIABLE, Lanes, Shuffle, portable};
+use crate::sys;
+
+const AVX2: u8 = 1;
+const AVX512: u8 = 2;
+
+static VECTORS: AtomicU8 = AtomicU8::new(0);
+
+pub fn choose() {
+    let has = |word: u32, bits: &[u32]| bits.iter().all(|bit| word >> bit & 1 == 1);
+    let (highest, basic) = (__cpuid(0), __cpuid(1));
+    // A system that saves the wide registers, and AVX.
+    if highest.eax < 7
+        || !has(basic.ecx, &[27, 28])
+        || sys::variable_is(LIMIT_VARIABLE, b"baseline")
+    {
+        return;
+    }
+    // SAFETY: the system was just found to allow this instruction.
+    let (more, saved) = (__cpuid_count(7, 0), unsafe { _xgetbv(0) } as u32);
+    // AVX2.
+    if !has(more.ebx, &[5]) || !has(saved, &[1, 2]) {
+        return;
+    }
+    // The foundation, bytes and words, and VBMI.
+    let has_avx512 = has(more.ebx, &[16, 30]) && has(more.ecx, &[1]) && has(saved, &[5, 6, 7]);
+    VECTORS.store(
+        if has_avx512 && !sys::variable_is(LIMIT_VARIABLE, b"avx2") { AVX512 } else { AVX2 },
+        Relaxed,
+    );
+}
+
+pub fn lanes() -> Option<Lanes> {
+    match VECTORS.load(Relaxed) {
+        AVX512 => Some(Lanes { count: 1, bytes: 64 }),
+        AVX2 => Some(Lanes { count: 2, bytes: 16 }),
+        _ => None,
+    }
+}
+
+/// # Safety
+/// The plan must be for these lanes, and both sides must have room for so many rounds.
+pub unsafe fn shuffle(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
+    // SAFETY: there are lanes only if `choose` found the features.
+    unsafe {
+        match VECTORS.load(Relaxed) {
+            AVX512 => shuffle_avx512(plan, input, output, rounds),
+            _ => shuffle_avx2(plan, input, output, rounds),
+        }
+    }
+}
+
+/// # Safety
+/// As for the portable form.
+pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    // SAFETY: `choose` found the features, and the caller vouches for the room.
+    unsafe {
+        match VECTORS.load(Relaxed) {
+            AVX512 => spread_avx512(packed, skipped, characters, groups),
+            AVX2 => spread_avx2(packed, skipped, characters, groups),
+            _ => portable::spread(packed, skipped, characters, groups),
+        }
+    }
+}
+
+/// # Safety
+/// As for the portable form.
+pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
+    // SAFETY: as above. Wider vectors gain nothing here, since the input is read only once.
+    unsafe {
+        match VECTORS.load(Relaxed) {
+            AVX512 | AVX2 => squeeze_avx2(characters, packed, groups),
+            _ => portable::squeeze(characters, packed, groups),
+        }
+    }
+}
+
+/// The order of bytes that makes each group a big-endian word, in vectors with lanes of `lane` bytes.
+const fn as_words<const N: usize>(lane: usize) -> [u8; N] {
+    let (mut order, mut at) = ([0; N], 0);
+    while at < N {
+        order[at] = (at % lane / 8 * 7 + 7 - at % 8) as u8;
+        at += 1;
+    }
+    order
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+unsafe fn spread_avx512(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    // Where in its word each character starts, the first in the lowest byte.
+    let starts = _mm512_set1_epi64(0x080F_161D_242B_3239 - 0x0101_0101_0101_0101 * skipped as i64);
+    // SAFETY: the caller vouches for the room.
+    unsafe {
+        let order = transmute::<[u8; 64], __m512i>(const { as_words(64) });
+        for group in (0..groups).step_by(8) {
+            let words =
+                _mm512_permutexvar_epi8(order, _mm512_loadu_si512(packed.add(7 * group).cast()));
+            let bytes = _mm512_and_si512(
+                _mm512_multishift_epi64_epi8(starts, words),
+                _mm512_set1_epi8(0x7F),
+            );
+            _mm512_storeu_si512(characters.add(8 * group).cast(), bytes);
+        }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+unsafe fn spread_avx2(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    let (shift, reversed) = (
+        _mm256_set1_epi64x(8 - skipped as i64),
+        _mm256_set_epi64x(
+            0x0809_0A0B_0C0D_0E0F,
+            0x0001_0203_0405_0607,
+            0x0809_0A0B_0C0D_0E0F,
+            0x0001_0203_0405_0607,
+        ),
+    );
+    // SAFETY: the caller vouches for the room.
+    unsafe {
+        let order = transmute::<[u8; 32], __m256i>(const { as_words(16) });
+        for group in (0..groups).step_by(4) {
+            let loaded = _mm256_loadu2_m128i(
+                packed.add(7 * group + 14).cast(),
+                packed.add(7 * group).cast(),
+            );
+            let bits = _mm256_srlv_epi64(_mm256_shuffle_epi8(loaded, order), shift);
+            let halves = _mm256_blend_epi32::<0b1010_1010>(bits, _mm256_slli_epi64::<4>(bits));
+            let quarters =
+                _mm256_blend_epi16::<0b1010_1010>(halves, _mm256_slli_epi32::<2>(halves));
+            let low = _mm256_and_si256(quarters, _mm256_set1_epi16(0x7F));
+            let high =
+                _mm256_and_si256(_mm256_slli_epi16::<1>(quarters), _mm256_set1_epi16(0x7F00));
+            _mm256_storeu_si256(
+                characters.add(8 * group).cast(),
+                _mm256_shuffle_epi8(_mm256_or_si256(low, high), reversed),
+            );
+        }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+unsafe fn squeeze_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
+    let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
+        6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, -1, -1,
+    ));
+    for group in (0..groups).step_by(4) {
+        // SAFETY: the caller vouches for the room.
+        unsafe {
+            let bytes = _mm256_loadu_si256(characters.add(8 * group).cast());
+            let quarters = _mm256_maddubs_epi16(_mm256_set1_epi16(0x0180), bytes);
+            let halves = _mm256_madd_epi16(quarters, _mm256_set1_epi32(0x0001_4000));
+            let bits = _mm256_or_si256(
+                _mm256_srli_epi64::<4>(_mm256_slli_epi64::<32>(halves)),
+                _mm256_srli_epi64::<32>(halves),
+            );
+            let bytes = _mm256_shuffle_epi8(bits, order);
+            _mm_storeu_si128(packed.add(7 * group).cast(), _mm256_castsi256_si128(bytes));
+            _mm_storeu_si128(
+                packed.add(7 * group + 14).cast(),
+                _mm256_extracti128_si256::<1>(bytes),
+            );
+        }
+    }
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
+    for round in 0..rounds {
+        for (&[from, to], controls) in
+            plan.places.iter().zip(plan.controls.as_chunks::<{ 64 * CONTROLS }>().0)
+        {
+            // SAFETY: the caller vouches for the room.
+            unsafe {
+                let control =
+                    |index: usize| _mm512_loadu_si512(controls.as_ptr().add(64 * index).cast());
+                let source =
+                    _mm512_loadu_si512(input.add(round * plan.strides[0] + from as usize).cast());
+                let mut bits = _mm512_setzero_si512();
+                for bit in 0..8 {
+                    let is_set = _mm512_test_epi8_mask(
+                        _mm512_permutexvar_epi8(control(2 * bit), source),
+                        control(2 * bit + 1),
+                    );
+                    bits = _mm512_mask_add_epi8(
+                        bits,
+                        is_set,
+                        bits,
+                        _mm512_set1_epi8((0x80u8 >> bit) as i8),
+                    );
+                }
+                _mm512_storeu_si512(
+                    output.add(round * plan.strides[1] + to as usize).cast(),
+                    _mm512_xor_si512(bits, control(16)),
+                );
+            }
+        }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+unsafe fn shuffle_avx2(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
+    for round in 0..rounds {
+        for (&[low, high], controls) in
+            plan.places.as_chunks().0.iter().zip(plan.controls.as_chunks::<{ 32 * CONTROLS }>().0)
+        {
+            // SAFETY: the caller vouches for the room.
+            unsafe {
+                let control =
+                    |index: usize| _mm256_loadu_si256(controls.as_ptr().add(32 * index).cast());
+                let (input, output) =
+                    (input.add(round * plan.strides[0]), output.add(round * plan.strides[1]));
+                let source = _mm256_loadu2_m128i(
+                    input.add(high[0] as usize).cast(),
+                    input.add(low[0] as usize).cast(),
+                );
+                let mut bits = _mm256_setzero_si256();
+                for bit in 0..8 {
+                    let picked = _mm256_and_si256(
+                        _mm256_shuffle_epi8(source, control(2 * bit)),
+                        control(2 * bit + 1),
+                    );
+                    bits = _mm256_add_epi8(
+                        _mm256_add_epi8(bits, bits),
+                        _mm256_min_epu8(picked, _mm256_set1_epi8(1)),
+                    );
+                }
+                let bits = _mm256_xor_si256(bits, control(16));
+                _mm_storeu_si128(output.add(low[1] as usize).cast(), _mm256_castsi256_si128(bits));
+                _mm_storeu_si128(
+                    output.add(high[1] as usize).cast(),
+                    _mm256_extracti128_si256::<1>(bits),
+                );
+            }
+        }
+    }
+}
+
+/// # Safety
+/// As for the portable form.
+pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
+    #[target_feature(enable = "avx2,popcnt")]
+    unsafe fn count(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
+        // SAFETY: the caller promises the same.
+        unsafe { portable::count_under(masks, input, stride, rounds) }
+    }
+    // SAFETY: this is called only if there are lanes, and every CPU with AVX2 has POPCNT.
+    unsafe { count(masks, input, stride, rounds) }
+}
