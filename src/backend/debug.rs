@@ -2,6 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{
+    Block, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind,
+};
+use cranelift_frontend::FunctionBuilder;
 use cranelift_module::FuncId;
 use cranelift_object::ObjectProduct;
 use gimli::write::{
@@ -17,6 +22,31 @@ use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
+
+/// Gives a line an instruction of its own, by storing its number on the stack.
+#[derive(Default)]
+pub(super) struct LineMarker {
+    slot: Option<StackSlot>,
+    latest: Option<(Option<Block>, u32)>,
+    offset: i32,
+}
+
+impl LineMarker {
+    pub(super) fn mark(&mut self, builder: &mut FunctionBuilder, line: u32) {
+        let visit = (builder.current_block(), line);
+        if self.latest.replace(visit) != Some(visit) {
+            let two_words = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+            let slot = *self.slot.get_or_insert_with(|| builder.create_sized_stack_slot(two_words));
+            let (line, address) = (
+                builder.ins().iconst(I32, i64::from(line)),
+                builder.ins().stack_addr(I64, slot, 0),
+            );
+            // Cranelift would remove a store that the next one overwrites.
+            self.offset ^= 4;
+            builder.ins().store(MemFlagsData::trusted(), line, address, self.offset);
+        }
+    }
+}
 
 struct Function {
     id: FuncId,

@@ -16,6 +16,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 use target_lexicon::Architecture;
 
+use super::debug::LineMarker;
 use super::unit::signature;
 use super::{Data, Function, Import};
 use crate::contract::stop::Position;
@@ -82,6 +83,7 @@ pub(crate) struct Emitter<'a> {
     references: References,
     names: FxHashMap<Symbol, ExternalName>,
     callees: FxHashMap<Symbol, FuncRef>,
+    marker: LineMarker,
 }
 
 impl<'a> Deref for Emitter<'a> {
@@ -111,8 +113,8 @@ impl<'a> Emitter<'a> {
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
         let arguments = builder.block_params(entry).to_vec();
-        let (references, names, callees) = Default::default();
-        (Self { builder, isa, detail, references, names, callees }, arguments)
+        let (references, names, callees, marker) = Default::default();
+        (Self { builder, isa, detail, references, names, callees, marker }, arguments)
     }
 
     pub(super) fn finish(mut self) -> References {
@@ -126,9 +128,14 @@ impl<'a> Emitter<'a> {
         self.detail == Detail::LineTable
     }
 
+    /// Whether a listing or a debugger will show where the code comes from.
+    pub(crate) fn keeps_places(&self) -> bool {
+        self.detail != Detail::Nothing
+    }
+
     /// Says where in the source the next instructions come from.
     pub(crate) fn locate(&mut self, position: impl FnOnce() -> Position) {
-        if self.detail != Detail::Nothing {
+        if self.keeps_places() {
             self.builder.set_srcloc(SourceLoc::new(self.references.positions.len() as u32));
             self.references.positions.push(position());
         }
@@ -136,14 +143,12 @@ impl<'a> Emitter<'a> {
 
     /// The same for code that stands for all these places. For a debugger, each line among them
     /// gets an instruction to stop on.
-    pub(crate) fn visit_lines(&mut self, positions: impl Iterator<Item = Position>) {
-        let mut line = None;
-        for position in positions.take(if self.has_line_table() { usize::MAX } else { 1 }) {
-            if line.replace(position.line) != Some(position.line) {
-                self.locate(|| position);
-                if self.has_line_table() {
-                    self.ins().sequence_point();
-                }
+    pub(crate) fn visit_lines(&mut self, positions: impl IntoIterator<Item = Position>) {
+        let most = if self.has_line_table() { usize::MAX } else { 1 };
+        for position in positions.into_iter().take(most) {
+            self.locate(|| position);
+            if self.has_line_table() {
+                self.marker.mark(&mut self.builder, position.line);
             }
         }
     }

@@ -182,7 +182,8 @@ impl Unit {
         let targets = targets.collect::<Result<Vec<_>, _>>()?;
         if let Some(listing) = self.listing {
             let names: Vec<_> = targets.iter().map(|target| self.name_of(target)).collect();
-            self.text += &listing.with_names(&compiled.listing, &name, &names);
+            self.text +=
+                &listing.show(&compiled.listing, &name, &names, &compiled.references.positions);
             return Ok(());
         }
         for relocation in &mut compiled.relocations {
@@ -318,6 +319,9 @@ fn compile(
     listing: Option<Listing>,
 ) -> Result<Compiled, Diagnostic> {
     let clif = (listing == Some(Listing::Clif)).then(|| context.func.display().to_string());
+    if listing == Some(Listing::Assembly) {
+        super::listing::add_tags(&mut context.func);
+    }
     context.set_disasm(listing == Some(Listing::Assembly));
     context
         .compile(isa, &mut ControlPlane::default())

@@ -11,8 +11,11 @@ use crate::driver::language::{Level, Then};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
+const RUNTIME_OBJECT: &str = "runtime.o";
+
 /// Compile a program to a standalone executable
 #[derive(Args)]
+#[command(mut_arg("file", |file| file.required_unless_present("emit")))]
 #[command(after_help = "Examples:
   esolc build hello.cw && ./hello
   esolc build hello.cw -O1 --emit clif
@@ -42,8 +45,14 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let loaded = self.program.load()?;
         let target = self.target.map_or_else(Target::host, Ok)?;
+        // The runtime is the same for every program, so none need be named.
+        if self.emit == Emit::Runtime && self.program.file.is_none() && self.program.text.is_none()
+        {
+            let path = self.output.unwrap_or_else(|| RUNTIME_OBJECT.into());
+            return Ok(Destination::new(&path, [])?.write(PLAIN, target.runtime()?)?);
+        }
+        let loaded = self.program.load()?;
         let path =
             self.output.unwrap_or_else(|| default_output(&loaded.origin, self.emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
@@ -75,6 +84,7 @@ fn default_output(origin: &Origin, emit: Emit, target: &Target) -> PathBuf {
         }
         Emit::Exe => in_folder.unwrap_or_else(|| "a.out".into()),
         Emit::Obj => in_folder.unwrap_or_else(|| "a".into()).with_added_extension("o"),
+        Emit::Runtime => RUNTIME_OBJECT.into(),
         Emit::Asm | Emit::Clif | Emit::Ir => "-".into(),
     }
 }

@@ -14,19 +14,19 @@ use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
 use crate::languages;
 use crate::source::SourceOptions;
-use crate::tools::bundle::{self, Demo, Rehearsal};
+use crate::tools::bundle::{self, Demo, Exhibit, Format, Rehearsal};
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc package examples -o demos.tar.gz
-  esolc package hello.cw --target x86_64 --target windows -o hello.tar.gz")]
+  esolc package hello.cw --target x86_64 --target windows -o hello.zip")]
 pub(super) struct Arguments {
     /// Programs, and folders to search for them
     #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
-    /// The archive to write, or - for standard output
-    #[arg(short, long, value_name = "OUT.tar.gz", value_hint = ValueHint::FilePath)]
+    /// The archive to write: a .zip, or else a .tar.gz, or - for standard output
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
     #[command(flatten)]
     language: LanguageChoice,
@@ -76,8 +76,9 @@ impl Arguments {
             failures.into_iter().for_each(|failure| _ = failure.report());
             return Err(Diagnostic::error(message).into());
         }
-        Ok(destination
-            .write_with(PLAIN, |out| bundle::write_archive(&demos, &self.targets, out))?)
+        Ok(destination.write_with(PLAIN, |out| {
+            bundle::write_archive(&demos, &self.targets, Format::of(&self.output), out)
+        })?)
     }
 
     /// The warnings are returned, so that they can be shown in the order of the programs.
@@ -100,12 +101,15 @@ impl Arguments {
         let plan = loaded.plan(&*program, level)?;
         let build = |target| compile(&plan, level.settings(target), Emit::Exe);
         let executables = self.targets.iter().map(build).collect::<Result<_, _>>();
+        let rehearsal = Rehearsal::of(language, &*program, &plan);
         let demo = Demo {
             path: origin.path().unwrap_or("program".as_ref()).to_owned(),
             language,
             source: source_bytes,
             executables: executables.map_err(|error| error.about(&origin.name()))?,
-            rehearsal: Rehearsal::of(language, &*program, &plan),
+            text: loaded.source.text().to_owned(),
+            exhibit: Exhibit::of(language, &loaded.source, &*program, &rehearsal),
+            rehearsal,
             warning: plan.proof.map(|proof| proof.message),
         };
         Ok((demo, warnings))

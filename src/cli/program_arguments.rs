@@ -53,6 +53,9 @@ impl ProgramArguments {
         match (&self.file, &self.text) {
             (Some(path), None) => Ok(Origin::from_path(path)),
             (None, Some(text)) => Ok(Origin::Argument(text.as_encoded_bytes().to_vec())),
+            (None, None) => {
+                Err(Diagnostic::usage("a program is required: give a file, or -e TEXT").into())
+            }
             _ => Err(Diagnostic::usage("give either a file or -e TEXT, not both").into()),
         }
     }

@@ -13,9 +13,10 @@ use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::console::{Console, Input};
 use crate::host::Origin;
+use crate::host::output_file::{Destination, PLAIN};
 use crate::host::streams::Channel;
 use crate::numbers::natural::{Natural, saturated};
-use crate::tools::trace::{self, Format};
+use crate::tools::trace::{self, Recording};
 
 /// Print the machine's state step by step
 ///
@@ -25,19 +26,26 @@ use crate::tools::trace::{self, Format};
 #[command(after_help = "Examples:
   esolc trace hello.cw --steps 20
   esolc trace hello.cw --watch
+  esolc trace hello.cw --html -o hello.html
   esolc trace --lang bueue -e 27 --steps 12 --json")]
 pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
-    /// Stop after this many steps [default: at the halt]
+    /// Stop after this many steps [default: at the halt, or 10000 with --html]
     #[arg(long, value_name = "N", value_parser = count)]
     steps: Option<Natural>,
     /// Print each state as a line of JSON
     #[arg(long)]
     json: bool,
-    /// Clockwise: animate the pointer on its grid, in the terminal
-    #[arg(long, conflicts_with = "json")]
+    /// Animate the run in the terminal. Space pauses, n steps and q quits
+    #[arg(long, conflicts_with_all = ["json", "output"])]
     watch: bool,
+    /// Write one web page that replays the run
+    #[arg(long, conflicts_with_all = ["json", "watch"])]
+    html: bool,
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
     /// Milliseconds between the frames of --watch
     #[arg(long, value_name = "MS", default_value = "50", requires = "watch")]
     delay: u64,
@@ -54,25 +62,42 @@ impl Arguments {
         let program = loaded.parse()?;
         let pushed = self.pushes.for_program(&*program)?;
         let mut machine = program.tracer(&Options { pushed: &pushed, ..Options::DEFAULT });
-        let format = match (self.watch, self.json) {
-            (true, _) if machine.picture(1, 1).is_none() => {
-                return Err(Diagnostic::usage("--watch is only for Clockwise").into());
-            }
-            (true, _) if !io::stdout().is_terminal() => {
-                return Err(Diagnostic::usage("--watch needs a terminal on standard output")
-                    .help("without it, a trace is lines of text")
-                    .into());
-            }
-            (true, _) => Format::Animation(Duration::from_millis(self.delay)),
-            (_, true) => Format::Json,
-            _ => Format::Text,
-        };
+        if self.watch && !io::stdout().is_terminal() {
+            let error = Diagnostic::usage("--watch needs a terminal on standard output");
+            return Err(error.help("without it, a trace is lines of text").into());
+        }
+        let read = [Some(loaded.origin.clone()), self.input.as_deref().map(Origin::from_path)];
+        let destination = Destination::new(
+            self.output.as_deref().unwrap_or("-".as_ref()),
+            read.iter().flatten(),
+        )?;
         let open = |path: &PathBuf| {
             File::open(path).map_err(|error| Origin::from_path(path).unreadable(&error))
         };
         let input = self.input.as_ref().filter(|path| *path != "-").map(open).transpose()?;
         let mut console = Console::new(&Options::DEFAULT, Input::new(Channel(input)));
-        let steps = self.steps.as_deref().map_or(u64::MAX, saturated);
-        Ok(trace::run(&mut *machine, steps, format, &mut console)?)
+        let steps = self
+            .steps
+            .as_deref()
+            .map_or(if self.html { trace::DEFAULT_STEPS } else { u64::MAX }, saturated);
+        // A fault is part of the trace, so the file is written before it is reported.
+        let mut result = Ok(());
+        if self.watch {
+            result =
+                trace::watch(&mut *machine, steps, Duration::from_millis(self.delay), &mut console);
+        } else if self.html {
+            let recording = Recording::new(&mut *machine, steps, &mut console);
+            result = recording.result.clone();
+            destination
+                .write(PLAIN, recording.into_page(loaded.language, &loaded.source).as_bytes())?;
+        } else if let Destination::Stdout = destination {
+            result = trace::list(&mut *machine, steps, self.json, &mut console, None);
+        } else {
+            destination.write_with(PLAIN, |file| {
+                result = trace::list(&mut *machine, steps, self.json, &mut console, Some(file));
+                Ok(())
+            })?;
+        }
+        Ok(result?)
     }
 }

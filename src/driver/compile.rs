@@ -15,6 +15,8 @@ pub(crate) enum Emit {
     Exe,
     /// An object file, without the runtime
     Obj,
+    /// The runtime's object file, to link with that
+    Runtime,
     /// Machine instructions, as text
     Asm,
     /// Cranelift IR
@@ -32,6 +34,7 @@ impl Level {
 pub(crate) fn compile(plan: &Plan, settings: Settings, emit: Emit) -> Result<Vec<u8>, Diagnostic> {
     let listing = match emit {
         Emit::Ir => return Ok(describe(plan).into_bytes()),
+        Emit::Runtime => return Ok(settings.target.runtime()?.to_vec()),
         Emit::Clif => Some(Listing::Clif),
         Emit::Asm => Some(Listing::Assembly),
         Emit::Obj | Emit::Exe => None,

@@ -101,6 +101,11 @@ pub(crate) trait Program {
     /// The reference interpreter, at the start of the program.
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_>;
 
+    /// The picture that `esolc render` would draw, and its extension, if it is of a handy size.
+    fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
+        None
+    }
+
     /// What `--push` must be written in, if the language has it.
     fn syntax_of_pushes(&self) -> Option<Syntax> {
         None

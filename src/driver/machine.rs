@@ -4,11 +4,12 @@ use std::io;
 
 use serde_json::Value;
 
+use super::notebook::Notebook;
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::host::streams::is_reader_gone;
 
 /// Why a step did not finish.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Interrupt {
     Stop(Stop),
     Failure {
@@ -62,10 +63,11 @@ pub(crate) trait Machine {
         None
     }
 
-    /// A frame for `trace --watch` that fits so many columns and rows, if the language has one.
-    fn picture(&self, _columns: usize, _rows: usize) -> Option<String> {
-        None
-    }
+    /// A frame for `trace --watch` that fits so many columns and rows.
+    fn picture(&self, columns: usize, rows: usize) -> String;
+
+    /// Adds the state to a record from which a page can get all its fields back.
+    fn record(&self, notebook: &mut Notebook);
 
     /// What to say on standard error after the halt.
     fn halt_note(&self) -> Option<String> {

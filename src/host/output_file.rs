@@ -65,15 +65,19 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<(), Diagnostic> {
     Destination::Stdout.write(PLAIN, text.as_ref())
 }
 
-/// Remembers that the reader has gone, since an encoder may pass the error on in a form of its own.
+/// Remembers a write that failed, since its producer may drop the error or change its form.
 struct Watched {
     channel: Channel,
     has_no_reader: bool,
+    failure: Option<io::Error>,
 }
 
 impl Write for Watched {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.channel.write(bytes).inspect_err(|error| self.has_no_reader |= is_reader_gone(error))
+        self.channel.write(bytes).inspect_err(|error| {
+            self.has_no_reader |= is_reader_gone(error);
+            self.failure = Some(io::Error::other(error.to_string()));
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -85,9 +89,11 @@ fn fill(
     file: Option<File>,
     produce: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut buffered = BufWriter::new(Watched { channel: Channel(file), has_no_reader: false });
+    let mut buffered =
+        BufWriter::new(Watched { channel: Channel(file), has_no_reader: false, failure: None });
     let result = produce(&mut buffered).and_then(|()| buffered.flush());
-    if buffered.into_parts().0.has_no_reader { Ok(()) } else { result }
+    let (Watched { has_no_reader, failure, .. }, _) = buffered.into_parts();
+    if has_no_reader { Ok(()) } else { failure.map_or(result, Err) }
 }
 
 /// What a path leads to, through any links.

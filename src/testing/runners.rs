@@ -5,7 +5,7 @@ use std::env::{self, consts};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::Once;
+use std::sync::{Once, OnceLock};
 
 /// If this is set, a target that cannot be tested is a failure.
 const STRICT_VARIABLE: &str = "ESOLC_TEST_EVERY_TARGET";
@@ -77,12 +77,24 @@ impl Runner {
     }
 }
 
+/// One start of Wine in some thousands fails, as the kernel puts the heap where Wine needs a page.
+fn with_fixed_addresses(program: &Path) -> Command {
+    static IS_ALLOWED: OnceLock<bool> = OnceLock::new();
+    let fixed = |program: &Path| {
+        let mut command = Command::new(find_tool("setarch").unwrap_or_default());
+        command.arg("-R").arg(program);
+        command
+    };
+    let try_it = || fixed("true".as_ref()).output().is_ok_and(|ran| ran.status.success());
+    if *IS_ALLOWED.get_or_init(try_it) { fixed(program) } else { Command::new(program) }
+}
+
 fn wine(program: &Path) -> Command {
     static STARTED: Once = Once::new();
     let beside_tests = || env::current_exe().unwrap().with_file_name("wine").into();
     let prefix = env::var_os("WINEPREFIX").unwrap_or_else(beside_tests);
     let command = |program: &Path| {
-        let mut command = Command::new(program);
+        let mut command = with_fixed_addresses(program);
         command.env("WINEPREFIX", &prefix).env("WINEDEBUG", "-all").env("LC_ALL", "C.UTF-8");
         command
     };

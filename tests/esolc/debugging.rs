@@ -1,9 +1,9 @@
-//! `-g`, as gdb and perf see it.
+//! Looking inside a program: `-g` as gdb and perf see it, the listings, and linking by hand.
 
 use object::{Object, ObjectSymbol};
 
 use crate::runners::{find_tool, skip};
-use crate::support::{Folder, Ran, example};
+use crate::support::{Folder, Ran, esolc, example};
 
 #[test]
 fn functions_are_named_after_their_quotes() {
@@ -50,5 +50,61 @@ fn gdb_stops_on_a_line_of_each_language() {
                 "{name} {level}: {shown}"
             );
         }
+    }
+}
+
+#[test]
+fn listings_name_their_callees_and_their_places() {
+    let folder = Folder::with("a.ul", "(a)S\n(b)(c)*:S^");
+    folder.write("a.bueue", "1\n18");
+    for (target, emit) in
+        [("x86_64", "clif"), ("x86_64", "asm"), ("aarch64", "asm"), ("riscv64", "asm")]
+    {
+        for name in [&*example("parity.cw"), "a.ul", "a.bueue"] {
+            let listing =
+                folder.esolc(&["build", "-O0", "--emit", emit, "--target", target, name]).text();
+            let names_callee = |line: &str| {
+                ["call", "bl "].iter().any(|call| line.contains(call)) && line.contains(" esolc_")
+            };
+            assert!(
+                listing.contains("; line 1, column 1\n") && listing.lines().any(names_callee),
+                "{listing}"
+            );
+            assert!(
+                !["userextname", "u1:", "bl 0", "debug @"].iter().any(|raw| listing.contains(raw)),
+                "{listing}"
+            );
+        }
+    }
+}
+
+#[test]
+fn at_the_lowest_level_each_cell_has_its_own_place() {
+    let listing = esolc(&["build", "-O0", "--emit", "clif", &example("hello.cw")]).text();
+    let places: Vec<_> =
+        listing.lines().filter_map(|line| line.strip_prefix("    ; line ")).collect();
+    let top = (1..=71).map(|column| format!("1, column {column}"));
+    let side = (2..=5).map(|line| format!("{line}, column 72"));
+    let mut later = places.iter();
+    for place in
+        top.chain(side).chain(["6, column 71", "6, column 2", "3, column 1"].map(String::from))
+    {
+        assert!(later.any(|&found| found == place), "{place} is not in turn among {places:?}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_system_s_linker_joins_an_object_and_the_runtime() {
+    if find_tool("ld").is_none() || std::env::var_os("ESOLC_LIBC").is_some() {
+        return skip("linking with ld");
+    }
+    let folder = Folder::new();
+    folder.esolc(&["build", "--emit", "runtime"]).text();
+    for (name, level) in [("hello.cw", "-O0"), ("hello.cw", "-O2"), ("hello.ul", "-O0")] {
+        folder.esolc(&["build", "--emit", "obj", level, &example(name)]).text();
+        let ran = folder.shell("ld --gc-sections hello.o runtime.o && ./a.out");
+        assert_eq!(ran.stderr, "");
+        assert_eq!(ran.text(), folder.esolc(&["run", "--interpret", &example(name)]).text());
     }
 }

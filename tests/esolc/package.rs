@@ -52,7 +52,6 @@ fn each_of_several_targets_gets_a_folder() {
 #[test]
 fn the_same_programs_give_the_same_archive() {
     let (first, second) = (Folder::new(), Folder::new());
-    first.esolc(&["package", &example(""), "-o", "a.tar.gz"]).text();
     let mut names = Vec::new();
     for entry in std::fs::read_dir(example("")).unwrap().map(Result::unwrap) {
         names.push(entry.file_name().into_string().unwrap());
@@ -60,8 +59,30 @@ fn the_same_programs_give_the_same_archive() {
     }
     names.sort_by(|first, second| second.cmp(first));
     let names: Vec<_> = names.iter().map(String::as_str).collect();
-    second.esolc(&[&["package", "-o", "b.tar.gz"], &names[..]].concat()).text();
-    assert!(first.read("a.tar.gz") == second.read("b.tar.gz"));
+    for archive in ["out.tar.gz", "out.zip"] {
+        first.esolc(&["package", &example(""), "-o", archive]).text();
+        second.esolc(&[&["package", "-o", archive], &names[..]].concat()).text();
+        assert!(first.read(archive) == second.read(archive), "{archive}");
+    }
+}
+
+#[test]
+fn a_zip_has_the_files_of_a_tar() {
+    let folder = Folder::new();
+    folder.esolc(&["package", &example(""), "-o", "out.zip"]).text();
+    let mut archive = zip::ZipArchive::new(std::io::Cursor::new(folder.read("out.zip"))).unwrap();
+    let files = bundle(&[&example("")]);
+    assert_eq!(archive.len(), files.len());
+    for (path, expected) in files {
+        let (mut file, mut bytes) =
+            (archive.by_name(&format!("esolc-demos/{path}")).unwrap(), Vec::new());
+        file.read_to_end(&mut bytes).unwrap();
+        assert!(bytes == expected, "{path}");
+        assert_eq!(
+            file.unix_mode().unwrap() & 0o777,
+            if path.starts_with("bin/") { 0o755 } else { 0o644 }
+        );
+    }
 }
 
 #[test]

@@ -67,8 +67,16 @@ fn a_grid_shows_its_paths_and_keeps_its_text_as_text() {
     assert!(svg.contains("<title>b&amp;amp.cw</title>") && !svg.contains('\u{1}'));
     assert!(svg.contains("\">&lt;</text>") && !svg.contains("unreachable\">&lt;"));
     assert!(svg.contains("class=\"unreachable\">+</text>"));
-    assert_eq!(svg.matches("<polyline class=\"exit\"").count(), 2);
+    assert_eq!(svg.matches("<path class=\"exit\"").count(), 2);
     assert!(svg.contains("heading south at line 3, column 5"));
+}
+
+#[test]
+fn a_picture_ends_where_the_pointer_s_reach_does() {
+    let folder = Folder::with("a.cw", "+;R  a note\nR R\n\nand a long comment under the grid\n");
+    let svg = folder.esolc(&["render", "a.cw", "-o", "-"]).text();
+    assert!(svg.contains("Only 3×2 of 33×4 cells"), "{svg}");
+    assert_eq!(svg.matches("</text>").count(), 5 + 2, "the commands, and the legend");
 }
 
 #[test]

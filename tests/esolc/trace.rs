@@ -55,3 +55,43 @@ fn a_fault_ends_the_trace() {
     let ran = esolc(&["trace", "--lang", "underload", "-e", "()!!"]).expect(1, "stack underflow");
     assert_eq!(ran.stdout.iter().filter(|&&byte| byte == b'\n').count(), 3);
 }
+
+#[test]
+fn a_trace_goes_to_a_file_even_if_it_ends_in_a_fault() {
+    let folder = Folder::with("a.ul", "()!!");
+    for format in [&[][..], &["--json"], &["--html"]] {
+        let shown = folder
+            .esolc(&[&["trace", "a.ul"], format].concat())
+            .expect(1, "stack underflow")
+            .stdout;
+        folder
+            .esolc(&[&["trace", "a.ul", "-o", "out"], format].concat())
+            .expect(1, "stack underflow");
+        assert!(!shown.is_empty() && folder.read("out") == shown);
+        folder.esolc(&[&["trace", "a.ul", "-o", "a.ul"], format].concat()).expect(1, "a.ul");
+        assert_eq!(folder.read("a.ul"), b"()!!");
+    }
+}
+
+#[test]
+fn a_page_grows_with_the_steps_and_not_with_the_states() {
+    let folder = Folder::with("input", "some input");
+    folder.write("deep.ul", "(:)(~(!)*a~:^):^");
+    folder.write("tall.ul", "((x)~:^):^");
+    folder.write("long.clm", folder.esolc(&["translate", "deep.ul", "--to", "clementine"]).text());
+    folder.write("long.bueue", "121584");
+    let names = ["echo.cw", "grow.cue"].map(example);
+    for name in
+        names.iter().map(String::as_str).chain(["deep.ul", "tall.ul", "long.clm", "long.bueue"])
+    {
+        let size = |steps: &str| {
+            let page = folder
+                .esolc(&["trace", name, "--html", "--input", "input", "--steps", steps])
+                .text();
+            assert!(page.contains(&format!("\"lastStep\":{steps},")), "{name}");
+            page.len()
+        };
+        let (short, long) = (size("10000"), size("100000"));
+        assert!(long <= 10_000_000 && long <= 13 * short, "{name}: {short}, {long}");
+    }
+}

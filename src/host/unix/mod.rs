@@ -1,6 +1,7 @@
 //! The host on Linux, macOS and other Unix systems.
 
 mod files;
+mod keyboard;
 mod process;
 mod signals;
 mod streams;
@@ -8,6 +9,7 @@ mod streams;
 pub(super) use files::{
     Identity, create, identity, inherit_permissions, may_write, memory_file, open_stream_named,
 };
+pub(crate) use keyboard::wait_for_key;
 pub(super) use process::{become_program, memory_limit};
 pub(super) use signals::Leftover;
 pub(crate) use signals::{exit_at_once, prepare};

@@ -1,4 +1,4 @@
-//! The signals that esolc must not inherit as they are, and removing drafts when one ends it.
+//! The signals that esolc must not inherit as they are, and cleaning up when one ends it.
 
 use std::ffi::{CString, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
@@ -29,12 +29,7 @@ pub(crate) struct Leftover(Option<&'static AtomicPtr<c_char>>);
 
 impl Leftover {
     pub(crate) fn new(path: &Path) -> Self {
-        static CATCH: Once = Once::new();
-        CATCH.call_once(|| {
-            [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU]
-                .into_iter()
-                .for_each(catch)
-        });
+        catch_endings();
         let path = CString::new(path.as_os_str().as_bytes()).unwrap_or_default().into_raw();
         Self(
             LEFTOVERS
@@ -50,6 +45,15 @@ impl Drop for Leftover {
     }
 }
 
+pub(super) fn catch_endings() {
+    static CATCH: Once = Once::new();
+    CATCH.call_once(|| {
+        [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU]
+            .into_iter()
+            .for_each(catch)
+    });
+}
+
 /// A signal that the parent ignores, as under `nohup`, stays ignored.
 fn catch(signal: c_int) {
     // SAFETY: zeros are a valid `sigaction`, and the handler makes only calls that are safe in one.
@@ -63,7 +67,8 @@ fn catch(signal: c_int) {
     }
 }
 
-fn remove_leftovers() {
+fn clean_up() {
+    super::keyboard::restore_modes();
     for path in LEFTOVERS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: the path is a C string that is never freed.
         unsafe { libc::unlink(path) };
@@ -71,7 +76,7 @@ fn remove_leftovers() {
 }
 
 extern "C" fn clean_up_and_die(signal: c_int) {
-    remove_leftovers();
+    clean_up();
     // SAFETY: no pointers. The parent then sees the signal as the cause of death.
     unsafe {
         libc::signal(signal, SIG_DFL);
@@ -81,7 +86,7 @@ extern "C" fn clean_up_and_die(signal: c_int) {
 
 /// Ends the process from any thread, without allocating.
 pub(crate) fn exit_at_once(code: u8) -> ! {
-    remove_leftovers();
+    clean_up();
     // SAFETY: no pointers.
     unsafe { libc::_exit(code.into()) }
 }

@@ -16,7 +16,7 @@ pub(super) use files::{
 pub(super) use process::{Leftover, become_program, memory_limit};
 pub(crate) use process::{exit_at_once, prepare};
 pub(crate) use standard_streams::output_has_no_reader;
-pub(crate) use streams::is_reader_gone;
+pub(crate) use streams::{is_reader_gone, wait_for_key};
 pub(super) use streams::{read, understands_escapes, write_all, write_file};
 
 use super::streams::Stream;

@@ -1,5 +1,6 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::time::{Duration, Instant};
 
 use console::Term;
 
@@ -37,4 +38,16 @@ pub(crate) fn understands_escapes(stream: Stream) -> bool {
         Stream::Errors => Term::stderr(),
     };
     !standard_streams::is_terminal(stream) || terminal.features().colors_supported()
+}
+
+pub(crate) fn wait_for_key(time: Duration) -> Option<u8> {
+    unsafe extern "C" {
+        safe fn _kbhit() -> i32;
+        safe fn _getch() -> i32;
+    }
+    let start = Instant::now();
+    while _kbhit() == 0 {
+        std::thread::sleep(time.checked_sub(start.elapsed())?.min(Duration::from_millis(10)));
+    }
+    Some(_getch() as u8)
 }

@@ -8,6 +8,8 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::{Evaluable, Silence};
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::notebook::Notebook;
+use crate::driver::screen::wrapped;
 use crate::numbers::collatz::Term;
 
 /// A queue of bits, packed so that `--max-memory` means the same here as in an executable.
@@ -17,6 +19,8 @@ pub(super) struct Queue {
     /// How many bits of the first word have been removed.
     start: usize,
     length: usize,
+    /// How many bits have ever been removed.
+    removed: i64,
 }
 
 impl Queue {
@@ -51,6 +55,7 @@ impl Queue {
     fn pop(&mut self) -> Option<bool> {
         let front = self.get(0)?;
         (self.start, self.length) = ((self.start + 1) % 64, self.length - 1);
+        self.removed += 1;
         if self.start == 0 {
             self.words.pop_front();
         }
@@ -92,6 +97,38 @@ impl<'a> Interpreter<'a> {
             queue: Queue::default(),
         };
         Self { integer, state, marker: None, max_memory, has_halted: false }
+    }
+}
+
+fn symbol(bit: bool) -> u8 {
+    b'0' + u8::from(bit)
+}
+
+/// The common logarithms of the first terms, to two places.
+fn magnitudes(mut term: Term) -> Vec<f64> {
+    const MOST_TERMS: usize = 3000;
+    const MOST_ARITHMETIC: usize = 1 << 26;
+    let mut found = Vec::new();
+    loop {
+        let (leading, rest) = term.digits().split_at(term.digits().len().min(6));
+        let value = leading.iter().fold(0.0, |value, digit| 10.0 * value + f64::from(digit - b'0'));
+        found.push(((value.log10() + rest.len() as f64) * 100.0).round() / 100.0);
+        if found.len() >= MOST_TERMS.min(MOST_ARITHMETIC / term.digits().len()) || !term.advance() {
+            return found;
+        }
+    }
+}
+
+impl Interpreter<'_> {
+    fn place(&self) -> Fields {
+        let State { term, term_index, at, .. } = &self.state;
+        let digit = term.digits().get(*at).map(|&digit| digit - b'0');
+        vec![
+            ("term", (term_index + 1).into()),
+            ("number", String::from_utf8_lossy(term.digits()).into()),
+            ("position", digit.map(|_| at + 1).into()),
+            ("digit", digit.into()),
+        ]
     }
 }
 
@@ -137,18 +174,35 @@ impl Machine for Interpreter<'_> {
     }
 
     fn fields(&self) -> Fields {
+        let mut fields = self.place();
+        fields.push((
+            "queue",
+            self.state.queue.bits().map(symbol).map(char::from).collect::<String>().into(),
+        ));
+        fields
+    }
+
+    fn picture(&self, columns: usize, rows: usize) -> String {
         let State { term, term_index, at, queue } = &self.state;
-        let digit = term.digits().get(*at).map(|&digit| digit - b'0');
-        vec![
-            ("term", (term_index + 1).into()),
-            ("number", String::from_utf8_lossy(term.digits()).into()),
-            ("position", digit.map(|_| at + 1).into()),
-            ("digit", digit.into()),
-            (
-                "queue",
-                queue.bits().map(|bit| if bit { '1' } else { '0' }).collect::<String>().into(),
-            ),
-        ]
+        let rows = rows.saturating_sub(2) / 2;
+        let digits = wrapped(
+            term.digits().iter().copied().map(char::from),
+            Some(*at).filter(|_| !self.has_halted),
+            columns,
+            rows,
+        );
+        let bits = wrapped(queue.bits().map(symbol).map(char::from), Some(0), columns, rows);
+        format!("term {}\n{digits}queue, front first\n{bits}", term_index + 1)
+    }
+
+    fn record(&self, notebook: &mut Notebook) {
+        let queue = &self.state.queue;
+        self.place().into_iter().for_each(|(name, value)| notebook.value(name, value));
+        let bit = |index| queue.get(index).map_or(b'0', symbol);
+        notebook.window("queue", queue.removed..queue.removed + queue.len() as i64, bit);
+        // A flip changes a bit that the tape already has.
+        notebook.number("front", queue.get(0).map_or(0, i64::from));
+        notebook.fact("sequence", |_| magnitudes(self.integer.first_term.clone()).into());
     }
 
     fn last_step_cost(&self) -> u64 {

@@ -211,6 +211,8 @@ pub(super) struct Block {
     pub(super) exit: Exit,
     /// Where on the grid the block starts.
     pub(super) origin: Pointer,
+    /// If it was split from another, how many operations lie between the origin and its own.
+    pub(super) ops_before: u32,
     /// Whether the block is part of a ring's fast way, and whether that has several laps.
     pub(super) is_ring: bool,
     pub(super) is_unrolled: bool,
@@ -218,7 +220,7 @@ pub(super) struct Block {
 
 impl Block {
     pub(super) fn new(ops: Ops, exit: Exit, origin: Pointer) -> Self {
-        Self { ops, exit, origin, is_ring: false, is_unrolled: false }
+        Self { ops, exit, origin, ops_before: 0, is_ring: false, is_unrolled: false }
     }
 
     /// A block that only exits.
@@ -281,7 +283,8 @@ impl Graph {
             std::mem::replace(&mut block.exit, next),
             block.origin,
         );
-        self.add(tail)
+        let ops_before = block.ops_before + op as u32;
+        self.add(Block { ops_before, ..tail })
     }
 
     /// How much code each block takes, in units of about ten instructions.

@@ -74,6 +74,12 @@ impl Program for Grid<'_> {
         proofs::unreachable_cells(self).unwrap_or_else(|error| vec![error.into_warning()])
     }
 
+    fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
+        const MOST_CELLS: usize = 40_000;
+        let svg = (self.cell_count() <= MOST_CELLS).then(|| svg::draw(self.source).ok())??;
+        Some(("svg", svg.into_bytes()))
+    }
+
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options.max_memory))
     }

@@ -1,22 +1,12 @@
 //! Draws the part of the grid around the pointer, for `trace --watch`.
 
-use console::{measure_text_width, style};
-
 use super::grid::{Grid, Pointer};
+use crate::driver::screen::{marked, printable};
 
 /// The first of `size` rows or columns to show. The view moves by half pages, to stay readable.
 fn first_shown(at: u32, total: u32, size: usize) -> usize {
     let (at, half) = (at as usize, size.div_ceil(2).max(1));
     (at.saturating_sub(half / 2) / half * half).min((total as usize).saturating_sub(size))
-}
-
-/// Every cell must take one column, and none may act on the terminal.
-fn printable(cell: char) -> char {
-    match cell {
-        _ if cell.is_whitespace() => ' ',
-        _ if cell.is_control() || measure_text_width(cell.encode_utf8(&mut [0; 4])) != 1 => '·',
-        _ => cell,
-    }
 }
 
 pub(super) fn draw(grid: &Grid, pointer: Pointer, columns: usize, rows: usize) -> String {
@@ -29,7 +19,7 @@ pub(super) fn draw(grid: &Grid, pointer: Pointer, columns: usize, rows: usize) -
             if (x, y) == (pointer.x, pointer.y) {
                 let shown =
                     if cell == ' ' { ['>', 'v', '<', '^'][pointer.heading as usize] } else { cell };
-                picture += &style(shown).reverse().bold().force_styling(true).to_string();
+                picture += &marked(shown);
             } else {
                 picture.push(cell);
             }

@@ -9,6 +9,8 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::notebook::Notebook;
+use crate::driver::screen::wrapped;
 use crate::numbers::natural::{self, Natural};
 
 /// The string and the pointer.
@@ -129,6 +131,24 @@ impl Machine for Interpreter {
         let State { string, pointer, cycle } = &self.state;
         let string: String = string.iter().copied().map(char::from).collect();
         vec![("cycle", (*cycle).into()), ("pointer", (*pointer).into()), ("string", string.into())]
+    }
+
+    fn picture(&self, columns: usize, rows: usize) -> String {
+        wrapped(
+            self.state.string.iter().copied().map(char::from),
+            Some(self.state.pointer),
+            columns,
+            rows,
+        )
+    }
+
+    fn record(&self, notebook: &mut Notebook) {
+        let State { string, pointer, cycle } = &self.state;
+        notebook.number("cycle", *cycle as i64);
+        notebook.number("pointer", *pointer as i64);
+        // Each cycle adds a bit in front or removes one behind, so this falls by one for each added.
+        let (length, start) = (string.len() as i64, -((*cycle as i64 + string.len() as i64) / 2));
+        notebook.window("string", start..start + length, |index| string[index]);
     }
 
     fn halt_note(&self) -> Option<String> {

@@ -61,6 +61,15 @@ impl Bits {
 }
 
 impl Program for Bits {
+    fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
+        const CYCLES: u64 = 640;
+        let (rows, mut png) = (picture::Rows::of_run(self, CYCLES).ok()?, Vec::new());
+        picture::Picture::new(rows, picture::Scale { enlarge: 1, shrink: 1 })
+            .write_png(&mut png)
+            .ok()?;
+        Some(("png", png))
+    }
+
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options))
     }

@@ -6,6 +6,7 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::notebook::Notebook;
 
 /// The most text that a trace shows of one quote, or of the rest of the program.
 const TRACE_BYTES: usize = 1 << 16;
@@ -178,6 +179,14 @@ impl Machine for Interpreter<'_> {
                 Excerpt::of(TRACE_BYTES, |io| self.print_rest_of_program(io)).trim_end().into(),
             ),
         ]
+    }
+
+    fn picture(&self, columns: usize, rows: usize) -> String {
+        self.draw(columns, rows)
+    }
+
+    fn record(&self, notebook: &mut Notebook) {
+        self.record_state(notebook);
     }
 
     fn print_aside(&self, io: &mut dyn Io) -> Result<(), Interrupt> {

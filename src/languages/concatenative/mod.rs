@@ -16,6 +16,7 @@ mod quote;
 mod rewrite;
 mod settle;
 mod shapes;
+mod show;
 mod symbolic;
 mod syntax;
 #[cfg(test)]

@@ -8,6 +8,7 @@ use super::quote::Excerpt;
 use super::syntax::Command;
 use crate::driver::evaluate::Silence;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::notebook::Notebook;
 
 /// The longest term that is shown whole.
 const MOST_BYTES: usize = 64 << 20;
@@ -65,6 +66,17 @@ impl Machine for Rewriter<'_> {
 
     fn fields(&self) -> Fields {
         vec![("term", self.term().into())]
+    }
+
+    fn picture(&self, columns: usize, rows: usize) -> String {
+        self.machine.draw(columns, rows)
+    }
+
+    fn record(&self, notebook: &mut Notebook) {
+        self.machine.record_state(notebook);
+        notebook.window("settled", 0..self.settled.len() as i64, |index| {
+            self.settled.as_bytes()[index]
+        });
     }
 
     fn trace_line(&self) -> Option<String> {

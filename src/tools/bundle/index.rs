@@ -8,6 +8,7 @@ const HEAD: &str = "\
 Demos compiled by esolc
 =======================
 
+Open index.html in a browser to see them all, and to watch them run.
 Run them from this folder. Each takes --help, and needs nothing but its system.
 To check the files: sha256sum --check SHA256SUMS
 
@@ -51,7 +52,7 @@ pub(super) fn text(bundle: &Bundle) -> String {
     for target in bundle.targets {
         text += &format!("{} is for {}.\n", bundle.folder(target), target.description());
     }
-    for Entry { demo, name, source, executables } in &bundle.entries {
+    for Entry { demo, name, source, executables, .. } in &bundle.entries {
         let title = if let [only] = &**executables { only } else { name };
         text += &format!("\n{title}\n  language: {}\n  source:   {source}\n", demo.language.name);
         for (target, path) in bundle.targets.iter().zip(executables) {

@@ -1,37 +1,40 @@
-//! Demo bundles: executables, their sources, an index and checksums, in a `.tar.gz`.
+//! Demo bundles: executables, sources, pictures, replay pages, two indexes and checksums.
 //!
-//! The archive holds no time, owner or path from the machine that made it, and its order is that of
-//! its own names. So the same programs give the same bytes, from anywhere.
+//! The files are in the order of their own names, so the same programs give the same bytes.
 
+mod archive;
 mod find;
+mod gallery;
 mod index;
+mod plot;
 mod rehearse;
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
 use crate::backend::{Linking, Target};
 use crate::driver::language::Language;
+pub(crate) use archive::Format;
 pub(crate) use find::find_programs;
-pub(crate) use rehearse::Rehearsal;
+pub(crate) use rehearse::{Exhibit, Rehearsal};
 
-const FOLDER: &str = "esolc-demos";
 /// Leaves room for a language and a number within the 255 bytes that file systems allow.
 const LONGEST_STEM: usize = 200;
 
 pub(crate) struct Demo {
     pub(crate) path: PathBuf,
     pub(crate) language: &'static Language,
+    /// As it was saved, and as text.
     pub(crate) source: Vec<u8>,
+    pub(crate) text: String,
     /// One for each target.
     pub(crate) executables: Vec<Vec<u8>>,
     pub(crate) rehearsal: Rehearsal,
+    pub(crate) exhibit: Exhibit,
     /// What the compiler proved about its ending.
     pub(crate) warning: Option<String>,
 }
@@ -63,6 +66,8 @@ struct Entry<'a> {
     name: String,
     source: String,
     executables: Vec<String>,
+    picture: String,
+    page: String,
 }
 
 struct Bundle<'a> {
@@ -91,7 +96,11 @@ impl<'a> Bundle<'a> {
                 |target| format!("{}{name}{}", bundle.folder(target), target.executable_suffix());
             let executables = targets.iter().map(path).collect();
             let source = format!("src/{stem}.{}", demo.language.extensions[0]);
-            bundle.entries.push(Entry { demo, name, source, executables });
+            let (picture, page) = (
+                format!("pictures/{name}.{}", demo.exhibit.picture.0),
+                format!("replays/{name}.html"),
+            );
+            bundle.entries.push(Entry { demo, name, source, executables, picture, page });
         }
         bundle
     }
@@ -104,14 +113,20 @@ impl<'a> Bundle<'a> {
 pub(crate) fn write_archive(
     demos: &[Demo],
     targets: &[Target],
+    format: Format,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let bundle = Bundle::new(demos, targets);
-    let index = index::text(&bundle);
-    let mut files: Vec<(String, u32, &[u8])> =
-        vec![("INDEX.txt".to_owned(), 0o644, index.as_bytes())];
-    for Entry { demo, source, executables, .. } in &bundle.entries {
-        files.push((source.clone(), 0o644, &demo.source));
+    let indexes = [("INDEX.txt", index::text(&bundle)), ("index.html", gallery::page(&bundle))];
+    let mut files: Vec<archive::File> =
+        indexes.iter().map(|(name, text)| ((*name).to_owned(), 0o644, text.as_bytes())).collect();
+    for Entry { demo, source, executables, picture, page, .. } in &bundle.entries {
+        let plain = [
+            (source, &*demo.source),
+            (picture, &*demo.exhibit.picture.1),
+            (page, demo.exhibit.page.as_bytes()),
+        ];
+        files.extend(plain.map(|(path, bytes)| (path.clone(), 0o644, bytes)));
         files.extend(
             executables
                 .iter()
@@ -126,16 +141,5 @@ pub(crate) fn write_archive(
         sums += &format!("  {name}\n");
     }
     files.push(("SHA256SUMS".to_owned(), 0o644, sums.as_bytes()));
-
-    let mut archive = tar::Builder::new(GzEncoder::new(out, Compression::default()));
-    for (name, mode, bytes) in files {
-        let mut header = tar::Header::new_gnu();
-        header.set_size(bytes.len() as u64);
-        header.set_mode(mode);
-        header.set_uid(0);
-        header.set_gid(0);
-        header.set_mtime(tar::DETERMINISTIC_TIMESTAMP);
-        archive.append_data(&mut header, format!("{FOLDER}/{name}"), bytes)?;
-    }
-    archive.into_inner()?.finish().map(drop)
+    format.write(&files, out)
 }

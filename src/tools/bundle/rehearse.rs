@@ -1,9 +1,12 @@
 //! Runs a demo for a moment on the interpreter, so that a bundle says only what is true of it.
 
+use super::plot::plot;
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
 use crate::driver::language::{FUEL, Language, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
+use crate::source::Source;
+use crate::tools::trace::{DEFAULT_STEPS, Recording};
 
 /// What the index tells people to give a demo that reads, as `echo` would.
 pub(super) const INPUT: &str = "some input";
@@ -30,6 +33,33 @@ pub(crate) struct Rehearsal {
     underflows: bool,
 }
 
+/// A demo's replay page, and a picture with its extension.
+pub(crate) struct Exhibit {
+    pub(super) page: String,
+    pub(super) picture: (&'static str, Vec<u8>),
+}
+
+impl Exhibit {
+    pub(crate) fn of(
+        language: &Language,
+        source: &Source,
+        program: &dyn Program,
+        rehearsal: &Rehearsal,
+    ) -> Self {
+        let pushed = &pushes()[..rehearsal.numerals];
+        let mut machine = program.tracer(&Options { pushed, ..Options::DEFAULT });
+        let recording = Recording::new(&mut *machine, DEFAULT_STEPS, &mut Rehearsal::new(0));
+        let picture = program
+            .illustration()
+            .unwrap_or_else(|| ("svg", plot(&recording.notebook).into_bytes()));
+        Self { page: recording.into_page(language, source), picture }
+    }
+}
+
+fn pushes() -> [Push<'static>; NUMERALS.len()] {
+    NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()))
+}
+
 impl Io for Rehearsal {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
         let room = MOST_OUTPUT - self.output.len();
@@ -44,6 +74,16 @@ impl Io for Rehearsal {
 }
 
 impl Rehearsal {
+    fn new(numerals: usize) -> Self {
+        Self {
+            output: Vec::new(),
+            reads_input: false,
+            ending: Ending::Soon,
+            numerals,
+            underflows: false,
+        }
+    }
+
     /// The run is bounded by steps and not by time, so that bundles are reproducible.
     pub(crate) fn of(language: &Language, program: &dyn Program, plan: &Plan) -> Self {
         let mut tries =
@@ -54,14 +94,8 @@ impl Rehearsal {
     }
 
     fn with(language: &Language, program: &dyn Program, plan: &Plan, numerals: usize) -> Self {
-        let mut rehearsal = Self {
-            output: Vec::new(),
-            reads_input: false,
-            ending: Ending::Soon,
-            numerals,
-            underflows: false,
-        };
-        let pushed = &NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()))[..numerals];
+        let mut rehearsal = Self::new(numerals);
+        let pushed = &pushes()[..numerals];
         let (mut machine, mut cost) =
             (program.interpreter(&Options { pushed, ..Options::DEFAULT }), 0);
         while !machine.has_halted() && rehearsal.ending == Ending::Soon {

@@ -1,3 +1,4 @@
+use crate::runners::{find_tool, skip};
 use crate::support::{Folder, example};
 
 #[test]
@@ -23,6 +24,18 @@ fn a_bundle_unpacks_and_runs_elsewhere_as_its_index_says() {
     let script = format!("cd esolc-demos; {}; ls", commands.join(";"));
     assert_eq!(
         elsewhere.shell(&format!("export LC_ALL=C; {script}")).text(),
-        "Hello, world!\nonetwooddINDEX.txt\nSHA256SUMS\nbin\nsrc\n"
+        "Hello, world!\nonetwooddINDEX.txt\nSHA256SUMS\nbin\nindex.html\npictures\nreplays\nsrc\n"
     );
+}
+
+#[test]
+fn a_zip_keeps_the_run_bits() {
+    if find_tool("unzip").is_none() {
+        return skip("unzip");
+    }
+    let script = format!(
+        "$ESOLC package '{}' -o a.ZIP && unzip -q a.ZIP && cd esolc-demos && test ! -x INDEX.txt && bin/hello-clockwise",
+        example("hello.cw")
+    );
+    assert_eq!(Folder::new().shell(&script).text(), "Hello, world!\n");
 }

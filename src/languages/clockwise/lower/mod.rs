@@ -2,6 +2,7 @@
 
 mod exits;
 mod handover;
+mod places;
 mod streams;
 
 use std::fmt;
@@ -26,9 +27,6 @@ use streams::Context;
 const START: Import = Import::returning("esolc_clockwise_start", 0);
 const FLUSH: Import = Import::returning("esolc_clockwise_flush", 0);
 const OVERFLOW: Import = Import::new("esolc_clockwise_overflow", 0);
-
-/// The most cells of one path that a debugger is told of.
-const MOST_VISITED: usize = 1 << 12;
 
 /// The machine, as Cranelift variables.
 #[derive(Clone, Copy)]
@@ -96,6 +94,17 @@ impl Code for Compiled<'_> {
             let (block, registers) =
                 (&graph.blocks[id], Registers { accumulator, input, output, recent });
             e.locate(|| block.origin.position());
+            let cells = (e.keeps_places()).then(|| {
+                places::cells_by_stretch(grid, walker.get_or_init(|| Walker::new(grid)), graph, id)
+            });
+            let mut cells = cells.into_iter().flatten();
+            let mut visit_next_cells = |e: &mut Emitter| {
+                let cells = cells.next().unwrap_or_default();
+                e.visit_lines(cells.iter().copied());
+                // Fused code stands for the path from its start, and other code for one cell.
+                let own = if graph.is_fused { cells.first() } else { cells.last() };
+                own.into_iter().for_each(|&position| e.locate(|| position));
+            };
             if is_loop_head[id] && is_value_needed[id] && !block.sets_accumulator() {
                 check_overflow(e, accumulator);
             }
@@ -105,19 +114,10 @@ impl Code for Compiled<'_> {
                 can_be_heard: can_be_heard[id],
             };
             for stretch in stretches(&block.ops, graph.is_fused) {
+                visit_next_cells(e);
                 streams::lower_stretch(e, &stretch, registers, context);
             }
-            // A block that comes from no test is a piece of another, or the passes made it.
-            if e.has_line_table()
-                && (id == 0 || matches!(grid.cell(block.origin), b'?' | b'!'))
-                && !matches!(block.exit, Exit::Interpret { .. })
-            {
-                let mut positions = vec![block.origin.position()];
-                walker
-                    .get_or_init(|| Walker::new(grid))
-                    .walk(id, block.origin, |at, _| positions.push(at.position()));
-                e.visit_lines(positions.into_iter().take(MOST_VISITED));
-            }
+            visit_next_cells(e);
             exits::lower(e, &block.exit, id, &shared, registers, labels);
         })
     }

@@ -225,8 +225,10 @@ impl<'a> Lowering<'a, '_> {
                     self.op(op);
                 }
             }
-            if let Op::From(at) = *op {
-                self.e.locate(|| program.tokens.position(at));
+            if let Op::From(at) = *op
+                && self.e.keeps_places()
+            {
+                self.e.visit_lines([program.tokens.position(at)]);
             }
         }
         self.e.print_inline(&text);

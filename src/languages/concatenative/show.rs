@@ -1,0 +1,100 @@
+//! The interpreter's state for people: as a frame in a terminal, and as a record for a page.
+
+use std::rc::Rc;
+
+use super::interpret::Interpreter;
+use super::quote::{Excerpt, Quote};
+use super::syntax::{At, Tokens};
+use crate::driver::notebook::{Entry, Notebook, Rope};
+use crate::driver::screen::wrapped;
+
+/// Addresses are even, so they differ from the other keys.
+fn key(quote: &Quote) -> u64 {
+    match quote {
+        Quote::Empty => 0,
+        &Quote::Text(at) => text_key(at, 0),
+        Quote::Built(node) => Rc::as_ptr(node) as u64,
+    }
+}
+
+/// A token has three entries: its literal, the rest of its quote, and where that ends.
+fn text_key(at: At, which: u64) -> u64 {
+    u64::from(at) << 3 | which << 1 | 1
+}
+
+/// A step builds only a few nodes over those that are recorded, so this does not go deep.
+fn rope(notebook: &mut Notebook, tokens: &Tokens, quote: &Quote) -> Entry {
+    if let Some(&entry) = notebook.known.get(&key(quote)) {
+        return entry;
+    }
+    let rope = match quote {
+        Quote::Empty => return 0,
+        &Quote::Text(at) => {
+            Rope::Bytes { start: tokens.literal(at).start, end: tokens.literal(at).end }
+        }
+        Quote::Built(node) => {
+            notebook.kept.push(Box::new(quote.clone()));
+            let left = rope(notebook, tokens, &node.left);
+            node.right
+                .as_ref()
+                .map_or(Rope::Wrap(left), |right| Rope::Pair(left, rope(notebook, tokens, right)))
+        }
+    };
+    let entry = notebook.add_rope(rope);
+    notebook.known.insert(key(quote), entry);
+    entry
+}
+
+fn frame(notebook: &mut Notebook, tokens: &Tokens, quote: &Quote) -> Entry {
+    let &Quote::Text(at) = quote else { return rope(notebook, tokens, quote) };
+    if let Some(&entry) = notebook.known.get(&text_key(at, 1)) {
+        return entry;
+    }
+    let start = tokens.text_offset(at);
+    let end = notebook
+        .known
+        .get(&text_key(at, 2))
+        .map_or_else(|| start + tokens.rest(at).len(), |&end| end as usize);
+    let entry = notebook.add_rope(Rope::Bytes { start, end });
+    notebook.known.insert(text_key(at, 1), entry);
+    if start < end {
+        notebook.known.insert(text_key(tokens[at].next, 2), end as Entry);
+    }
+    entry
+}
+
+impl Interpreter<'_> {
+    pub(super) fn record_state(&self, notebook: &mut Notebook) {
+        let tokens = self.tokens;
+        notebook.fact("brackets", |notebook| {
+            notebook.add_bytes(&tokens.text);
+            String::from_utf8_lossy(&tokens.syntax.brackets()).into()
+        });
+        let position = self.next_token().map(|at| tokens.position(at));
+        notebook.value("line", position.map(|at| at.line).into());
+        notebook.value("column", position.map(|at| at.column).into());
+        notebook.stack("stack", &self.stack, key, |notebook, quote| rope(notebook, tokens, quote));
+        notebook
+            .stack("frames", &self.frames, key, |notebook, quote| frame(notebook, tokens, quote));
+        notebook.number("depth", self.stack.len() as i64);
+        // Only `S` prints, and it prints the top of the stack.
+        notebook.next_printed = self.stack.last().map(|top| rope(notebook, tokens, top));
+    }
+
+    pub(super) fn draw(&self, columns: usize, rows: usize) -> String {
+        let program = Excerpt::of(8 * columns, |io| self.print_rest_of_program(io));
+        let mut picture = format!(
+            "to run\n{}stack, top first\n",
+            wrapped(program.trim_start().chars(), Some(0), columns, 2)
+        );
+        for quote in self.stack.iter().rev().take(rows.saturating_sub(4)) {
+            picture += &wrapped(
+                Excerpt::of(4 * columns, |io| quote.print_wrapped(self.tokens, io)).chars(),
+                None,
+                columns,
+                1,
+            );
+        }
+        picture
+    }
+}

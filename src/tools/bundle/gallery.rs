@@ -1,0 +1,75 @@
+//! `index.html`: a card for each demo, with links to all its files.
+
+use super::{Bundle, Entry, index};
+use crate::tools::trace::escape_html;
+
+const STYLE: &str = include_str!("gallery.css");
+/// The most characters of a source that a card shows.
+const MOST_SOURCE: usize = 2000;
+
+/// Only letters, digits and the marks of a plain path stay as they are.
+fn link(path: &str) -> String {
+    let encoded = path.bytes().map(|byte| match byte {
+        _ if byte.is_ascii_alphanumeric() || b"/.-_".contains(&byte) => {
+            char::from(byte).to_string()
+        }
+        _ => format!("%{byte:02X}"),
+    });
+    encoded.collect()
+}
+
+/// A parser drops a newline that comes first, so one is put there for it.
+fn block(text: &str) -> String {
+    format!("<pre tabindex=\"0\">\n{}</pre>", escape_html(text))
+}
+
+fn card(bundle: &Bundle, entry: &Entry) -> String {
+    let Entry { demo, name, source, executables, picture, page } = entry;
+    let [name, picture, page, source] =
+        [escape_html(name), link(picture), link(page), link(source)];
+    let text = &demo.text[..demo.text.floor_char_boundary(MOST_SOURCE)];
+    let text = block(&format!("{text}{}", if text.len() < demo.text.len() { "…" } else { "" }));
+    let output = match &*demo.rehearsal.output {
+        [] => "<p>It prints nothing at first.</p>".to_owned(),
+        printed => block(&String::from_utf8_lossy(printed)),
+    };
+    let downloads = bundle.targets.iter().zip(executables).map(|(target, path)| {
+        format!(
+            "<p><a href=\"{}\">{}</a></p>{}",
+            link(path),
+            target.description(),
+            block(&index::command(demo, target, path))
+        )
+    });
+    format!(
+        r#"<article>
+<h2>{name}</h2>
+<a href="{picture}"><img src="{picture}" alt="A picture of {name}"></a>
+<p><a href="{page}">Watch it run</a></p>
+<h3><a href="{source}">Source</a></h3>{text}
+<h3>First output</h3>{output}
+<h3>Executables</h3>{}
+</article>
+"#,
+        downloads.collect::<String>()
+    )
+}
+
+pub(super) fn page(bundle: &Bundle) -> String {
+    format!(
+        r#"<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>Demos compiled by esolc</title>
+<style>{STYLE}</style>
+<h1>Demos compiled by esolc</h1>
+<p>Watch each program in your browser, or run its executable from this folder with the command shown.</p>
+<main>
+{}</main>
+</html>
+"#,
+        bundle.entries.iter().map(|entry| card(bundle, entry)).collect::<String>()
+    )
+}

@@ -1,0 +1,68 @@
+//! A state as a line of text or of JSON.
+
+use serde_json::{Map, Value};
+
+use crate::driver::machine::{Fields, Machine};
+
+/// A longer value is shown by its two ends, except in JSON.
+pub(super) const LONGEST_VALUE: usize = 160;
+
+pub(super) fn state(machine: &dyn Machine, printed: &[u8]) -> Fields {
+    let mut fields = machine.fields();
+    if !printed.is_empty() {
+        // Bueue prints raw bytes, which stand here for the characters with those codes.
+        let text = String::from_utf8(printed.to_vec())
+            .unwrap_or_else(|_| printed.iter().copied().map(char::from).collect());
+        fields.push(("printed", text.into()));
+    }
+    fields.extend(machine.has_halted().then_some(("halted", true.into())));
+    fields
+}
+
+pub(super) fn json_line(step: u64, fields: Fields) -> String {
+    let entries = std::iter::once(("step", step.into())).chain(fields);
+    Value::Object(entries.map(|(name, value)| (name.to_owned(), value)).collect::<Map<_, _>>())
+        .to_string()
+}
+
+pub(super) fn text_line(step: u64, fields: &Fields) -> String {
+    let shown = fields.iter().filter_map(|(name, value)| match value {
+        Value::Null => None,
+        Value::Bool(_) => Some((*name).to_owned()),
+        Value::Number(number) => Some(format!("{name}={number:<2}")),
+        Value::String(text) if text.chars().all(char::is_alphanumeric) && *name != "printed" => {
+            Some(format!("{name}={}", shortened(text)))
+        }
+        Value::String(text) => Some(format!("{name}=\"{}\"", shortened(text))),
+        Value::Array(quotes) => {
+            let stack: String =
+                quotes.iter().filter_map(Value::as_str).map(|quote| format!("({quote})")).collect();
+            Some(format!("{name}={}", shortened(&stack)))
+        }
+        Value::Object(_) => Some(format!("{name}={value}")),
+    });
+    format!("{step:>5}  {}", shown.collect::<Vec<_>>().join("  ").trim_end())
+}
+
+/// Keeps a value to one line of bounded length, with no character that a terminal would act on.
+pub(super) fn shortened(text: &str) -> String {
+    let kept = match text.char_indices().nth(LONGEST_VALUE) {
+        None => text.to_owned(),
+        Some(_) => {
+            let (head, tail) = (
+                text.floor_char_boundary(LONGEST_VALUE / 2),
+                text.ceil_char_boundary(text.len() - LONGEST_VALUE / 2),
+            );
+            format!("{}...{}", &text[..head], &text[tail..])
+        }
+    };
+    kept.chars()
+        .map(|character| {
+            if character.is_control() {
+                character.escape_default().to_string()
+            } else {
+                character.into()
+            }
+        })
+        .collect()
+}

@@ -1,0 +1,129 @@
+//! `trace --html`: one page that replays a run. Its script knows how to show each language's state,
+//! but takes every state from the record, and runs nothing.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::follow;
+use crate::driver::language::Language;
+use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::driver::notebook::Notebook;
+use crate::source::Source;
+
+pub(crate) const DEFAULT_STEPS: u64 = 10_000;
+/// A record may take so many bytes for each step that is asked for, and this much in any case.
+const BYTES_PER_STEP: u64 = 95;
+const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
+/// Browsers cannot hold a much longer string.
+const MOST_BYTES: u64 = 256 << 20;
+
+const TEMPLATE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+/// Each may import from those before it.
+const MODULES: [&str; 5] = [
+    include_str!("recording.js"),
+    include_str!("elements.js"),
+    include_str!("source.js"),
+    include_str!("pictures.js"),
+    include_str!("player.js"),
+];
+
+fn after_imports(module: &str) -> &str {
+    module.rsplit_once(".js\";\n").map_or(module, |(_, rest)| rest)
+}
+
+pub(crate) fn escape_html(text: &str) -> String {
+    quick_xml::escape::escape(text.replace(
+        |character: char| character.is_control() && !character.is_whitespace(),
+        "\u{FFFD}",
+    ))
+    .into_owned()
+}
+
+pub(crate) struct Recording {
+    pub(crate) notebook: Notebook,
+    input: Vec<u8>,
+    last_step: u64,
+    has_halted: bool,
+    is_too_large: bool,
+    /// Why the run could not go on, if it could not.
+    pub(crate) result: Result<(), Interrupt>,
+}
+
+impl Recording {
+    pub(crate) fn new(machine: &mut dyn Machine, steps: u64, input: &mut dyn Io) -> Self {
+        let (mut notebook, mut literals, mut read) =
+            (Notebook::default(), FxHashMap::default(), Vec::new());
+        let (mut last_step, mut is_too_large, mut room) =
+            (0, false, steps.saturating_mul(BYTES_PER_STEP).clamp(LEAST_BYTES, MOST_BYTES));
+        let result = follow(machine, steps, input, |step, machine, io| {
+            let printed = match notebook.next_printed {
+                _ if io.printed.is_empty() => 0,
+                Some(rope) => rope,
+                None => *literals.entry(io.printed.clone()).or_insert_with(|| {
+                    let bytes = notebook.add_bytes(&io.printed);
+                    notebook.add_rope(bytes)
+                }),
+            };
+            notebook.number("printed", printed.into());
+            machine.record(&mut notebook);
+            read.extend_from_slice(&io.input[read.len()..]);
+            // The first state holds the program, which is shown whatever its size.
+            room += if step == 0 { notebook.size() as u64 } else { 0 };
+            (last_step, is_too_large) = (step, notebook.size() as u64 > room);
+            Ok(!is_too_large)
+        });
+        Self {
+            notebook,
+            input: read,
+            last_step,
+            has_halted: machine.has_halted(),
+            is_too_large,
+            result,
+        }
+    }
+
+    fn ending(&self) -> Value {
+        let cut = |advice| {
+            ("cut", format!("The trace is cut off here, and the program runs on. {advice}"))
+        };
+        let (kind, message) = match &self.result {
+            Err(Interrupt::Stop(stop)) => ("fault", format!("The run ends in a fault: {stop}.")),
+            Err(Interrupt::Failure { message, .. }) => {
+                ("fault", format!("The run was stopped: {message}."))
+            }
+            _ if self.has_halted => ("halt", "The program halts here.".to_owned()),
+            _ if self.is_too_large => cut("Its states are too large to record more."),
+            _ => cut("More can be recorded with --steps."),
+        };
+        json!({ "kind": kind, "message": message })
+    }
+
+    pub(crate) fn into_page(self, language: &Language, source: &Source) -> String {
+        let ending = self.ending();
+        let data = json!({
+            "language": language.name,
+            "source": source.text(),
+            "lastStep": self.last_step,
+            "ending": ending,
+            "input": self.input.into_iter().map(char::from).collect::<String>(),
+            "record": self.notebook.into_json(),
+        });
+        // The modules become one script, which a page can run from a file without any request.
+        let lines = MODULES.iter().flat_map(|module| after_imports(module).lines());
+        let script: Vec<_> =
+            lines.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
+        let name =
+            std::path::Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy();
+        let fill = |part: &str| match part {
+            "name" => escape_html(&name),
+            "language" => language.name.to_owned(),
+            "style" => STYLE.to_owned(),
+            "script" => script.join("\n"),
+            // Without `<`, nothing in it can end its element.
+            "data" => data.to_string().replace('<', "\\u003c"),
+            text => text.to_owned(),
+        };
+        TEMPLATE.split('§').map(fill).collect()
+    }
+}
