@@ -36,7 +36,7 @@ pub fn find_tool(name: &str) -> Option<PathBuf> {
 /// Says what cannot be tested here, past the test harness's capture.
 pub fn skip(what: &str) {
     assert!(env::var_os(STRICT_VARIABLE).is_none(), "cannot test {what}");
-    writeln!(std::io::stderr(), "note: skipping {what}").unwrap();
+    std::io::stderr().write_all(format!("note: skipping {what}\n").as_bytes()).unwrap();
 }
 
 /// The targets, other than the default, that `can_build` accepts and that can be run here.

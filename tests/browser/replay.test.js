@@ -109,6 +109,19 @@ test("a click on the source runs to that place", async () => {
   }
 });
 
+test("a Clementine rewrite is shown with its result", () =>
+  replay([save("a.clm", "[][k][e]ek")], async (page) => {
+    assert.deepEqual(await page.locator("#picture :is(.operand, mark)").allInnerTexts(), [
+      "[k]",
+      "[e]",
+      "e",
+    ]);
+    assert.deepEqual(await page.locator("#picture pre").allInnerTexts(), [
+      "[][k][e]ek",
+      "[][[k]e][e[k]][ke]k",
+    ]);
+  }));
+
 test("source text and names stay text", async () => {
   for (const [name, text] of [
     ["<img src=x>§style§.ul", `(${HOSTILE}):S`],
@@ -135,6 +148,7 @@ test("at the last of 100,000 steps the page is still small", async () => {
     await replay([...args, "--steps", "100000"], async (page) => {
       await page.keyboard.press("End");
       assert.match(await page.textContent("#status"), /^Step 100,000 of 100,000/);
+      await assertFits(page);
       assert.ok((await page.locator("body *").count()) < 5000);
       assert.ok((await page.innerText("main")).length < 30000);
     });

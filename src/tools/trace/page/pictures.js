@@ -1,18 +1,7 @@
 // A picture for each language. Each function sets its parts up, and returns what draws a step.
 
 import { addPart, begin, colour, element, reveal, visible, withMark } from "./elements.js";
-import {
-  data,
-  decode,
-  excerpt,
-  flatten,
-  number,
-  slice,
-  stack,
-  term,
-  value,
-  wrapped,
-} from "./recording.js";
+import { data, excerpt, flatten, number, slice, stack, value, wrapped } from "./recording.js";
 import { characters, lineStarts } from "./source.js";
 
 /**
@@ -247,26 +236,32 @@ function underload() {
   };
 }
 
+/** A Clementine term near its next command: the text before, two operands, and the rest.
+ * @param {number} step */
+function aroundRewrite(step) {
+  const room = SHOWN / 4;
+  const rest = excerpt(stack("frames", step, room), room);
+  const quotes = stack("stack", step, room).reverse();
+  const operands = (rest ? quotes.splice(-2) : []).map((rope) => excerpt(wrapped(rope), room));
+  const text = flatten([slice("settled", step), ...quotes.flatMap(wrapped)], room, true);
+  return { earlier: text.length > room ? `…${text}` : text, operands, rest };
+}
+
 /** @type {Picture} */
 function clementine() {
   const before = addPart("Term, with the next rewrite marked", element("pre"));
   const after = addPart("It becomes", element("pre"));
   return (step) => {
-    const rest = excerpt(stack("frames", step, SHOWN), SHOWN);
-    const quotes = stack("stack", step, SHOWN).reverse();
-    const operands = rest ? quotes.splice(-2) : [];
-    const earlier = flatten([slice("settled", step), ...quotes.flatMap(wrapped)], SHOWN, true);
-    const redex = operands.map((rope) =>
-      element("span", [excerpt(wrapped(rope), SHOWN)], "operand"),
-    );
-    before.replaceChildren(
-      earlier.length > SHOWN ? "…" : "",
-      decode(earlier),
-      ...redex,
-      ...withMark(rest, 0),
-    );
-    const atEnd = rest ? "The trace does not go so far." : "Nothing more can be rewritten.";
-    after.textContent = step < data.lastStep ? excerpt(term(step + 1), 2 * SHOWN) : atEnd;
+    const { earlier, operands, rest } = aroundRewrite(step);
+    const marked = operands.map((text) => element("span", [text], "operand"));
+    before.replaceChildren(earlier, ...marked, ...withMark(rest, 0));
+    if (step < data.lastStep) {
+      after.textContent = Object.values(aroundRewrite(step + 1))
+        .flat()
+        .join("");
+    } else {
+      after.textContent = rest ? "The trace does not go so far." : "Nothing more can be rewritten.";
+    }
   };
 }
 

@@ -88,7 +88,7 @@ export function wrapped(rope) {
 
 /** Reads bytes as UTF-8. If `isStrict` and they are not, each stands for itself.
  * @param {string} raw */
-export function decode(raw, isStrict = false) {
+function decode(raw, isStrict = false) {
   if (!/[\x80-\xff]/.test(raw)) return raw;
   const codes = Uint8Array.from(raw, (byte) => byte.charCodeAt(0));
   try {
@@ -106,7 +106,7 @@ export function excerpt(parts, room) {
 
 /** A Clementine term, in parts.
  * @param {number} step */
-export function term(step) {
+function term(step) {
   const quotes = stack("stack", step).reverse().flatMap(wrapped);
   return [slice("settled", step), ...quotes, ...stack("frames", step)];
 }
