@@ -137,8 +137,7 @@ fn table_for<'a>(
     slot.get_or_insert_with(|| {
         let needs_back =
             digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
-        let mut numbers = Vec::new();
-        numbers.resize(16 * digits.len(), 0);
+        let numbers = alloc::vec![0; 16 * digits.len()];
         let source = Digits { digits: digits.to_vec(), needs_back, states: Vec::new(), numbers };
         // SAFETY: the effects are integers.
         unsafe { Transducer::new(source, MOST_STATES.min(16 * digits.len())) }

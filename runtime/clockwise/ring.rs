@@ -136,8 +136,7 @@ impl Ring {
 
     #[cold]
     fn plan(&self, phases @ [phase, skipped]: [usize; 2]) -> Plan {
-        let mut carries = Vec::new();
-        carries.resize((phase + self.carries.len()).div_ceil(64), 0u64);
+        let mut carries = alloc::vec![0u64; (phase + self.carries.len()).div_ceil(64)];
         for (at, _) in (phase..).zip(&self.carries).filter(|(_, carries)| **carries) {
             carries[at / 64] |= 1 << ((at % 64) ^ 7);
         }
