@@ -9,8 +9,9 @@ use core::cell::RefCell;
 use super::queue::Queue;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
+use crate::heap::Zeroed;
 use crate::output::Writer;
-use crate::transducer::{BATCH, Loop, Transducer};
+use crate::transducer::{BATCH, Loop, Row, Transducer, row_of, state_of};
 
 const MOST_STATES: usize = 4096;
 /// A `9` does nothing with under 8 bits, so the table never takes the last few.
@@ -60,6 +61,8 @@ struct Digits {
     states: Vec<State>,
     /// The number of each state, plus one, by its digit, phase and back bit.
     numbers: Vec<u16>,
+    /// An effect is too large to go in the table, so it is here under the same index.
+    effects: Zeroed<Effect>,
 }
 
 impl Digits {
@@ -91,9 +94,15 @@ impl Effect {
 
 impl Loop for Digits {
     type Effect = Effect;
+    type Entry = Row;
 
-    fn nothing(&self, _: u32) -> Effect {
-        Effect::default()
+    fn entry(&mut self, index: usize, next: Row, effect: Effect) -> Row {
+        self.effects[index] = effect;
+        next
+    }
+
+    fn next_row(entry: Row) -> Row {
+        entry
     }
 
     fn step(&mut self, state: u32, bit: bool, effect: &mut Effect) -> Option<u32> {
@@ -138,9 +147,15 @@ fn table_for<'a>(
         let needs_back =
             digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
         let numbers = alloc::vec![0; 16 * digits.len()];
-        let source = Digits { digits: digits.to_vec(), needs_back, states: Vec::new(), numbers };
-        // SAFETY: the effects are integers.
-        unsafe { Transducer::new(source, MOST_STATES.min(16 * digits.len())) }
+        let most_states = MOST_STATES.min(numbers.len());
+        // SAFETY: effects and entries are integers, and `number` gives out no more states.
+        unsafe {
+            let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
+            Transducer::new(
+                Digits { digits, needs_back, states: Vec::new(), numbers, effects },
+                most_states,
+            )
+        }
     })
 }
 
@@ -159,14 +174,13 @@ pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
             queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / u64::from(MOST_APPENDED);
         let count = ((queue.len() - KEPT_BITS) / 8).min(room).min(most) as usize;
         queue.copy_front(front, count);
-        let (steps, next) = table.run(state, &front[..count]);
-        let (entries, effects) = table.taken(steps);
-        let (mut printed, mut recent, mut appended) = (0, 0u64, 0);
-        for &entry in entries {
-            // SAFETY: it is an entry of that run, and each buffer has room for a batch of the
-            // longest steps.
+        let (mut row, mut steps, mut printed, mut recent, mut appended) =
+            (row_of(state), 0, 0, 0u64, 0);
+        let mut apply = |effects: &[Effect], row: Row, byte: u8| {
+            // SAFETY: the table has this index, and each buffer has room for a batch of the longest
+            // steps.
             unsafe {
-                let effect = effects.of(entry);
+                let effect = effects.get_unchecked(row as usize + usize::from(byte));
                 let place = text.as_mut_ptr().add(printed);
                 *place.cast() = effect.printed;
                 *place = effect.printed[0] | unfinished;
@@ -178,11 +192,25 @@ pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
                 *back.as_mut_ptr().add(appended / 8).cast() = aligned.to_be_bytes();
                 appended += usize::from(effect.appended_count);
             }
+        };
+        if count == BATCH {
+            (steps, _) = table.run(state, &front[..count]);
+            for (&next, &byte) in table.taken(steps).iter().zip(&*front) {
+                apply(&table.source.effects, core::mem::replace(&mut row, next), byte);
+            }
+        } else {
+            // The effects are applied while the next look-up is on its way.
+            while steps < count
+                && let Some(next) = table.look_up(row, front[steps])
+            {
+                apply(&table.source.effects, core::mem::replace(&mut row, next), front[steps]);
+                steps += 1;
+            }
         }
         queue.drop_front(8 * steps);
         queue.append(back, appended);
         Writer::new().write(&text[..printed]);
-        (state, total, most) = (next, total + steps, (4 * most).min(BATCH as u64));
+        (state, total, most) = (state_of(row), total + steps, (4 * most).min(BATCH as u64));
         if steps < count.max(1) {
             break;
         }

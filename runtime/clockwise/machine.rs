@@ -41,6 +41,21 @@ impl Machine {
         u64::from_be_bytes(unsafe { *((cursor / 8) as *const [u8; 8]) }) << (cursor % 8)
     }
 
+    /// The next bits of input, 8 to a byte.
+    ///
+    /// # Safety
+    /// They must be ready.
+    #[inline(always)]
+    pub unsafe fn peek_bytes(&self, bytes: &mut [u8]) {
+        // SAFETY: as in `peek`.
+        let packed =
+            unsafe { core::slice::from_raw_parts((self.input / 8) as *const u8, bytes.len() + 1) };
+        let phase = self.input % 8;
+        for (byte, (first, second)) in bytes.iter_mut().zip(packed.iter().zip(&packed[1..])) {
+            *byte = first << phase | second >> 1 >> (7 - phase);
+        }
+    }
+
     /// Emits the low `count` bits, at most 56.
     ///
     /// # Safety

@@ -9,7 +9,7 @@ use crate::output::{CAPACITY, CURSOR};
 use crate::{sink, ticker};
 
 /// A kernel may emit so many bytes past the limit before it looks at that.
-pub const SLACK: usize = 16 << 10;
+pub const SLACK: usize = 32 << 10;
 
 static BITS: Buffer<{ CAPACITY / 8 * CHARACTER_BITS + SLACK + OVERRUN }> = Buffer::new();
 static CHARACTERS: Buffer<{ CAPACITY + 2 * SLACK + OVERRUN }> = Buffer::new();

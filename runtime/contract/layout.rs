@@ -70,7 +70,7 @@ pub const LAP_EMIT: i64 = i64::MIN + 1;
 pub const LAP_CLEAR: i64 = i64::MIN + 2;
 
 /// The most bits that a step of a Clockwise table emits.
-pub const MOST_EMITTED: u32 = 56;
+pub const MOST_EMITTED: u32 = 40;
 /// Between two checks the accumulator moves by far less than this, so it never wraps.
 pub const ACCUMULATOR_LIMIT: i64 = 1 << 62;
 

@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub use super::portable::count_under;
+pub use super::portable::{at_best, count_under};
 use super::{CONTROLS, LIMIT_VARIABLE, Lanes, Shuffle, portable};
 use crate::sys;
 

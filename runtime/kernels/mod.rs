@@ -12,7 +12,7 @@ mod portable;
 use alloc::vec::Vec;
 use core::ffi::CStr;
 
-pub use cpu::{choose, count_under, lanes, shuffle, spread, squeeze};
+pub use cpu::{at_best, choose, count_under, lanes, shuffle, spread, squeeze};
 
 /// The name of the best form that may be used: `baseline`, or `avx2`.
 const LIMIT_VARIABLE: &CStr = c"ESOLC_CPU";

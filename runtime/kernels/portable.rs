@@ -48,3 +48,10 @@ pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds
     }
     count
 }
+
+/// For a CPU whose portable code is already as good as it gets.
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub fn at_best<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}

@@ -24,8 +24,8 @@ pub fn choose() {
     }
     // SAFETY: the system was just found to allow this instruction.
     let (more, saved) = (__cpuid_count(7, 0), unsafe { _xgetbv(0) } as u32);
-    // AVX2.
-    if !has(more.ebx, &[5]) || !has(saved, &[1, 2]) {
+    // BMI1, AVX2 and BMI2; MOVBE and POPCNT.
+    if !has(more.ebx, &[3, 5, 8]) || !has(basic.ecx, &[22, 23]) || !has(saved, &[1, 2]) {
         return;
     }
     // The foundation, bytes and words, and VBMI.
@@ -34,6 +34,27 @@ pub fn choose() {
         if has_avx512 && !sys::variable_is(LIMIT_VARIABLE, b"avx2") { AVX512 } else { AVX2 },
         Relaxed,
     );
+}
+
+/// Runs portable code, compiled once for each set of instructions. It must be `#[inline(always)]`.
+#[inline(always)]
+pub fn at_best<R>(work: impl FnOnce() -> R) -> R {
+    #[target_feature(enable = "avx2,bmi1,bmi2,movbe,popcnt")]
+    fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,bmi1,bmi2,movbe,popcnt")]
+    fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+    // SAFETY: `choose` found the features.
+    unsafe {
+        match VECTORS.load(Relaxed) {
+            AVX512 => with_avx512(work),
+            AVX2 => with_avx2(work),
+            _ => work(),
+        }
+    }
 }
 
 pub fn lanes() -> Option<Lanes> {
@@ -244,11 +265,9 @@ unsafe fn shuffle_avx2(plan: &Shuffle, input: *const u8, output: *mut u8, rounds
 /// # Safety
 /// As for the portable form.
 pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
-    #[target_feature(enable = "avx2,popcnt")]
-    unsafe fn count(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
-        // SAFETY: the caller promises the same.
-        unsafe { portable::count_under(masks, input, stride, rounds) }
-    }
-    // SAFETY: this is called only if there are lanes, and every CPU with AVX2 has POPCNT.
-    unsafe { count(masks, input, stride, rounds) }
+    // SAFETY: the caller promises the same.
+    at_best(
+        #[inline(always)]
+        || unsafe { portable::count_under(masks, input, stride, rounds) },
+    )
 }

@@ -123,7 +123,7 @@ pub(super) struct Transition {
 }
 
 impl Transition {
-    pub(super) const MOST_EMITTED: u8 = 40;
+    pub(super) const MOST_EMITTED: u8 = crate::contract::layout::MOST_EMITTED as u8;
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
