@@ -8,7 +8,7 @@ use crate::{exit, ticker};
 
 /// A write that fills a pipe puts the writer to sleep until the reader has emptied it, and then the
 /// reader sleeps in turn. With pieces of this size both keep going, which is several times as fast.
-const PIPE_PIECE: usize = 8 << 10;
+const PIPE_PIECE: usize = 16 << 10;
 
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
@@ -39,7 +39,7 @@ pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
     let stream = if IS_DIVERTED.load(Relaxed) { Stream::Errors } else { Stream::Output };
     let piece =
-        if bytes.len() > PIPE_PIECE && sys::output_is_pipe() { PIPE_PIECE } else { usize::MAX };
+        if bytes.len() > PIPE_PIECE && sys::widen_output_pipe() { PIPE_PIECE } else { usize::MAX };
     match bytes[..allowed as usize]
         .chunks(piece)
         .try_for_each(|piece| sys::write_all(stream, piece))

@@ -11,7 +11,7 @@ use super::machine::{Machine, SAVED};
 use super::output::SLACK;
 use crate::contract::layout::{ACCUMULATOR_LIMIT, LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::global::{Global, Table};
-use crate::kernels::{self, CONTROLS, Lanes, Shuffle};
+use crate::kernels::{self, CONTROLS, Lanes, Shuffle, Slides};
 
 /// A round has about so many bits, which leaves little of its last vector unused.
 const ROUND_BITS: usize = 3072;
@@ -33,11 +33,16 @@ struct Bit {
     is_inverted: bool,
 }
 
+enum Kernel {
+    Slides(Slides),
+    Shuffle(Shuffle),
+}
+
 /// A round, for cursors that are at certain bits of their bytes.
 struct Plan {
     phases: [usize; 2],
     /// There is none if the bits of one byte come from further apart than a lane reaches.
-    shuffle: Option<Shuffle>,
+    kernel: Option<Kernel>,
     carries: Vec<u64>,
 }
 
@@ -110,7 +115,7 @@ impl Ring {
             self.plans.push(self.plan(phases));
             self.plans.len() - 1
         });
-        let Plan { shuffle: Some(shuffle), carries, .. } = &self.plans[index] else { return false };
+        let Plan { kernel: Some(kernel), carries, .. } = &self.plans[index] else { return false };
         let (input, end) =
             ((machine.input / 8) as *const u8, machine.output + rounds * self.emitted.len());
         // SAFETY: `run` allows only rounds whose input is ready, and whose output fits. Both buffers
@@ -121,12 +126,18 @@ impl Ring {
                     let copy = bit.source.map_or(0, |source| machine.peek(source as usize) >> 63);
                     machine.emit(copy ^ u64::from(bit.is_inverted), 1);
                 }
-                kernels::shuffle(shuffle, input, (machine.output / 8) as *mut u8, rounds);
+                let output = (machine.output / 8) as *mut u8;
+                match kernel {
+                    Kernel::Slides(slides) => {
+                        slides.run(input, output, self.carries.len() / 8, rounds)
+                    }
+                    Kernel::Shuffle(shuffle) => kernels::shuffle(shuffle, input, output, rounds),
+                }
                 let last_bytes = u16::from_be_bytes(*((end / 8 - 1) as *const [u8; 2]));
                 (machine.output, machine.recent) = (end, u64::from(last_bytes >> (8 - end % 8)));
             }
             if counts {
-                let carried = kernels::count_under(carries, input, shuffle.strides[0], rounds);
+                let carried = kernels::count_under(carries, input, self.carries.len() / 8, rounds);
                 machine.accumulator += rounds as i64 * self.added + 2 * carried as i64;
             }
         }
@@ -151,8 +162,15 @@ impl Ring {
             .chain(first.iter().map(|bit| moved(bit, phase + self.carries.len())))
             .collect();
         let strides = [self.carries.len() / 8, bits.len() / 8];
-        let shuffle = kernels::lanes().and_then(|lanes| shuffle_for(bits.as_chunks().0, lanes));
-        Plan { phases, shuffle: shuffle.map(|shuffle| Shuffle { strides, ..shuffle }), carries }
+        let slides = (strides[0] == strides[1])
+            .then(|| Slides::new(bits.iter().map(|bit| (bit.source, bit.is_inverted))));
+        let shuffle = || {
+            Some(Kernel::Shuffle(Shuffle {
+                strides,
+                ..shuffle_for(bits.as_chunks().0, kernels::lanes()?)?
+            }))
+        };
+        Plan { phases, kernel: slides.flatten().map(Kernel::Slides).or_else(shuffle), carries }
     }
 }
 

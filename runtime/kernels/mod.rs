@@ -8,11 +8,13 @@
 #[cfg_attr(target_arch = "riscv64", path = "riscv64.rs")]
 mod cpu;
 mod portable;
+mod slides;
 
 use alloc::vec::Vec;
 use core::ffi::CStr;
 
 pub use cpu::{at_best, choose, count_under, lanes, shuffle, spread, squeeze};
+pub use slides::Slides;
 
 /// The name of the best form that may be used: `baseline`, or `avx2`.
 const LIMIT_VARIABLE: &CStr = c"ESOLC_CPU";
@@ -37,6 +39,7 @@ pub struct Shuffle {
     /// of the lane has its source, and one which bit that is. The last says which bits to invert.
     pub controls: Vec<u8>,
     /// The bytes by which input and output move on after all the vectors.
+    #[cfg_attr(target_arch = "riscv64", expect(dead_code))]
     pub strides: [usize; 2],
 }
 

@@ -21,7 +21,9 @@ pub use system::{arguments, exit, variable_is};
 pub use system::take_over_from_compiler;
 
 /// The standard streams. Transfers wait as long as they must, and translate nothing.
-pub use system::{Error, is_terminal, output_has_no_reader, output_is_pipe, read_input, write_all};
+pub use system::{
+    Error, is_terminal, output_has_no_reader, read_input, widen_output_pipe, write_all,
+};
 
 /// `start_timer` calls a function at intervals, whatever the program is doing, and even if the last
 /// call has not returned. `hold` runs work while `hold_if_free` does nothing, and may nest.

@@ -9,7 +9,7 @@ use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
 
 use super::{Stream, calls};
-pub use calls::{exit, is_terminal, map, milliseconds, output_is_pipe, remap, unmap};
+pub use calls::{exit, is_terminal, map, milliseconds, remap, unmap, widen_output_pipe};
 
 use crate::contract::options::SCRATCH_VARIABLE;
 

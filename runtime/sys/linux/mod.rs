@@ -65,10 +65,20 @@ pub fn is_open(file: i32) -> bool {
     unsafe { syscall(FCNTL, [file as usize, GET_FLAGS]) }.is_ok()
 }
 
-pub fn output_is_pipe() -> bool {
+/// If standard output is a pipe, says so and gives it more room. Its reader then sleeps less often,
+/// and waking it is most of the cost of a write.
+pub fn widen_output_pipe() -> bool {
+    const SET_PIPE_SIZE: usize = 1031;
     const GET_PIPE_SIZE: usize = 1032;
+    const WIDE: usize = 1 << 20;
     // SAFETY: no pointers.
-    unsafe { syscall(FCNTL, [Stream::Output as usize, GET_PIPE_SIZE]) }.is_ok()
+    let control =
+        |command, size| unsafe { syscall(FCNTL, [Stream::Output as usize, command, size]) };
+    let Ok(size) = control(GET_PIPE_SIZE, 0) else { return false };
+    if size < WIDE {
+        let _ = control(SET_PIPE_SIZE, WIDE);
+    }
+    true
 }
 
 pub fn is_terminal(stream: Stream) -> bool {
