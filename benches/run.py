@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import draw
@@ -168,6 +168,16 @@ def random_clementine(rng: random.Random, pieces: int) -> str:
     return "[e]" + "".join(rng.choices(["[]e[]k[]k", "[k][]k", "[[e][]k][][]e[]k[]kk"], k=pieces))
 
 
+def write_hardest(bench: Bench, source: Path, texts: Iterable[str]) -> None:
+    """Keeps the text with the largest executable, since a random maze may trap its pointer early."""
+
+    def size(text: str) -> int:
+        source.write_text(text)
+        return bench.build(source, "-O1").stat().st_size
+
+    source.write_text(max(texts, key=size))
+
+
 def builds(bench: Bench) -> None:
     hello, output = bench.folder / "hello.c", bench.folder / "built"
     hello.write_text('#include <stdio.h>\nint main(void) { puts("Hello, world!"); }\n')
@@ -188,7 +198,7 @@ def builds(bench: Bench) -> None:
     for name, extension, generate, size in generators:
         sources = [bench.folder / f"{amount}{extension}" for amount in [size, size // 8]]
         for source in sources:
-            source.write_text(generate(random.Random(1), int(source.stem)))
+            write_hardest(bench, source, (generate(random.Random(seed), int(source.stem)) for seed in range(4)))
         large, small = ([bench.esolc, "build", "-O1", source, "-o", output] for source in sources)
         subprocess.run(large, check=True, stderr=subprocess.DEVNULL)
         peak = bench.peak_mebibytes(large)
