@@ -1,6 +1,6 @@
 //! Standard output, unbuffered, and the `--max-output` limit on it.
 
-use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::sys::{self, Stream};
@@ -12,6 +12,8 @@ const PIPE_PIECE: usize = 16 << 10;
 
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
+/// The most for one write, or zero until a long write has found out what the output is.
+static PIECE: AtomicUsize = AtomicUsize::new(0);
 static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
 
 /// Sends all later output to standard error, where it has no limit.
@@ -38,8 +40,10 @@ pub fn batch_size(capacity: usize) -> usize {
 pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
     let stream = if IS_DIVERTED.load(Relaxed) { Stream::Errors } else { Stream::Output };
-    let piece =
-        if bytes.len() > PIPE_PIECE && sys::widen_output_pipe() { PIPE_PIECE } else { usize::MAX };
+    if bytes.len() > PIPE_PIECE && PIECE.load(Relaxed) == 0 {
+        PIECE.store(if sys::widen_output_pipe() { PIPE_PIECE } else { usize::MAX }, Relaxed);
+    }
+    let piece = PIECE.load(Relaxed).max(PIPE_PIECE);
     match bytes[..allowed as usize]
         .chunks(piece)
         .try_for_each(|piece| sys::write_all(stream, piece))
