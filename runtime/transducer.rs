@@ -7,15 +7,28 @@
 //! several stretches of it are run at once from guessed states. Most loops soon forget where they
 //! started, so each stretch runs on a little into the next, and by then the two mostly agree.
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::heap::Zeroed;
 
-/// How many stretches are run at once, how far apart they start, and how far each runs into the next.
+/// How many stretches are run at once, and how far each runs into the next.
 const STRETCHES: usize = 8;
-const STRETCH: usize = 784;
 const OVERLAP: usize = 128;
-pub const BATCH: usize = STRETCHES * STRETCH + OVERLAP;
+/// The sizes of batch that are run in stretches. A loop that is slow to forget needs long ones. None
+/// has stretches a power of two apart, which would compete for the same places in the cache.
+pub const SMALL_BATCH: usize = STRETCHES * 208 + OVERLAP;
+pub const MEDIUM_BATCH: usize = STRETCHES * 784 + OVERLAP;
+pub const LARGE_BATCH: usize = STRETCHES * 3152 + OVERLAP;
+const MOST_PERIOD: usize = 784;
+
+/// How many of these bytes are best run at once.
+pub fn batch_within(bytes: usize) -> usize {
+    [LARGE_BATCH, MEDIUM_BATCH, SMALL_BATCH]
+        .into_iter()
+        .find(|&size| size <= bytes)
+        .unwrap_or(bytes)
+}
 
 /// A state's number plus one, times 256. Row 0 stands for no state, and leads only to itself.
 pub type Row = u32;
@@ -51,10 +64,9 @@ pub struct Transducer<L: Loop> {
     is_filled: Zeroed<bool>,
     /// The entry that each step of the last batch took.
     taken: Zeroed<L::Entry>,
-    /// The rows from which to start the stretches of the next batch, if it goes on from this row.
-    guesses: [Row; STRETCHES],
-    /// The number of steps after which states tend to come round, as they do in a ring.
-    period: usize,
+    /// States tend to come round, as they do in a ring. These are the rows of the last time round,
+    /// from the present one on.
+    lap: Vec<Row>,
 }
 
 impl<L: Loop> Transducer<L> {
@@ -64,8 +76,8 @@ impl<L: Loop> Transducer<L> {
         let rows = most_states + 1;
         // SAFETY: zeros are valid in each.
         let (table, is_filled, taken) =
-            unsafe { (Zeroed::new(rows << 8), Zeroed::new(rows), Zeroed::new(BATCH)) };
-        Self { source, table, is_filled, taken, guesses: [0; STRETCHES], period: 1 }
+            unsafe { (Zeroed::new(rows << 8), Zeroed::new(rows), Zeroed::new(LARGE_BATCH)) };
+        Self { source, table, is_filled, taken, lap: alloc::vec![0] }
     }
 
     /// Fills in the entries from `index` on that start with the same `depth` bits.
@@ -103,17 +115,17 @@ impl<L: Loop> Transducer<L> {
 
     /// Takes these steps in every stretch, and returns the rows after them.
     #[inline(never)]
-    fn guess(
+    fn guess<const BATCH: usize>(
         &mut self,
         bytes: &[u8; BATCH],
         rows: [Row; STRETCHES],
         steps: Range<usize>,
     ) -> [Row; STRETCHES] {
-        let mut rows = rows.map(|row| row as usize);
+        let (mut rows, length) = (rows.map(|row| row as usize), (BATCH - OVERLAP) / STRETCHES);
         let (table, taken) = (self.table.as_ptr(), &mut self.taken[..BATCH]);
-        for step in steps.start..steps.end.min(STRETCH + OVERLAP) {
+        for step in steps.start..steps.end.min(length + OVERLAP) {
             for (stretch, row) in rows.iter_mut().enumerate() {
-                let at = stretch * STRETCH + step;
+                let at = stretch * length + step;
                 // SAFETY: an entry leads to a row of the table.
                 let entry = unsafe { *table.add(*row + usize::from(bytes[at])) };
                 (taken[at], *row) = (entry, L::next_row(entry) as usize);
@@ -122,22 +134,35 @@ impl<L: Loop> Transducer<L> {
         rows.map(|row| row as Row)
     }
 
-    /// Runs from a state over at most a batch of bytes, as far as the table goes. Returns the number
-    /// of steps and the state after them.
+    /// For each stretch, its rows where the one before ends and where it ends itself.
+    fn guess_all<const BATCH: usize>(
+        &mut self,
+        row: Row,
+        bytes: &[u8],
+    ) -> Option<[[Row; STRETCHES]; 2]> {
+        let (batch, length) = (bytes.as_array::<BATCH>()?, (BATCH - OVERLAP) / STRETCHES);
+        let guess = |stretch: usize| self.lap[stretch * length % self.lap.len()];
+        let guesses =
+            if self.lap[0] == row { core::array::from_fn(guess) } else { [row; STRETCHES] };
+        let mut starts = self.guess(batch, guesses, 0..OVERLAP);
+        let ends = self.guess(batch, starts, OVERLAP..BATCH);
+        starts[0] = row;
+        Some([starts, ends])
+    }
+
+    /// Runs from a state over at most a large batch of bytes, as far as the table goes. Returns the
+    /// number of steps and the state after them.
     pub fn run(&mut self, state: u32, bytes: &[u8]) -> (usize, u32) {
         let mut row = row_of(state);
-        // For each stretch, its rows where the one before ends and where it ends itself.
-        let (mut starts, mut ends) = ([0; STRETCHES], [0; STRETCHES]);
-        if let Some(batch) = bytes.as_array() {
-            let guesses = if self.guesses[0] == row { self.guesses } else { [row; STRETCHES] };
-            starts = self.guess(batch, guesses, 0..OVERLAP);
-            ends = self.guess(batch, starts, OVERLAP..STRETCH + OVERLAP);
-            starts[0] = row;
-        }
-        let (mut at, mut repeated) = (0, 0);
+        let [starts, ends] = (self.guess_all::<LARGE_BATCH>(row, bytes))
+            .or_else(|| self.guess_all::<MEDIUM_BATCH>(row, bytes))
+            .or_else(|| self.guess_all::<SMALL_BATCH>(row, bytes))
+            .unwrap_or_default();
+        let length = bytes.len().saturating_sub(OVERLAP).div_ceil(STRETCHES);
+        let (mut at, mut mended) = (0, 0);
         'batch: for stretch in 0..STRETCHES {
             let (end, mut guessed) =
-                (bytes.len().min((stretch + 1) * STRETCH + OVERLAP), starts[stretch]);
+                (bytes.len().min((stretch + 1) * length + OVERLAP), starts[stretch]);
             while at < end {
                 if guessed == row && ends[stretch] != 0 {
                     (at, row) = (end, ends[stretch]);
@@ -145,34 +170,33 @@ impl<L: Loop> Transducer<L> {
                 }
                 let Some(entry) = self.look_up(row, bytes[at]) else { break 'batch };
                 guessed = L::next_row(core::mem::replace(&mut self.taken[at], entry));
-                (row, at, repeated) = (L::next_row(entry), at + 1, repeated + 1);
+                (row, at, mended) = (L::next_row(entry), at + 1, mended + 1);
             }
         }
-        if at == BATCH {
-            self.plan_guesses(row, repeated > BATCH / 4);
-        }
+        self.note_lap(at, mended > at / 4);
         (at, state_of(row))
     }
 
-    fn plan_guesses(&mut self, row: Row, went_badly: bool) {
-        let row_before = |distance: usize| L::next_row(self.taken[BATCH - 1 - distance]);
-        if went_badly {
+    fn note_lap(&mut self, steps: usize, went_badly: bool) {
+        let row_before = |distance: usize| L::next_row(self.taken[steps - 1 - distance]);
+        if went_badly && steps > MOST_PERIOD {
             let gcd = |mut a: usize, mut b: usize| {
                 while b != 0 {
                     (a, b) = (b, a % b);
                 }
                 a
             };
-            self.period = (1..STRETCH)
-                .filter(|&distance| row_before(distance) == row)
-                .take(8)
-                .fold(0, gcd)
-                .max(1);
+            let returns =
+                (1..MOST_PERIOD).filter(|&distance| row_before(distance) == row_before(0));
+            self.lap.resize(returns.take(8).fold(0, gcd).max(1), 0);
         }
-        self.guesses = core::array::from_fn(|stretch| match stretch * STRETCH % self.period {
-            0 => row,
-            phase => row_before(self.period - phase),
-        });
+        let period = self.lap.len();
+        if steps >= period {
+            self.lap[0] = row_before(0);
+            (1..period).for_each(|phase| self.lap[phase] = row_before(period - phase));
+        } else {
+            self.lap[0] = 0;
+        }
     }
 
     /// The entries that the first steps of the last run took.

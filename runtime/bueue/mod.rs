@@ -25,7 +25,7 @@ static ENDS: Global<Cell<[u64; 4]>> = Global::new(Cell::new([0; 4]));
 /// With this many chunks a loop is given to the table. It rises while that does not pay.
 #[unsafe(export_name = "esolc_queue_race_from")]
 static RACE_FROM: Global<Cell<u64>> = Global::new(Cell::new(LEAST_CHUNKS));
-const LEAST_CHUNKS: u64 = race::LEAST_BITS / CHUNK_BITS as u64;
+const LEAST_CHUNKS: u64 = 1;
 
 #[unsafe(no_mangle)]
 extern "C" fn esolc_bueue_start(digits: Table<u8>, chunks: Table<u32>) {

@@ -105,6 +105,12 @@ impl Queue {
         }
     }
 
+    pub fn clear(&mut self) {
+        CHUNKS.borrow_mut().clear();
+        CHUNK_COUNT.set(0);
+        (self.front, self.front_length, self.back_length, self.length) = (0, 0, 0, 0);
+    }
+
     /// There must be more bits than that.
     pub fn drop_front(&mut self, mut count: usize) {
         self.length -= count as u64;

@@ -1,23 +1,22 @@
-//! Runs a loop on a long queue from a table, so that its jumps cost no mispredictions.
+//! Runs a loop from a table, so that its jumps cost no mispredictions.
 //!
 //! The loop is a transducer from the front of the queue to its back and the output. A state is a
 //! digit that needs the next bit. The entries hold whole output bytes, so an `8` costs nothing more.
 
 use alloc::vec::Vec;
 use core::cell::RefCell;
+use core::mem::replace;
 
 use super::queue::Queue;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
 use crate::heap::Zeroed;
 use crate::output::Writer;
-use crate::transducer::{BATCH, Loop, Row, Transducer, row_of, state_of};
+use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, state_of};
 
 const MOST_STATES: usize = 4096;
 /// A `9` does nothing with under 8 bits, so the table never takes the last few.
-const KEPT_BITS: u64 = 16;
-/// A shorter queue is not worth a batch.
-pub const LEAST_BITS: u64 = 64;
+const KEPT_BITS: usize = 8;
 /// The most bits that a step appends.
 const MOST_APPENDED: u8 = 32;
 
@@ -25,13 +24,13 @@ const MOST_APPENDED: u8 = 32;
 static TABLE: Global<RefCell<Option<Transducer<Digits>>>> = Global::new(RefCell::new(None));
 static BUFFERS: Global<RefCell<Buffers>> = Global::new(RefCell::new(Buffers {
     front: [0; BATCH + 8],
-    back: [0; 4 * BATCH + 16],
+    back: [0; 5 * BATCH + 32],
     text: [0; 15 * BATCH + 32],
 }));
 
 struct Buffers {
     front: [u8; BATCH + 8],
-    back: [u8; 4 * BATCH + 16],
+    back: [u8; 5 * BATCH + 32],
     text: [u8; 15 * BATCH + 32],
 }
 
@@ -159,67 +158,115 @@ fn table_for<'a>(
     })
 }
 
+/// What the steps of a batch have printed and appended.
+struct Made<'a> {
+    text: &'a mut [u8],
+    printed: usize,
+    unfinished: u8,
+    back: &'a mut [u8],
+    /// In bits, of which `recent` has the last.
+    appended: usize,
+    recent: u64,
+}
+
+impl Made<'_> {
+    /// # Safety
+    /// The table must have this row, and there may be at most a batch of steps.
+    #[inline(always)]
+    unsafe fn apply(&mut self, effects: &[Effect], row: Row, byte: u8) {
+        // SAFETY: each buffer has room for a batch of the longest steps.
+        unsafe {
+            let effect = effects.get_unchecked(row as usize + usize::from(byte));
+            let place = self.text.as_mut_ptr().add(self.printed);
+            *place.cast() = effect.printed;
+            *place = effect.printed[0] | self.unfinished;
+            self.printed += usize::from(effect.whole_bytes);
+            self.unfinished = effect.unfinished;
+            let count = u32::from(effect.appended_count);
+            self.recent = self.recent << count | u64::from(effect.appended);
+            let aligned = self.recent.rotate_right(count + self.appended as u32 % 8);
+            *self.back.as_mut_ptr().add(self.appended / 8).cast() = aligned.to_be_bytes();
+            self.appended += count as usize;
+        }
+    }
+}
+
+/// Takes steps over the front of a queue that is long enough for all of them.
+#[inline(always)]
+fn run_long(table: &mut Transducer<Digits>, row: &mut Row, front: &[u8], made: &mut Made) -> usize {
+    if front.len() == BATCH {
+        let (steps, _) = table.run(state_of(*row), front);
+        for (&next, &byte) in table.taken(steps).iter().zip(front) {
+            // SAFETY: the table gave this row.
+            unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+        }
+        return steps;
+    }
+    for (steps, &byte) in front.iter().enumerate() {
+        let Some(next) = table.look_up(*row, byte) else { return steps };
+        // SAFETY: as above.
+        unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+    }
+    front.len()
+}
+
+/// Takes steps round a short queue, which is all in `made`, so that they read what they appended.
+#[inline(always)]
+fn run_short(table: &mut Transducer<Digits>, row: &mut Row, most: usize, made: &mut Made) -> usize {
+    let mut steps = 0;
+    while steps < most && 8 * (steps + 1) + KEPT_BITS <= made.appended {
+        let byte = made.back[steps];
+        let Some(next) = table.look_up(*row, byte) else { break };
+        // SAFETY: the table gave this row.
+        unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+        steps += 1;
+    }
+    steps
+}
+
 /// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
 /// whether that was far enough to be worth it.
 pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
     let (mut slot, mut buffers) = (TABLE.borrow_mut(), BUFFERS.borrow_mut());
     let (table, Buffers { front, back, text }) = (table_for(&mut slot, digits), &mut *buffers);
-    let Some(mut state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
+    let Some(state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
         return (0, false);
     };
-    let (mut unfinished, mut total, mut most) = (0, 0, 16);
-    while queue.len() >= LEAST_BITS - 16 {
+    let mut made = Made { text, printed: 0, unfinished: 0, back, appended: 0, recent: 0 };
+    // A run that soon leaves the table should not pay for a whole batch.
+    let (mut row, mut total, mut most) = (row_of(state), 0, 16);
+    loop {
         // Near the memory limit, the plain code must find the very digit that passes it.
         let room =
             queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / u64::from(MOST_APPENDED);
-        let count = ((queue.len() - KEPT_BITS) / 8).min(room).min(most) as usize;
-        queue.copy_front(front, count);
-        let (mut row, mut steps, mut printed, mut recent, mut appended) =
-            (row_of(state), 0, 0, 0u64, 0);
-        let mut apply = |effects: &[Effect], row: Row, byte: u8| {
-            // SAFETY: the table has this index, and each buffer has room for a batch of the longest
-            // steps.
-            unsafe {
-                let effect = effects.get_unchecked(row as usize + usize::from(byte));
-                let place = text.as_mut_ptr().add(printed);
-                *place.cast() = effect.printed;
-                *place = effect.printed[0] | unfinished;
-                (printed, unfinished) =
-                    (printed + usize::from(effect.whole_bytes), effect.unfinished);
-                recent = recent << effect.appended_count | u64::from(effect.appended);
-                let aligned =
-                    recent.rotate_right(u32::from(effect.appended_count) + appended as u32 % 8);
-                *back.as_mut_ptr().add(appended / 8).cast() = aligned.to_be_bytes();
-                appended += usize::from(effect.appended_count);
-            }
-        };
-        if count == BATCH {
-            (steps, _) = table.run(state, &front[..count]);
-            for (&next, &byte) in table.taken(steps).iter().zip(&*front) {
-                apply(&table.source.effects, core::mem::replace(&mut row, next), byte);
-            }
+        let (count, length) = (room.min(most) as usize, queue.len() as usize);
+        let steps;
+        if length >= 8 * count + KEPT_BITS {
+            queue.copy_front(front, count);
+            (made.printed, made.appended) = (0, 0);
+            steps = run_long(table, &mut row, &front[..count], &mut made);
+            queue.drop_front(8 * steps);
+            queue.append(made.back, made.appended);
         } else {
-            // The effects are applied while the next look-up is on its way.
-            while steps < count
-                && let Some(next) = table.look_up(row, front[steps])
-            {
-                apply(&table.source.effects, core::mem::replace(&mut row, next), front[steps]);
-                steps += 1;
-            }
+            queue.copy_front(made.back, length / 8 + 1);
+            made.recent = u64::from(made.back[length / 8]) >> (8 - length % 8);
+            (made.printed, made.appended) = (0, length);
+            steps = run_short(table, &mut row, count, &mut made);
+            queue.clear();
+            queue.append(&made.back[steps..], made.appended - 8 * steps);
         }
-        queue.drop_front(8 * steps);
-        queue.append(back, appended);
-        Writer::new().write(&text[..printed]);
-        (state, total, most) = (state_of(row), total + steps, (4 * most).min(BATCH as u64));
+        Writer::new().write(&made.text[..made.printed]);
+        (total, most) = (total + steps, (4 * most).min(BATCH as u64));
         if steps < count.max(1) {
             break;
         }
     }
+    let (state, unfinished) = (state_of(row), made.unfinished);
     let State { at, phase, .. } = table.source.states[state as usize];
     if phase > 0 {
         Writer::new().write_byte(
             (phase..8).fold(unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
         );
     }
-    (at + usize::from(phase > 0), total >= 4)
+    (at + usize::from(phase > 0), total >= 8)
 }

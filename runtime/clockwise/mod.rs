@@ -4,6 +4,7 @@
 //! and a cursor is a bit address: 8 times a byte address, plus the bit. So generated code moves up
 //! to 56 bits with one load or store, and never needs to know where a character begins.
 
+mod entries;
 mod grid;
 mod input;
 mod machine;

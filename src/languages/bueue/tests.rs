@@ -52,6 +52,14 @@ proptest! {
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel, steps: 3_000_000, ..Trial::DEFAULT });
     }
+
+    #[test]
+    fn tables_agree_on_queues_that_stay_short(
+        integer in "1[01]{30,120}2([555568]{1,6}3?){1,4}(07|17|0|7|0110100[01]9)([555568]{1,6}3?){0,3}8714",
+    ) {
+        let options = Options { max_output: 20_000, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel: 0, steps: 300_000, ..Trial::DEFAULT });
+    }
 }
 
 proptest! {

@@ -163,6 +163,33 @@ proptest! {
     }
 }
 
+/// Mazes that go on printing, and that get a table.
+fn lively_mazes() -> impl Strategy<Value = String> {
+    let cells = |kinds: &'static [u8]| vec(proptest::sample::select(kinds), 240);
+    // Those that emit little for each read get narrow entries.
+    let cells = prop_oneof![cells(b"   ....;;SS+-?!R"), cells(b"   ..;;;;;SS+-?!R")];
+    let is_lively = |grid: &String| {
+        let trial = Trial { input: b"Each bit picks a way.", steps: 20_000, ..Trial::DEFAULT };
+        let (printed, ending) = interpret(&Grid::new(&Source::new("", grid)), &trial);
+        ending == Ending::StillRunning && printed.len() > 100 && optimised(grid).contains("look up")
+    };
+    (cells, 8..20usize)
+        .prop_map(|(cells, width)| walled(str::from_utf8(&cells).unwrap(), width))
+        .prop_filter("it must be lively", is_lively)
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(16))]
+
+    #[test]
+    fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) {
+        let mixed = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3);
+        let input: Vec<u8> = (0..130_000).map(|index| (mixed(index) >> 25) as u8).collect();
+        let options = Options { max_output: 150_000, ..Options::DEFAULT };
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 20_000_000, fuel: 0 });
+    }
+}
+
 #[test]
 fn long_runs_cross_buffers_and_start_the_input_over() {
     let input: Vec<u8> =

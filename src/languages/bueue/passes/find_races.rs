@@ -14,7 +14,7 @@ pub(super) fn find_races(mut blocks: Blocks) -> Blocks {
 fn race(blocks: &[Block], head: usize) -> Option<Race> {
     let is_marked = |block: &Block| block.digits.first() == Some(&b'2');
     let (first, longest) = (&blocks[head], blocks[head].cases.last()?);
-    if !is_marked(first) || *longest.lengths.end() < 2 * CHUNK_BITS {
+    if !is_marked(first) || *longest.lengths.end() < CHUNK_BITS {
         return None;
     }
     let rest = blocks[head + 1..]

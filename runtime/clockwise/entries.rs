@@ -1,0 +1,140 @@
+//! The entries of a maze's table, and how the bits of many are joined and emitted.
+
+use super::machine::Machine;
+use super::output::SLACK;
+use crate::contract::layout::MOST_EMITTED;
+use crate::kernels;
+use crate::transducer::Row;
+
+/// Some emitted bits, over a byte that says how many.
+pub type Emitted = u64;
+
+/// The most that one store emits.
+const STORE_BITS: u32 = 56;
+/// How many steps are joined at once.
+const AT_ONCE: usize = 256;
+/// So many of the longest steps fit the output's slack.
+pub const BETWEEN_COMMITS: usize = 8 * SLACK / MOST_EMITTED as usize / AT_ONCE * AT_ONCE;
+
+/// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
+pub trait Entry: Copy + Default + Into<u64> {
+    const MOST_BITS: u32;
+    const BITS_SHIFT: u32 = 8 * size_of::<Self>() as u32 - Self::MOST_BITS;
+    const MOST_STATES: usize = (1 << (Self::BITS_SHIFT - 8)) - 1;
+
+    fn from_low_bits(word: u64) -> Self;
+
+    /// The bits of both as in `Emitted`, which this type has room for if one store has.
+    fn join(self, second: Self) -> Self;
+
+    fn new(next: Row, emitted: Emitted) -> Self {
+        Self::from_low_bits(emitted >> 8 << Self::BITS_SHIFT | u64::from(next) | emitted & 0xFF)
+    }
+
+    #[inline(always)]
+    fn next_row(self) -> Row {
+        self.into() as Row & ((1 << Self::BITS_SHIFT) - 256)
+    }
+}
+
+impl Entry for u32 {
+    const MOST_BITS: u32 = 12;
+
+    fn from_low_bits(word: u64) -> Self {
+        word as Self
+    }
+
+    #[inline(always)]
+    fn join(self, second: Self) -> Self {
+        let bits = self >> Self::BITS_SHIFT << (second & 31) | second >> Self::BITS_SHIFT;
+        bits << 8 | self.wrapping_add(second) & 0xFF
+    }
+}
+
+impl Entry for u64 {
+    const MOST_BITS: u32 = MOST_EMITTED;
+
+    fn from_low_bits(word: u64) -> Self {
+        word
+    }
+
+    #[inline(always)]
+    fn join(self, second: Self) -> Self {
+        let bits = self >> Self::BITS_SHIFT << (second & 63) | second >> Self::BITS_SHIFT;
+        bits << 8 | self.wrapping_add(second) & 0xFF
+    }
+}
+
+/// If the bits are too many for a store, only the count says so.
+#[inline(always)]
+fn join_emitted(first: Emitted, second: Emitted) -> Emitted {
+    let bits = first >> 8 << (second & 63) | second >> 8;
+    bits << 8 | ((first & 0xFF) + (second & 0xFF)).min(0xFF)
+}
+
+/// Vectors do this well.
+#[inline(always)]
+fn join_pairs<'a, T: Copy, J>(
+    items: &[T],
+    joined: &'a mut [J],
+    join: impl Fn(T, T) -> J,
+) -> &'a [J] {
+    for (joined, &[first, second]) in joined.iter_mut().zip(items.as_chunks().0) {
+        *joined = join(first, second);
+    }
+    &joined[..items.len() / 2]
+}
+
+/// Emits `N` steps to a store wherever they fit one.
+#[inline(always)]
+fn emit<E: Entry, const N: usize>(entries: &[E], mut machine: Machine) -> Machine {
+    // SAFETY: the caller gives no more steps than fit the slack.
+    let mut store =
+        |word: u64, shift: u32| unsafe { machine.emit(word >> shift, (word as u8).into()) };
+    let (batches, rest) = if N > 1 { entries.as_chunks::<AT_ONCE>() } else { (&[][..], entries) };
+    let (mut twos, mut fours) = ([E::default(); AT_ONCE / 2], [0; AT_ONCE / 4]);
+    let (mut eights, mut sixteens) = ([0; AT_ONCE / 8], [0; AT_ONCE / 16]);
+    for batch in batches {
+        let twos = join_pairs(batch, &mut twos, E::join);
+        let mut joined: &[Emitted] = &[];
+        if N > 2 {
+            joined = join_pairs(twos, &mut fours, |first, second| {
+                join_emitted(first.into(), second.into())
+            });
+        }
+        if N > 4 {
+            joined = join_pairs(joined, &mut eights, join_emitted);
+        }
+        if N > 8 {
+            joined = join_pairs(joined, &mut sixteens, join_emitted);
+        }
+        for (index, group) in batch.as_chunks::<N>().0.iter().enumerate() {
+            let joined = if N > 2 { joined[index] } else { twos[index].into() };
+            if u32::from(joined as u8) <= STORE_BITS {
+                store(joined, 8);
+            } else {
+                core::hint::cold_path();
+                group.iter().for_each(|&entry| store(entry.into(), E::BITS_SHIFT));
+            }
+        }
+    }
+    rest.iter().for_each(|&entry| store(entry.into(), E::BITS_SHIFT));
+    machine
+}
+
+/// Emits at most `BETWEEN_COMMITS` steps, about `group` to a store. Returns the best group for them.
+pub fn emit_all<E: Entry>(entries: &[E], group: usize, machine: &mut Machine) -> usize {
+    let (before, always_fitting) = (machine.output, (STORE_BITS / E::MOST_BITS) as usize);
+    *machine = kernels::at_best(
+        #[inline(always)]
+        || match group.clamp(always_fitting, 64 / size_of::<E>()) {
+            0 | 1 => emit::<E, 1>(entries, *machine),
+            2 | 3 => emit::<E, 2>(entries, *machine),
+            4..8 => emit::<E, 4>(entries, *machine),
+            8..16 => emit::<E, 8>(entries, *machine),
+            _ => emit::<E, 16>(entries, *machine),
+        },
+    );
+    // On average a group fills two thirds of a store, so that few overflow it.
+    2 * STORE_BITS as usize / 3 * entries.len() / (machine.output - before + 1)
+}
