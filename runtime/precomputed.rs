@@ -33,6 +33,7 @@ extern "C" fn esolc_repeat(block: Table<u8>) -> ! {
         copies.iter_mut().zip(block.iter().cycle()).for_each(|(copy, &byte)| *copy = byte);
         block = copies;
     }
+    sink::expect_no_pauses();
     loop {
         ticker::hold(|| sink::write(block));
     }

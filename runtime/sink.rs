@@ -9,6 +9,8 @@ use crate::{exit, ticker};
 /// A write that fills a pipe puts the writer to sleep until the reader has emptied it, and then the
 /// reader sleeps in turn. With pieces of this size both keep going, which is several times as fast.
 const PIPE_PIECE: usize = 16 << 10;
+/// So much keeps the reader awake while the program computes. Waking it is most of a write's cost.
+const PIPE_ROOM: usize = 1 << 20;
 
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
 static WRITTEN: AtomicU64 = AtomicU64::new(0);
@@ -20,6 +22,11 @@ static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
 pub fn divert() {
     IS_DIVERTED.store(true, Relaxed);
     set_limit(u64::MAX);
+}
+
+/// For a program that only writes. A narrow pipe is faster then, since it stays in the cache.
+pub fn expect_no_pauses() {
+    PIECE.store(if sys::widen_output_pipe(0) { PIPE_PIECE / 2 } else { usize::MAX }, Relaxed);
 }
 
 pub fn set_limit(bytes: u64) {
@@ -41,9 +48,12 @@ pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
     let stream = if IS_DIVERTED.load(Relaxed) { Stream::Errors } else { Stream::Output };
     if bytes.len() > PIPE_PIECE && PIECE.load(Relaxed) == 0 {
-        PIECE.store(if sys::widen_output_pipe() { PIPE_PIECE } else { usize::MAX }, Relaxed);
+        PIECE.store(
+            if sys::widen_output_pipe(PIPE_ROOM) { PIPE_PIECE } else { usize::MAX },
+            Relaxed,
+        );
     }
-    let piece = PIECE.load(Relaxed).max(PIPE_PIECE);
+    let piece = Some(PIECE.load(Relaxed)).filter(|&piece| piece > 0).unwrap_or(usize::MAX);
     match bytes[..allowed as usize]
         .chunks(piece)
         .try_for_each(|piece| sys::write_all(stream, piece))

@@ -105,7 +105,7 @@ pub fn is_open(file: i32) -> bool {
 }
 
 /// Writing to a pipe in pieces is known to pay only on Linux.
-pub fn widen_output_pipe() -> bool {
+pub fn widen_output_pipe(_: usize) -> bool {
     false
 }
 

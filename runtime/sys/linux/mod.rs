@@ -65,18 +65,16 @@ pub fn is_open(file: i32) -> bool {
     unsafe { syscall(FCNTL, [file as usize, GET_FLAGS]) }.is_ok()
 }
 
-/// If standard output is a pipe, says so and gives it more room. Its reader then sleeps less often,
-/// and waking it is most of the cost of a write.
-pub fn widen_output_pipe() -> bool {
+/// If standard output is a pipe, says so and gives it at least so many bytes of room.
+pub fn widen_output_pipe(room: usize) -> bool {
     const SET_PIPE_SIZE: usize = 1031;
     const GET_PIPE_SIZE: usize = 1032;
-    const WIDE: usize = 1 << 20;
     // SAFETY: no pointers.
     let control =
         |command, size| unsafe { syscall(FCNTL, [Stream::Output as usize, command, size]) };
     let Ok(size) = control(GET_PIPE_SIZE, 0) else { return false };
-    if size < WIDE {
-        let _ = control(SET_PIPE_SIZE, WIDE);
+    if size < room {
+        let _ = control(SET_PIPE_SIZE, room);
     }
     true
 }

@@ -61,7 +61,7 @@ pub fn variable_is(name: &core::ffi::CStr, value: &[u8]) -> bool {
 pub fn take_over_from_compiler() {}
 
 /// Writing to a pipe in pieces is known to pay only on Linux.
-pub fn widen_output_pipe() -> bool {
+pub fn widen_output_pipe(_: usize) -> bool {
     false
 }
 
