@@ -27,6 +27,12 @@ pub fn start(drain: fn(), timeout_ms: u64) {
 }
 
 extern "C" fn tick() {
+    // qemu 7 calls a handler for x86-64 on a misaligned stack. A local like this makes it align.
+    #[repr(align(32))]
+    struct Aligned(#[expect(dead_code)] u8);
+    let aligned = Aligned(0);
+    core::hint::black_box(&aligned);
+
     let elapsed = sys::milliseconds() - STARTED_MS.load(Relaxed);
     ELAPSED_MS.store(elapsed, Relaxed);
     if elapsed.saturating_sub(TIMEOUT_MS.load(Relaxed)) > STUCK_READER_MS {

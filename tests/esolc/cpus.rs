@@ -54,3 +54,14 @@ fn an_executable_finds_out_what_its_cpu_has() {
         }
     }
 }
+
+#[test]
+fn the_timer_ticks_under_an_emulator() {
+    let folder = Folder::new();
+    let (built, executable) = folder.build("x86_64", &["-O1", "--lang=ul", "-e", "(a)S(:^):^"]);
+    let Some(qemu) = find_tool("qemu-x86_64").filter(|_| built.code == Some(0)) else {
+        return skip("the timer under qemu-x86_64");
+    };
+    let command = folder.command(&qemu, &[executable.to_str().unwrap(), "--timeout=0.1"]);
+    assert_eq!(Ran::of(command, b"").expect(124, "--timeout").stdout, b"a");
+}
