@@ -26,7 +26,14 @@ pub fn divert() {
 
 /// For a program that only writes. A narrow pipe is faster then, since it stays in the cache.
 pub fn expect_no_pauses() {
-    PIECE.store(if sys::widen_output_pipe(0) { PIPE_PIECE / 2 } else { usize::MAX }, Relaxed);
+    choose_piece(0, PIPE_PIECE / 2);
+}
+
+/// Gives a pipe this much room and pieces of this size. Any other output is written whole.
+fn choose_piece(room: usize, for_pipe: usize) -> usize {
+    let piece = if sys::widen_output_pipe(room) { for_pipe } else { usize::MAX };
+    PIECE.store(piece, Relaxed);
+    piece
 }
 
 pub fn set_limit(bytes: u64) {
@@ -47,13 +54,11 @@ pub fn batch_size(capacity: usize) -> usize {
 pub fn write(bytes: &[u8]) {
     let allowed = remaining().min(bytes.len() as u64);
     let stream = if IS_DIVERTED.load(Relaxed) { Stream::Errors } else { Stream::Output };
-    if bytes.len() > PIPE_PIECE && PIECE.load(Relaxed) == 0 {
-        PIECE.store(
-            if sys::widen_output_pipe(PIPE_ROOM) { PIPE_PIECE } else { usize::MAX },
-            Relaxed,
-        );
-    }
-    let piece = Some(PIECE.load(Relaxed)).filter(|&piece| piece > 0).unwrap_or(usize::MAX);
+    let piece = match PIECE.load(Relaxed) {
+        0 if bytes.len() > PIPE_PIECE => choose_piece(PIPE_ROOM, PIPE_PIECE),
+        0 => usize::MAX,
+        chosen => chosen,
+    };
     match bytes[..allowed as usize]
         .chunks(piece)
         .try_for_each(|piece| sys::write_all(stream, piece))

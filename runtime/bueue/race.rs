@@ -261,11 +261,11 @@ pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
             break;
         }
     }
-    let (state, unfinished) = (state_of(row), made.unfinished);
-    let State { at, phase, .. } = table.source.states[state as usize];
+    let State { at, phase, .. } = table.source.states[state_of(row) as usize];
     if phase > 0 {
         Writer::new().write_byte(
-            (phase..8).fold(unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
+            (phase..8)
+                .fold(made.unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
         );
     }
     (at + usize::from(phase > 0), total >= 8)
