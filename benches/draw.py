@@ -36,6 +36,7 @@ KINDS: dict[str, list[Callable[[random.Random], str]]] = {
         lambda rng: maze(rng, (8, 18), MAZE_CELLS),
         lambda rng: maze(rng, (24, 34), MAZE_CELLS),
         lambda rng: maze(rng, (8, 24), "   ...;;++--?!R"),
+        lambda rng: maze(rng, (8, 20), " ..;;;;;;;;;S+-?!R"),
     ],
     ".bueue": [
         lambda rng: queue_loop(rng, (4, 28), (6, 24)),

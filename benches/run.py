@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import draw
+import translated
+from edges import EDGES, Edge
 from measure import BASELINES, HERE, Bench, Command
 
 WORKLOADS = HERE / "workloads"
@@ -111,6 +113,48 @@ def drawn(bench: Bench) -> None:
                 found.append(bench.time_ratio(theirs, ours))
             del os.environ["ESOLC_CPU"]
         row(name, str(len(ratios[""])), *map(summary, ratios.values()))
+
+
+def large(bench: Bench) -> None:
+    levels = ["-O0", "-O1", "-O2"]
+    table("Program", "Bytes", *(f"`{level}`" for level in levels), "Build at `-O2`, in G", "Its peak MiB")
+    source, yardstick = bench.folder / "drawn.ul", bench.gcc(BASELINES / "underload.c")
+    results = []
+    for generate in translated.KINDS:
+        for size in translated.SIZES:
+            source.write_text(generate(random.Random(f"{size} {bench.seed}"), size))
+            build = [bench.esolc, "build", source, "-o", bench.folder / "built"]
+            cost = [f"{bench.time_ratio(build, yardstick):.1f}", f"{bench.peak_mebibytes(build):.0f}"]
+            theirs, ours = checked(bench, source, 1_000_000, levels)
+            results.append([bench.time_ratio(theirs, command) for command in ours])
+            ratios = (f"{ratio:.1f}x" for ratio in results[-1])
+            row(generate.__name__, f"{source.stat().st_size:,}", *ratios, *cost)
+    row("Median, lowest", "", *(summary(list(ratios)) for ratios in zip(*results)), "", "")
+
+
+def side_of(bench: Bench, edge: Edge, index: int) -> float:
+    source, limit = bench.folder / f"edge{edge.extension}", f"--max-output={edge.amount}"
+    source.write_text(edge.program(edge.sides[index]))
+    if edge.against_interpreter:
+        theirs: Command = [bench.esolc, "run", "--interpret", source, limit]
+    else:
+        theirs = bench.baseline(source, str(edge.amount))
+    if edge.is_pushed and index == 1:
+        runner = bench.folder / "runner.ul"
+        runner.write_text("^")
+        ours: Command = [bench.build(runner, edge.level), "--push", source.read_text(), limit]
+    else:
+        ours = [bench.build(source, edge.level), limit, *edge.options]
+    if bench.outcome(theirs) != bench.outcome(ours):
+        sys.exit(f"the outputs differ for {edge.name}")
+    return bench.time_ratio(theirs, ours)
+
+
+def edges(bench: Bench) -> None:
+    table("Edge", "Within", "Past")
+    for edge in EDGES:
+        note = ", against `--interpret`" if edge.against_interpreter else ""
+        row(edge.name + note, *(f"{side_of(bench, edge, index):.1f}x" for index in range(2)))
 
 
 def pipes(bench: Bench) -> None:
@@ -214,7 +258,7 @@ def builds(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, bits, computing, inlined, pipes, clue, builds]}
+    sections = {section.__name__: section for section in [drawn, large, edges, bits, computing, inlined, pipes, clue, builds]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")

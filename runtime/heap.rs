@@ -92,12 +92,38 @@ unsafe impl GlobalAlloc for Heap {
 /// A table of zeros, whose pages take no memory until they are used.
 pub struct Zeroed<T>(NonNull<T>, usize);
 
-impl<T> Zeroed<T> {
-    /// # Safety
-    /// Zeros must be a valid `T`.
-    pub unsafe fn new(count: usize) -> Self {
-        let pages = sys::map(count.max(1) * size_of::<T>());
+/// # Safety
+/// Zeros must be a valid value of the type.
+pub unsafe trait Zeroable: Copy {}
+
+// SAFETY: zeros are false.
+unsafe impl Zeroable for bool {}
+// SAFETY: zeros are a number.
+unsafe impl Zeroable for u32 {}
+// SAFETY: as above.
+unsafe impl Zeroable for u64 {}
+
+impl<T: Zeroable> Zeroed<T> {
+    pub fn new(count: usize) -> Self {
+        let pages = count.max(1).checked_mul(size_of::<T>()).and_then(sys::map);
         Self(pages.unwrap_or_else(|| exit::stop(Stop::OutOfMemory)).cast(), count)
+    }
+
+    /// Keeps the first `kept` words. The others may hold anything afterwards.
+    pub fn resize(&mut self, count: usize, kept: usize) {
+        if count == self.1 {
+            return;
+        }
+        let [old, new] = [self.1, count].map(|count| count.max(1).saturating_mul(size_of::<T>()));
+        // SAFETY: this is the whole mapping, and `&mut self` shows that nothing borrows from it.
+        match unsafe { sys::remap(self.0.as_ptr().cast(), old, new) } {
+            Some(moved) => (self.0, self.1) = (moved.cast(), count),
+            None => {
+                let mut other = Self::new(count);
+                other[..kept].copy_from_slice(&self[..kept]);
+                *self = other;
+            }
+        }
     }
 }
 

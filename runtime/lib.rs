@@ -10,6 +10,7 @@
 
 extern crate alloc;
 
+mod bits;
 mod bueue;
 mod clockwise;
 mod clue;

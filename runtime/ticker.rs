@@ -62,6 +62,13 @@ pub fn stop_if_late() {
     }
 }
 
+/// Lifts `--timeout` from a run that has ended, and returns it.
+pub fn take_timeout() -> u64 {
+    let timeout = TIMEOUT_MS.load(Relaxed);
+    TIMEOUT_MS.store(u64::MAX, Relaxed);
+    timeout
+}
+
 /// As of the last tick.
 pub fn elapsed_milliseconds() -> u64 {
     ELAPSED_MS.load(Relaxed)

@@ -33,6 +33,10 @@ mod contract;
 #[allow(dead_code)]
 #[path = "../runtime/numbers/mod.rs"]
 mod numbers;
+// Its tests need no runtime around them.
+#[cfg(test)]
+#[path = "../runtime/rope/policy.rs"]
+mod rope_policy;
 
 /// For the `esolc` binary, and no part of the interface.
 #[doc(hidden)]

@@ -51,7 +51,8 @@ extern "C" fn take_chunk() -> u64 {
     CHUNKS.borrow_mut().pop_front().unwrap_or(0).into()
 }
 
-/// The ends of the queue.
+/// The ends of the queue. A copy is only for keeping them in registers.
+#[derive(Clone, Copy)]
 pub struct Queue {
     /// The front bit is the highest, and unused bits are zero.
     front: u64,
@@ -150,11 +151,16 @@ impl Queue {
         CHUNK_COUNT.set(chunks.len());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, bit: bool) {
         if self.length >= self.limit {
             exit::stop(Stop::MemoryLimit(start::max_memory()));
         }
+        self.push_within_limit(bit);
+    }
+
+    #[inline(always)]
+    fn push_within_limit(&mut self, bit: bool) {
         self.length += 1;
         self.back = self.back << 1 | u64::from(bit);
         self.back_length += 1;
@@ -168,8 +174,8 @@ impl Queue {
         self.back & 1 == 1
     }
 
-    /// The queue must not be empty, here or for `pop` and `flip`.
-    #[inline]
+    /// The queue must not be empty, here or for `pop`, `rotate` and `flip`.
+    #[inline(always)]
     pub fn front(&mut self) -> bool {
         if self.front_length == 0 {
             let (bits, count) = match CHUNK_COUNT.get() {
@@ -181,7 +187,7 @@ impl Queue {
         self.front >> 63 == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> bool {
         let bit = self.front();
         self.front <<= 1;
@@ -190,7 +196,26 @@ impl Queue {
         bit
     }
 
-    #[inline]
+    /// Moves the front bit to the back.
+    #[inline(always)]
+    pub fn rotate(&mut self) {
+        let bit = self.pop();
+        self.push_within_limit(bit);
+    }
+
+    /// There must be 8 bits.
+    #[inline(always)]
+    pub fn pop_byte(&mut self) -> u8 {
+        if self.front_length < 8 {
+            return (0..8).fold(0, |byte, _| byte << 1 | u8::from(self.pop()));
+        }
+        (self.front_length, self.length) = (self.front_length - 8, self.length - 8);
+        let byte = self.front.to_be_bytes()[0];
+        self.front <<= 8;
+        byte
+    }
+
+    #[inline(always)]
     pub fn flip(&mut self) {
         self.front();
         self.front ^= 1 << 63;

@@ -3,6 +3,7 @@
 use super::machine::Machine;
 use super::output::SLACK;
 use crate::contract::layout::MOST_EMITTED;
+use crate::heap::Zeroable;
 use crate::kernels;
 use crate::transducer::Row;
 
@@ -10,14 +11,17 @@ use crate::transducer::Row;
 pub type Emitted = u64;
 
 /// The most that one store emits.
-const STORE_BITS: u32 = 56;
+pub const STORE_BITS: u32 = MOST_EMITTED;
+/// In place of a count, this says that the step is too long for its entry, and is kept in a list.
+/// Two of these add up to less than a byte, and to more than a store.
+const LONG: u8 = 127;
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
-/// So many of the longest steps fit the output's slack.
-pub const BETWEEN_COMMITS: usize = 8 * SLACK / MOST_EMITTED as usize / AT_ONCE * AT_ONCE;
+/// So many of the fullest entries fit the output's slack, with room for a store after them.
+const BETWEEN_COMMITS: usize = (8 * SLACK / <u64>::MOST_BITS as usize - 2) / AT_ONCE * AT_ONCE;
 
 /// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
-pub trait Entry: Copy + Default + Into<u64> {
+pub trait Entry: Zeroable + Default + Into<u64> {
     const MOST_BITS: u32;
     const BITS_SHIFT: u32 = 8 * size_of::<Self>() as u32 - Self::MOST_BITS;
     const MOST_STATES: usize = (1 << (Self::BITS_SHIFT - 8)) - 1;
@@ -29,6 +33,12 @@ pub trait Entry: Copy + Default + Into<u64> {
 
     fn new(next: Row, emitted: Emitted) -> Self {
         Self::from_low_bits(emitted >> 8 << Self::BITS_SHIFT | u64::from(next) | emitted & 0xFF)
+    }
+
+    /// For a step whose stores are this range of a list.
+    fn long(next: Row, first: usize, count: usize) -> Self {
+        assert!(Self::MOST_BITS > 32 && first < 1 << 28);
+        Self::new(next, ((first << 4 | count) << 8) as u64 | u64::from(LONG))
     }
 
     #[inline(always)]
@@ -52,7 +62,7 @@ impl Entry for u32 {
 }
 
 impl Entry for u64 {
-    const MOST_BITS: u32 = MOST_EMITTED;
+    const MOST_BITS: u32 = 40;
 
     fn from_low_bits(word: u64) -> Self {
         word
@@ -85,12 +95,32 @@ fn join_pairs<'a, T: Copy, J>(
     &joined[..items.len() / 2]
 }
 
-/// Emits `N` steps to a store wherever they fit one.
+/// # Safety
+/// As for `Machine::emit`.
 #[inline(always)]
-fn emit<E: Entry, const N: usize>(entries: &[E], mut machine: Machine) -> Machine {
-    // SAFETY: the caller gives no more steps than fit the slack.
-    let mut store =
-        |word: u64, shift: u32| unsafe { machine.emit(word >> shift, (word as u8).into()) };
+unsafe fn emit_one<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Machine) {
+    let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
+    if E::MOST_BITS <= 32 || count != LONG {
+        // SAFETY: the caller has room for the entry.
+        return unsafe { machine.emit(bits, count.into()) };
+    }
+    for &store in &long_steps[bits as usize >> 4..][..bits as usize & 15] {
+        // SAFETY: there is room for one store more than the entries, and this frees it again.
+        unsafe { machine.emit(store >> 8, (store as u8).into()) };
+        machine.commit();
+    }
+}
+
+/// Emits `N` steps to a store wherever they fit one.
+///
+/// # Safety
+/// As for `emit_all`, with at most `BETWEEN_COMMITS` entries since the last commit.
+#[inline(always)]
+unsafe fn emit<E: Entry, const N: usize>(
+    entries: &[E],
+    long_steps: &[Emitted],
+    mut machine: Machine,
+) -> Machine {
     let (batches, rest) = if N > 1 { entries.as_chunks::<AT_ONCE>() } else { (&[][..], entries) };
     let (mut twos, mut fours) = ([E::default(); AT_ONCE / 2], [0; AT_ONCE / 4]);
     let (mut eights, mut sixteens) = ([0; AT_ONCE / 8], [0; AT_ONCE / 16]);
@@ -110,31 +140,54 @@ fn emit<E: Entry, const N: usize>(entries: &[E], mut machine: Machine) -> Machin
         }
         for (index, group) in batch.as_chunks::<N>().0.iter().enumerate() {
             let joined = if N > 2 { joined[index] } else { twos[index].into() };
-            if u32::from(joined as u8) <= STORE_BITS {
-                store(joined, 8);
-            } else {
-                core::hint::cold_path();
-                group.iter().for_each(|&entry| store(entry.into(), E::BITS_SHIFT));
+            // SAFETY: either way these are the bits of the group, for which the caller has room.
+            unsafe {
+                if u32::from(joined as u8) <= STORE_BITS {
+                    machine.emit(joined >> 8, (joined as u8).into());
+                } else {
+                    core::hint::cold_path();
+                    group.iter().for_each(|&entry| emit_one(entry, long_steps, &mut machine));
+                }
             }
         }
     }
-    rest.iter().for_each(|&entry| store(entry.into(), E::BITS_SHIFT));
+    // SAFETY: as above.
+    rest.iter().for_each(|&entry| unsafe { emit_one(entry, long_steps, &mut machine) });
     machine
 }
 
-/// Emits at most `BETWEEN_COMMITS` steps, about `group` to a store. Returns the best group for them.
-pub fn emit_all<E: Entry>(entries: &[E], group: usize, machine: &mut Machine) -> usize {
-    let (before, always_fitting) = (machine.output, (STORE_BITS / E::MOST_BITS) as usize);
-    *machine = kernels::at_best(
-        #[inline(always)]
-        || match group.clamp(always_fitting, 64 / size_of::<E>()) {
-            0 | 1 => emit::<E, 1>(entries, *machine),
-            2 | 3 => emit::<E, 2>(entries, *machine),
-            4..8 => emit::<E, 4>(entries, *machine),
-            8..16 => emit::<E, 8>(entries, *machine),
-            _ => emit::<E, 16>(entries, *machine),
-        },
-    );
-    // On average a group fills two thirds of a store, so that few overflow it.
-    2 * STORE_BITS as usize / 3 * entries.len() / (machine.output - before + 1)
+/// Emits the steps, about `group` to a store. Returns the best group for the last of them.
+///
+/// # Safety
+/// Each entry must be long or have at most `E::MOST_BITS`, and each store at most `STORE_BITS`.
+pub unsafe fn emit_all<E: Entry>(
+    entries: &[E],
+    long_steps: &[Emitted],
+    mut group: usize,
+    machine: &mut Machine,
+) -> usize {
+    machine.commit();
+    for entries in entries.chunks(BETWEEN_COMMITS) {
+        let (before, always_fitting) = (machine.output(), (STORE_BITS / E::MOST_BITS) as usize);
+        *machine = kernels::at_best(
+            #[inline(always)]
+            // SAFETY: the caller vouches for the entries, and a commit has just been made.
+            || unsafe {
+                match group.clamp(always_fitting, 64 / size_of::<E>()) {
+                    0 | 1 => emit::<E, 1>(entries, long_steps, *machine),
+                    2 | 3 => emit::<E, 2>(entries, long_steps, *machine),
+                    4..8 => emit::<E, 4>(entries, long_steps, *machine),
+                    8..16 => emit::<E, 8>(entries, long_steps, *machine),
+                    _ => emit::<E, 16>(entries, long_steps, *machine),
+                }
+            },
+        );
+        // On average a group fills two thirds of a store, so that few overflow it. A long step may
+        // have sent the output, and then the cursor tells nothing.
+        if let Some(bits) = machine.output().0.checked_sub(before.0) {
+            group = 2 * STORE_BITS as usize / 3 * entries.len() / (bits + 1);
+        }
+        machine.commit();
+    }
+    group
 }

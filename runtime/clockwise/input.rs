@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::{CHARACTER_BITS, output};
+use crate::bits::Recent;
 use crate::contract::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::global::{Buffer, Global, Table};
 use crate::kernels::{self, OVERRUN};
@@ -60,22 +61,19 @@ impl Input {
     /// Appends the low `count` bits of `bits`.
     fn push(&mut self, bits: u64, count: usize) {
         let bytes = &mut self.packed[self.bits / 8..][..8];
-        // What lies past the last bit is arbitrary.
-        let word = u64::from(bytes[0] & !(0xFF >> (self.bits % 8))) << 56
-            | bits << (64 - count - self.bits % 8);
-        bytes.copy_from_slice(&word.to_be_bytes());
+        let mut recent = Recent::of_last_bytes([0, bytes[0]], self.bits % 8);
+        bytes.copy_from_slice(&recent.append(bits, count as u32, self.bits % 8));
         self.bits += count;
     }
 
-    fn append(&mut self, text: &[u8]) {
-        self.make_room(text.len());
-        let (head, rest) = text.split_at((self.characters().wrapping_neg() % 8).min(text.len()));
+    /// Appends the first `count` characters of the buffer.
+    fn append(&mut self, buffer: &[u8; READ_SIZE + OVERRUN], count: usize) {
+        self.make_room(count);
+        let text = &buffer[..READ_SIZE][..count];
+        let (head, rest) = text.split_at((self.characters().wrapping_neg() % 8).min(count));
         head.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
         let (groups, tail) = rest.as_chunks::<8>();
-        // SAFETY: there is room for the groups, and both buffers have room for the overrun.
-        unsafe {
-            kernels::squeeze(rest.as_ptr(), self.packed[self.bits / 8..].as_mut_ptr(), groups.len())
-        };
+        kernels::pack(&buffer[head.len()..], &mut self.packed[self.bits / 8..], groups.len());
         self.bits += groups.len() * 8 * CHARACTER_BITS;
         tail.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
     }
@@ -113,7 +111,7 @@ impl Input {
             usable = &text[..usable.iter().take_while(|byte| byte.is_ascii()).count()];
             self.ending = Ending::NotAscii(text[usable.len()]);
         }
-        self.append(usable);
+        self.append(&buffer, usable.len());
     }
 }
 
@@ -135,12 +133,12 @@ extern "C" fn esolc_clockwise_wait_if_all_read() {
     }
 }
 
-/// Called when a stretch wants more bits than lie before the limit. Returns the cursor with which
-/// to try the stretch again.
+/// Called when fused operations want more bits than lie before the limit. Returns the cursor with which
+/// to try them again.
 ///
-/// The stretch has already stored its output at `output_cursor`. The part that comes before the
+/// They have already stored their output at `output_cursor`. The part that comes before the
 /// first missing bit is right, and is sent now: the read may wait, or fault. The position is that
-/// of the stretch's first `.`.
+/// of their first `.`.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clockwise_starved(
     cursor: usize,

@@ -4,77 +4,126 @@ use core::cell::Cell;
 use core::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::{input, output};
+use crate::bits::{BitAddress, Recent};
+use crate::contract::stop::Position;
 use crate::global::Global;
 use crate::output::CURSOR;
 
+/// Only generated code makes one, and then both cursors lie in their buffers. They are private so
+/// that this stays true.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Machine {
     pub accumulator: i64,
-    /// Bit addresses in the packed buffers.
-    pub input: usize,
-    pub output: usize,
-    /// The last 64 bits emitted, the newest lowest.
-    pub recent: u64,
+    input: BitAddress,
+    output: BitAddress,
+    recent: Recent,
 }
 
-/// Where generated code leaves them for a call, and finds them afterwards.
+/// Where generated code leaves the registers for a call, and finds them afterwards.
 #[unsafe(export_name = "esolc_clockwise_registers")]
-pub static SAVED: Global<Cell<Machine>> =
-    Global::new(Cell::new(Machine { accumulator: 0, input: 0, output: 0, recent: 0 }));
+static SAVED: Global<Cell<Machine>> = Global::new(Cell::new(Machine {
+    accumulator: 0,
+    input: BitAddress(0),
+    output: BitAddress(0),
+    recent: Recent(0),
+}));
 
 impl Machine {
+    /// Works on the registers that generated code has saved.
+    ///
+    /// # Safety
+    /// It must have saved them for this call.
+    #[inline(always)]
+    pub unsafe fn with_saved<R>(work: impl FnOnce(&mut Self) -> R) -> R {
+        let mut machine = SAVED.get();
+        let result = work(&mut machine);
+        SAVED.set(machine);
+        result
+    }
+
+    #[inline(always)]
+    pub fn input(&self) -> BitAddress {
+        self.input
+    }
+
+    #[inline(always)]
+    pub fn output(&self) -> BitAddress {
+        self.output
+    }
+
     /// How many bits can be read without a wait or a fault.
     #[inline(always)]
     pub fn ready(&self) -> usize {
-        input::limit().saturating_sub(self.input)
+        input::limit().saturating_sub(self.input.0)
     }
 
-    /// At least 57 bits of input from `ahead` on, the first highest. Only the ready ones are right.
-    ///
-    /// # Safety
-    /// `ahead` must be no more than are ready.
+    /// Waits until a bit is ready. `at` is the command that wants it.
     #[inline(always)]
-    pub unsafe fn peek(&self, ahead: usize) -> u64 {
-        let cursor = self.input + ahead;
+    pub fn await_input(&mut self, at: Position) {
+        while self.ready() == 0 {
+            self.input = BitAddress(input::starved(self.input.0, self.output.0, &[0], at));
+        }
+    }
+
+    /// The bit of input so far ahead. It is arbitrary unless it is ready.
+    #[inline(always)]
+    pub fn peek(&self, ahead: usize) -> u64 {
+        let at = self.input.plus(ahead.min(self.ready()));
         // SAFETY: the packed input reaches at least 8 bytes past its limit.
-        u64::from_be_bytes(unsafe { *((cursor / 8) as *const [u8; 8]) }) << (cursor % 8)
+        u64::from(unsafe { *at.byte() } << at.phase() >> 7)
     }
 
-    /// The next bits of input, 8 to a byte.
-    ///
-    /// # Safety
-    /// They must be ready.
+    /// Copies the next bits of input, which must be ready, 8 to a byte.
     #[inline(always)]
-    pub unsafe fn peek_bytes(&self, bytes: &mut [u8]) {
-        // SAFETY: as in `peek`.
-        let packed =
-            unsafe { core::slice::from_raw_parts((self.input / 8) as *const u8, bytes.len() + 1) };
-        let phase = self.input % 8;
+    pub fn peek_bytes(&self, bytes: &mut [u8]) {
+        assert!(bytes.len() <= self.ready() / 8);
+        // SAFETY: these bits are ready, and the packed input reaches past them.
+        let packed = unsafe { core::slice::from_raw_parts(self.input.byte(), bytes.len() + 1) };
+        let phase = self.input.phase();
         for (byte, (first, second)) in bytes.iter_mut().zip(packed.iter().zip(&packed[1..])) {
             *byte = first << phase | second >> 1 >> (7 - phase);
         }
     }
 
-    /// Emits the low `count` bits, at most 56.
+    /// Moves past bits of input, which must be ready.
+    #[inline(always)]
+    pub fn skip(&mut self, bits: usize) {
+        assert!(bits <= self.ready());
+        self.input = self.input.plus(bits);
+    }
+
+    /// Emits the low `count` bits.
     ///
     /// # Safety
-    /// No more than `output::SLACK` bytes may be emitted between two calls to `commit`.
+    /// They must be at most 56, and at most `output::SLACK` bytes may be emitted between commits.
     #[inline(always)]
     pub unsafe fn emit(&mut self, bits: u64, count: u32) {
-        self.recent = self.recent.wrapping_shl(count) | bits;
-        let aligned = self.recent.rotate_right(count + self.output as u32 % 8);
+        debug_assert!(count <= 56 && output::has_room_at(self.output.plus(count as usize)));
+        let bytes = self.recent.append(bits, count, self.output.phase());
         // SAFETY: the cursor was under the limit at the last commit, and the slack follows that.
-        unsafe { *((self.output / 8) as *mut [u8; 8]) = aligned.to_be_bytes() };
-        self.output += count as usize;
+        unsafe { *self.output.byte().cast() = bytes };
+        self.output = self.output.plus(count as usize);
+    }
+
+    /// Moves the output cursor to `end`.
+    ///
+    /// # Safety
+    /// At least a byte must have been stored up to there, within the same slack as for `emit`.
+    #[inline(always)]
+    pub unsafe fn emitted_up_to(&mut self, end: BitAddress) {
+        debug_assert!(output::has_room_at(end));
+        // SAFETY: the caller vouches for the place.
+        (self.output, self.recent) =
+            (end, Recent::of_last_bytes(unsafe { *end.byte().sub(1).cast() }, end.phase()));
     }
 
     /// Shows the output to the timer, and sends it if the buffer is full.
     #[inline(always)]
     pub fn commit(&mut self) {
-        CURSOR.next.store(self.output, Release);
-        if self.output >= CURSOR.limit.load(Relaxed) {
-            self.output = output::esolc_clockwise_flush();
+        CURSOR.next.store(self.output.0, Release);
+        if self.output.0 >= CURSOR.limit.load(Relaxed) {
+            self.output = BitAddress(output::esolc_clockwise_flush());
         }
     }
 }

@@ -1,18 +1,28 @@
 //! Runs a loop that branches on its input, from the compiler's table for single bits.
 
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::marker::PhantomData;
 
-use super::entries::{BETWEEN_COMMITS, Emitted, Entry, emit_all};
-use super::machine::{Machine, SAVED};
+use super::entries::{Emitted, Entry, STORE_BITS, emit_all};
+use super::machine::Machine;
 use crate::global::{Global, Table};
 use crate::kernels;
 use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
 
+/// A call costs about as much as this many steps of a table save.
+const BREAK_EVEN_STEPS: isize = 3;
+/// How many steps of gain or of loss are remembered.
+const MOST_CREDIT: isize = 256;
+
 /// By the compiler's numbers.
 static TABLES: Global<RefCell<Vec<Option<AnyTable>>>> = Global::new(RefCell::new(Vec::new()));
 static BYTES: Global<RefCell<[u8; LARGE_BATCH]>> = Global::new(RefCell::new([0; LARGE_BATCH]));
+/// Generated code counts this down at each way into a table, and goes in once it has run out. So a
+/// table that keeps giving up at once is seldom tried.
+#[unsafe(export_name = "esolc_clockwise_table_wait")]
+static WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
+static CREDIT: Global<Cell<isize>> = Global::new(Cell::new(MOST_CREDIT));
 
 /// For each state and bit: the next state plus one, or zero, and what is emitted.
 type Transitions = &'static [[u64; 2]];
@@ -25,25 +35,41 @@ enum AnyTable {
 
 struct Maze<E> {
     transitions: Transitions,
+    /// What the steps emit that are too long for an entry.
+    long_steps: Vec<Emitted>,
     /// How many steps usually fit one store.
     group: usize,
     entry: PhantomData<E>,
 }
 
-impl<E: Entry> Loop for Maze<E> {
-    type Effect = Emitted;
+/// What up to 8 reads emit, in stores that are as full as they can be.
+#[derive(Clone, Copy, Default)]
+struct Stores {
+    stores: [Emitted; 8],
+    last: usize,
+}
+
+// SAFETY: an `Entry` keeps its row, since `new_table` picks one with room for all the states.
+unsafe impl<E: Entry> Loop for Maze<E> {
+    type Effect = Stores;
     type Entry = E;
 
-    fn step(&mut self, state: u32, bit: bool, effect: &mut Emitted) -> Option<u32> {
+    fn step(&mut self, state: u32, bit: bool, effect: &mut Stores) -> Option<u32> {
         let [next, emitted] = self.transitions[2 * state as usize + usize::from(bit)];
-        let count = u32::from(*effect as u8 + emitted as u8);
-        (count <= E::MOST_BITS).then_some(())?;
-        *effect = (*effect & !0xFF) << emitted as u8 | emitted & !0xFF | u64::from(count);
+        let count = |emitted: Emitted| u32::from(emitted as u8);
+        assert!(count(emitted) <= STORE_BITS);
+        effect.last += usize::from(count(effect.stores[effect.last]) + count(emitted) > STORE_BITS);
+        let store = &mut effect.stores[effect.last];
+        *store = ((*store & !0xFF) << count(emitted) | emitted) + u64::from(count(*store));
         (next as u32).checked_sub(1)
     }
 
-    fn entry(&mut self, _: usize, next: Row, effect: Emitted) -> E {
-        E::new(next, effect)
+    fn entry(&mut self, _: usize, next: Row, Stores { stores, last }: Stores) -> E {
+        if last == 0 && u32::from(stores[0] as u8) <= E::MOST_BITS {
+            return E::new(next, stores[0]);
+        }
+        self.long_steps.extend_from_slice(&stores[..=last]);
+        E::long(next, self.long_steps.len() - last - 1, last + 1)
     }
 
     fn next_row(entry: E) -> Row {
@@ -66,9 +92,9 @@ fn most_emitted(transitions: Transitions) -> u32 {
 
 fn new_table(transitions: Transitions) -> AnyTable {
     fn of_width<E: Entry>(transitions: Transitions) -> Transducer<Maze<E>> {
-        let maze = Maze { transitions, group: 1, entry: PhantomData };
-        // SAFETY: the entries are integers, and the compiler numbers the states from zero.
-        unsafe { Transducer::new(maze, transitions.len() / 2) }
+        assert!(transitions.len() / 2 <= E::MOST_STATES);
+        let maze = Maze { transitions, long_steps: Vec::new(), group: 1, entry: PhantomData };
+        Transducer::new(maze, transitions.len() / 2)
     }
     if transitions.len() / 2 <= u32::MOST_STATES && most_emitted(transitions) <= u32::MOST_BITS {
         AnyTable::Narrow(of_width(transitions))
@@ -77,41 +103,47 @@ fn new_table(transitions: Transitions) -> AnyTable {
     }
 }
 
-fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) {
+/// Returns how many steps it took.
+fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usize {
     let mut bytes = BYTES.borrow_mut();
     // A run that soon leaves the table should not pay for a whole batch.
-    let mut most = 14;
+    let (mut most, mut total) = (14, 0);
     while let count @ 1.. = batch_within((machine.ready() / 8).min(most)) {
-        // SAFETY: these bits are ready.
         kernels::at_best(
             #[inline(always)]
-            || unsafe { machine.peek_bytes(&mut bytes[..count]) },
+            || machine.peek_bytes(&mut bytes[..count]),
         );
         let (steps, state) = table.run(machine.accumulator as u32, &bytes[..count]);
-        let mut group = table.source.group;
-        for entries in table.taken(steps).chunks(BETWEEN_COMMITS) {
-            group = emit_all(entries, group, machine);
-            machine.commit();
-        }
-        table.source.group = group;
-        (machine.accumulator, machine.input) = (state.into(), machine.input + 8 * steps);
+        let Maze { long_steps, group, .. } = &table.source;
+        // SAFETY: `Maze::entry` made the entries and the long steps.
+        table.source.group = unsafe { emit_all(table.taken(steps), long_steps, *group, machine) };
+        machine.skip(8 * steps);
+        (machine.accumulator, total) = (state.into(), total + steps);
         if steps < count {
             break;
         }
         most = (4 * most).min(LARGE_BATCH);
     }
+    total
 }
 
 /// The accumulator holds the state, before and after. It stops where the table or the input does.
+///
+/// # Safety
+/// Generated code must have saved its registers.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_maze(number: usize, transitions: Table<[u64; 2]>) {
-    let (mut tables, mut machine) = (TABLES.borrow_mut(), SAVED.get());
+unsafe extern "C" fn esolc_clockwise_maze(number: usize, transitions: Table<[u64; 2]>) {
+    let mut tables = TABLES.borrow_mut();
     if tables.len() <= number {
         tables.resize_with(number + 1, || None);
     }
-    match tables[number].get_or_insert_with(|| new_table(transitions.get())) {
-        AnyTable::Narrow(table) => run(table, &mut machine),
-        AnyTable::Wide(table) => run(table, &mut machine),
-    }
-    SAVED.set(machine);
+    let table = tables[number].get_or_insert_with(|| new_table(transitions.get()));
+    let run_table = |machine: &mut Machine| match table {
+        AnyTable::Narrow(table) => run(table, machine),
+        AnyTable::Wide(table) => run(table, machine),
+    };
+    // SAFETY: the caller has saved them.
+    let steps = unsafe { Machine::with_saved(run_table) };
+    CREDIT.set((CREDIT.get() + steps as isize - BREAK_EVEN_STEPS).clamp(-MOST_CREDIT, MOST_CREDIT));
+    WAIT.set(-4 * CREDIT.get());
 }

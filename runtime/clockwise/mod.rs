@@ -1,16 +1,17 @@
 //! Input and output for Clockwise, as streams of bits.
 //!
 //! The language moves 7 bits a byte. Here both streams are packed without gaps, highest bit first,
-//! and a cursor is a bit address: 8 times a byte address, plus the bit. So generated code moves up
+//! and a cursor is a `BitAddress`. So generated code moves up
 //! to 56 bits with one load or store, and never needs to know where a character begins.
 
+mod engine;
 mod entries;
-mod grid;
 mod input;
 mod machine;
 mod maze;
 mod output;
 mod ring;
+mod steps;
 
 use crate::contract::options::Extras;
 use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};

@@ -3,6 +3,7 @@
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::CHARACTER_BITS;
+use crate::bits::BitAddress;
 use crate::global::Buffer;
 use crate::kernels::{self, OVERRUN};
 use crate::output::{CAPACITY, CURSOR};
@@ -11,8 +12,14 @@ use crate::{sink, ticker};
 /// A kernel may emit so many bytes past the limit before it looks at that.
 pub const SLACK: usize = 32 << 10;
 
-static BITS: Buffer<{ CAPACITY / 8 * CHARACTER_BITS + SLACK + OVERRUN }> = Buffer::new();
+const PACKED_BYTES: usize = CAPACITY / 8 * CHARACTER_BITS + SLACK;
+
+static BITS: Buffer<{ PACKED_BYTES + OVERRUN }> = Buffer::new();
 static CHARACTERS: Buffer<{ CAPACITY + 2 * SLACK + OVERRUN }> = Buffer::new();
+
+pub fn has_room_at(cursor: BitAddress) -> bool {
+    (BITS.address()..=BITS.address() + PACKED_BYTES).contains(&(cursor.byte() as usize))
+}
 
 /// Sends every whole character.
 pub fn drain() {
@@ -23,7 +30,7 @@ pub fn drain() {
     // SAFETY: the cursors lie in `BITS`, and both buffers have room for the overrun. The timer is
     // held, so nothing else uses `CHARACTERS`.
     unsafe {
-        kernels::spread(packed, sent % 8, characters, count.div_ceil(8));
+        kernels::unpack(packed, sent % 8, characters, count.div_ceil(8));
         sink::write(core::slice::from_raw_parts(characters, count));
     }
 }

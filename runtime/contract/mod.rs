@@ -3,7 +3,9 @@
 // Each side, and each system, uses only some of it.
 #![allow(dead_code)]
 
+pub mod accumulator;
 pub mod layout;
 pub mod options;
 pub mod quotes;
+pub mod ropes;
 pub mod stop;

@@ -4,7 +4,8 @@ use core::arch::aarch64::*;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use super::portable::{at_best, count_under};
-use super::{CONTROLS, LIMIT_VARIABLE, Lanes, Shuffle, portable};
+use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
+use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable};
 use crate::sys;
 
 static USES_NEON: AtomicBool = AtomicBool::new(false);
@@ -15,12 +16,12 @@ pub fn choose() {
 
 /// # Safety
 /// As for the portable form.
-pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
     const AS_WORDS: [u8; 16] = [7, 6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, 7];
     // SAFETY: the caller vouches for the room.
     unsafe {
         if !USES_NEON.load(Relaxed) {
-            return portable::spread(packed, skipped, characters, groups);
+            return portable::unpack(packed, skipped, characters, groups);
         }
         let (order, shift) = (vld1q_u8(AS_WORDS.as_ptr()), vdupq_n_s64(skipped as i64 - 8));
         for group in (0..groups).step_by(2) {
@@ -39,12 +40,12 @@ pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, gro
 
 /// # Safety
 /// As for the portable form.
-pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
+pub unsafe fn pack(characters: *const u8, packed: *mut u8, groups: usize) {
     const AS_BYTES: [u8; 16] = [6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, 255, 255];
     // SAFETY: the caller vouches for the room.
     unsafe {
         if !USES_NEON.load(Relaxed) {
-            return portable::squeeze(characters, packed, groups);
+            return portable::pack(characters, packed, groups);
         }
         let order = vld1q_u8(AS_BYTES.as_ptr());
         for group in (0..groups).step_by(2) {
@@ -63,24 +64,27 @@ pub fn lanes() -> Option<Lanes> {
 }
 
 /// # Safety
-/// The plan must be for these lanes, and both sides must have room for so many rounds.
+/// Both sides must have room for so many rounds, for the sources that the last one has in the
+/// next, and for `OVERRUN` bytes more.
 pub unsafe fn shuffle(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
     for round in 0..rounds {
-        for (&[from, to], controls) in
+        for (&Place { from, to }, controls) in
             plan.places.iter().zip(plan.controls.as_chunks::<{ 16 * CONTROLS }>().0)
         {
             // SAFETY: the caller vouches for the room.
             unsafe {
                 let control = |index: usize| vld1q_u8(controls.as_ptr().add(16 * index));
-                let source = vld1q_u8(input.add(round * plan.strides[0] + from as usize));
+                let source = vld1q_u8(input.add(round * plan.input_stride + from as usize));
                 let bits = (0..8).fold(source, |bits, bit| {
-                    let is_set =
-                        vtstq_u8(vqtbl1q_u8(source, control(2 * bit)), control(2 * bit + 1));
+                    let is_set = vtstq_u8(
+                        vqtbl1q_u8(source, control(source_byte(bit))),
+                        control(source_mask(bit)),
+                    );
                     vbslq_u8(vdupq_n_u8(0x80 >> bit), is_set, bits)
                 });
                 vst1q_u8(
-                    output.add(round * plan.strides[1] + to as usize),
-                    veorq_u8(bits, control(16)),
+                    output.add(round * plan.output_stride + to as usize),
+                    veorq_u8(bits, control(INVERTED)),
                 );
             }
         }

@@ -8,18 +8,19 @@
 #[cfg_attr(target_arch = "riscv64", path = "riscv64.rs")]
 mod cpu;
 mod portable;
-mod slides;
+mod shifts;
+mod shuffle;
 
-use alloc::vec::Vec;
 use core::ffi::CStr;
 
-pub use cpu::{at_best, choose, count_under, lanes, shuffle, spread, squeeze};
-pub use slides::Slides;
+pub use cpu::{at_best, choose, count_under, lanes, shuffle, unpack};
+pub use shifts::Shifts;
+pub use shuffle::Shuffle;
 
 /// The name of the best form that may be used: `baseline`, or `avx2`.
 const LIMIT_VARIABLE: &CStr = c"ESOLC_CPU";
 
-/// `spread` and `squeeze` take whole groups of 8 characters, which are 7 bytes when packed. All
+/// `unpack` and `pack` take whole groups of 8 characters, which are 7 bytes when packed. All
 /// kernels may read and write this many bytes past the last.
 pub const OVERRUN: usize = 72;
 
@@ -30,17 +31,25 @@ pub struct Lanes {
     pub bytes: usize,
 }
 
-/// Makes bytes each of whose bits is a copy of some input bit, or a constant.
-#[derive(Default)]
-pub struct Shuffle {
-    /// For each lane of each vector, the offsets from which it is loaded and at which it is stored.
-    pub places: Vec<[u32; 2]>,
-    /// `CONTROLS` vectors for each vector of output. For each bit, highest first, one says which byte
-    /// of the lane has its source, and one which bit that is. The last says which bits to invert.
-    pub controls: Vec<u8>,
-    /// The bytes by which input and output move on after all the vectors.
-    #[cfg_attr(target_arch = "riscv64", expect(dead_code))]
-    pub strides: [usize; 2],
+/// A bit of output.
+#[derive(Clone, Copy)]
+pub struct Bit {
+    /// The index of the input bit that it copies. Without one it is zero, unless it is inverted.
+    pub source: Option<u32>,
+    pub is_inverted: bool,
 }
 
-pub const CONTROLS: usize = 17;
+/// The mask for a bit of a stream, in the little-endian word that holds it.
+pub fn bit_in_word(index: usize) -> u64 {
+    1 << ((index % 64) ^ 7)
+}
+
+/// Packs so many groups of ASCII characters. Both slices must have room for the overrun.
+pub fn pack(characters: &[u8], packed: &mut [u8], groups: usize) {
+    let room = |bytes: usize, group: usize| bytes.checked_sub(OVERRUN).map(|bytes| bytes / group);
+    if groups > 0 {
+        assert!(Some(groups) <= room(characters.len(), 8).min(room(packed.len(), 7)));
+        // SAFETY: both sides were just found to have the room.
+        unsafe { cpu::pack(characters.as_ptr(), packed.as_mut_ptr(), groups) };
+    }
+}

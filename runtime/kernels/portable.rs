@@ -1,10 +1,10 @@
 //! The kernels for any CPU, which work within 64-bit words.
 
-/// Spreads packed bits over characters. The first `skipped` bits, fewer than 8, are left out.
+/// Unpacks bits into characters. The first `skipped` bits, fewer than 8, are left out.
 ///
 /// # Safety
 /// Both sides must have room for the groups, and for `OVERRUN` bytes more.
-pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
     for group in 0..groups {
         // SAFETY: the caller vouches for the room.
         let bits = u64::from_be_bytes(unsafe { *packed.add(7 * group).cast() }) >> (8 - skipped);
@@ -19,8 +19,8 @@ pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, gro
 /// Packs ASCII characters, highest bit first.
 ///
 /// # Safety
-/// As for `spread`.
-pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
+/// As for `unpack`.
+pub unsafe fn pack(characters: *const u8, packed: *mut u8, groups: usize) {
     for group in 0..groups {
         // SAFETY: the caller vouches for the room.
         let bytes = u64::from_be_bytes(unsafe { *characters.add(8 * group).cast() });
@@ -35,7 +35,7 @@ pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
 /// How many input bits are set under the masks, which start again every `stride` bytes.
 ///
 /// # Safety
-/// The input must have room for so many rounds, and there must be lanes.
+/// The input must be readable for `(rounds - 1) * stride + 8 * masks.len()` bytes.
 #[inline(always)]
 pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds: usize) -> u64 {
     let mut count = 0;

@@ -1,6 +1,6 @@
 //! riscv64 has only the portable kernels.
 
-pub use super::portable::{at_best, count_under, spread, squeeze};
+pub use super::portable::{at_best, count_under, pack, unpack};
 use super::{Lanes, Shuffle};
 
 pub fn choose() {

@@ -4,7 +4,8 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use super::{CONTROLS, LIMIT_VARIABLE, Lanes, Shuffle, portable};
+use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
+use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable};
 use crate::sys;
 
 const AVX2: u8 = 1;
@@ -66,7 +67,8 @@ pub fn lanes() -> Option<Lanes> {
 }
 
 /// # Safety
-/// The plan must be for these lanes, and both sides must have room for so many rounds.
+/// Both sides must have room for so many rounds, for the sources that the last one has in the
+/// next, and for `OVERRUN` bytes more.
 pub unsafe fn shuffle(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
     // SAFETY: there are lanes only if `choose` found the features.
     unsafe {
@@ -79,25 +81,25 @@ pub unsafe fn shuffle(plan: &Shuffle, input: *const u8, output: *mut u8, rounds:
 
 /// # Safety
 /// As for the portable form.
-pub unsafe fn spread(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
     // SAFETY: `choose` found the features, and the caller vouches for the room.
     unsafe {
         match VECTORS.load(Relaxed) {
-            AVX512 => spread_avx512(packed, skipped, characters, groups),
-            AVX2 => spread_avx2(packed, skipped, characters, groups),
-            _ => portable::spread(packed, skipped, characters, groups),
+            AVX512 => unpack_avx512(packed, skipped, characters, groups),
+            AVX2 => unpack_avx2(packed, skipped, characters, groups),
+            _ => portable::unpack(packed, skipped, characters, groups),
         }
     }
 }
 
 /// # Safety
 /// As for the portable form.
-pub unsafe fn squeeze(characters: *const u8, packed: *mut u8, groups: usize) {
+pub unsafe fn pack(characters: *const u8, packed: *mut u8, groups: usize) {
     // SAFETY: as above. Wider vectors gain nothing here, since the input is read only once.
     unsafe {
         match VECTORS.load(Relaxed) {
-            AVX512 | AVX2 => squeeze_avx2(characters, packed, groups),
-            _ => portable::squeeze(characters, packed, groups),
+            AVX512 | AVX2 => pack_avx2(characters, packed, groups),
+            _ => portable::pack(characters, packed, groups),
         }
     }
 }
@@ -112,8 +114,10 @@ const fn as_words<const N: usize>(lane: usize) -> [u8; N] {
     order
 }
 
+/// # Safety
+/// As for `unpack`.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-unsafe fn spread_avx512(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+unsafe fn unpack_avx512(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
     // Where in its word each character starts, the first in the lowest byte.
     let starts = _mm512_set1_epi64(0x080F_161D_242B_3239 - 0x0101_0101_0101_0101 * skipped as i64);
     // SAFETY: the caller vouches for the room.
@@ -131,8 +135,10 @@ unsafe fn spread_avx512(packed: *const u8, skipped: usize, characters: *mut u8, 
     }
 }
 
+/// # Safety
+/// As for `unpack`.
 #[target_feature(enable = "avx2")]
-unsafe fn spread_avx2(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+unsafe fn unpack_avx2(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
     let (shift, reversed) = (
         _mm256_set1_epi64x(8 - skipped as i64),
         _mm256_set_epi64x(
@@ -165,8 +171,10 @@ unsafe fn spread_avx2(packed: *const u8, skipped: usize, characters: *mut u8, gr
     }
 }
 
+/// # Safety
+/// As for `pack`.
 #[target_feature(enable = "avx2")]
-unsafe fn squeeze_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
+unsafe fn pack_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
     let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
         6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, -1, -1,
     ));
@@ -190,10 +198,12 @@ unsafe fn squeeze_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
     }
 }
 
+/// # Safety
+/// As for `shuffle`.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
     for round in 0..rounds {
-        for (&[from, to], controls) in
+        for (&Place { from, to }, controls) in
             plan.places.iter().zip(plan.controls.as_chunks::<{ 64 * CONTROLS }>().0)
         {
             // SAFETY: the caller vouches for the room.
@@ -201,12 +211,12 @@ unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, roun
                 let control =
                     |index: usize| _mm512_loadu_si512(controls.as_ptr().add(64 * index).cast());
                 let source =
-                    _mm512_loadu_si512(input.add(round * plan.strides[0] + from as usize).cast());
+                    _mm512_loadu_si512(input.add(round * plan.input_stride + from as usize).cast());
                 let mut bits = _mm512_setzero_si512();
                 for bit in 0..8 {
                     let is_set = _mm512_test_epi8_mask(
-                        _mm512_permutexvar_epi8(control(2 * bit), source),
-                        control(2 * bit + 1),
+                        _mm512_permutexvar_epi8(control(source_byte(bit)), source),
+                        control(source_mask(bit)),
                     );
                     bits = _mm512_mask_add_epi8(
                         bits,
@@ -216,14 +226,16 @@ unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, roun
                     );
                 }
                 _mm512_storeu_si512(
-                    output.add(round * plan.strides[1] + to as usize).cast(),
-                    _mm512_xor_si512(bits, control(16)),
+                    output.add(round * plan.output_stride + to as usize).cast(),
+                    _mm512_xor_si512(bits, control(INVERTED)),
                 );
             }
         }
     }
 }
 
+/// # Safety
+/// As for `shuffle`.
 #[target_feature(enable = "avx2")]
 unsafe fn shuffle_avx2(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
     for round in 0..rounds {
@@ -235,26 +247,26 @@ unsafe fn shuffle_avx2(plan: &Shuffle, input: *const u8, output: *mut u8, rounds
                 let control =
                     |index: usize| _mm256_loadu_si256(controls.as_ptr().add(32 * index).cast());
                 let (input, output) =
-                    (input.add(round * plan.strides[0]), output.add(round * plan.strides[1]));
+                    (input.add(round * plan.input_stride), output.add(round * plan.output_stride));
                 let source = _mm256_loadu2_m128i(
-                    input.add(high[0] as usize).cast(),
-                    input.add(low[0] as usize).cast(),
+                    input.add(high.from as usize).cast(),
+                    input.add(low.from as usize).cast(),
                 );
                 let mut bits = _mm256_setzero_si256();
                 for bit in 0..8 {
                     let picked = _mm256_and_si256(
-                        _mm256_shuffle_epi8(source, control(2 * bit)),
-                        control(2 * bit + 1),
+                        _mm256_shuffle_epi8(source, control(source_byte(bit))),
+                        control(source_mask(bit)),
                     );
                     bits = _mm256_add_epi8(
                         _mm256_add_epi8(bits, bits),
                         _mm256_min_epu8(picked, _mm256_set1_epi8(1)),
                     );
                 }
-                let bits = _mm256_xor_si256(bits, control(16));
-                _mm_storeu_si128(output.add(low[1] as usize).cast(), _mm256_castsi256_si128(bits));
+                let bits = _mm256_xor_si256(bits, control(INVERTED));
+                _mm_storeu_si128(output.add(low.to as usize).cast(), _mm256_castsi256_si128(bits));
                 _mm_storeu_si128(
-                    output.add(high[1] as usize).cast(),
+                    output.add(high.to as usize).cast(),
                     _mm256_extracti128_si256::<1>(bits),
                 );
             }

@@ -1,36 +1,47 @@
 //! Quotes for Clementine and Underload: ropes, and the two stacks that hold them.
 //!
 //! Generated code does the common things inline. It calls in here to get memory, to print, to fault,
-//! and to run what it has no code for.
+//! and to run what it has no code for. `contract::ropes` has the layout on which the two agree.
+//!
+//! The stack of frames holds the ropes that are waiting to run, so no depth of calls uses up the
+//! machine's own stack.
 
-mod budget;
 mod collect;
+mod commands;
+mod fault;
 mod interpret;
-mod nodes;
+mod memory;
+mod policy;
 mod print;
-mod stacks;
+mod room;
 mod text;
 
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell, RefMut};
 
-use crate::contract::layout::{MOST_NUMERAL, NUMERAL_SHAPE, RECORD_WORDS, ROPE_MARGIN};
 use crate::contract::options::Extras;
 use crate::contract::quotes::Syntax;
-use crate::contract::stop::{Position, Stop};
+use crate::contract::ropes::*;
 use crate::global::{Global, Table};
-use crate::{exit, output, sink, start, ticker};
+use crate::{output, sink, start, ticker};
 use collect::Collector;
-use nodes::{EMPTY, MISSING, Nodes, Rope, Shape};
+use interpret::{Mode, Pause};
+use memory::{Area, Ropes};
+use policy::Schedule;
 use print::Printer;
-use stacks::Stack;
 use text::{Landmark, Pushed, Text};
 
 struct Machine {
-    nodes: Nodes,
-    quotes: Stack,
-    frames: Stack,
+    heap: Area,
+    quotes: Area,
+    frames: Area,
     text: Text,
+    pieces: &'static [u32],
+    /// The low half of the address in the record of a shape that has no code of its own.
+    helper: u32,
+    /// Whether one constant may stand for several equal texts.
+    shares_text: bool,
+    schedule: Schedule,
     collector: Collector,
     printer: Printer,
 }
@@ -48,44 +59,62 @@ fn machine() -> RefMut<'static, Machine> {
 }
 
 impl Machine {
-    #[inline]
-    fn is_past_a_limit(&self) -> bool {
-        self.nodes.top > self.nodes.limit
-            || self.quotes.is_past_limit()
-            || self.frames.is_past_limit()
-    }
-
-    /// Returns where the rope is afterwards.
-    #[inline(never)]
-    fn make_room(&mut self, rope: Rope) -> Rope {
-        let mut rope = [rope];
-        self.quotes.make_room();
-        self.frames.make_room();
-        if self.nodes.top > self.nodes.limit {
-            self.collector
-                .make_room(&mut self.nodes, [&mut self.quotes.0, &mut self.frames.0, &mut rope]);
-            self.printer.forget();
-        }
-        self.nodes.publish_limits(self.quotes.limit(), self.frames.limit());
-        rope[0]
-    }
-
     /// Returns the rope that runs next.
     fn take_registers(&mut self) -> Rope {
         let [_, top, quotes, frames, rope] = REGISTERS.get();
-        self.nodes.top = top as Rope;
-        // SAFETY: generated code has filled every slot under each top.
-        unsafe {
-            self.quotes.set_top(quotes);
-            self.frames.set_top(frames);
-        }
+        self.heap.top = top;
+        self.quotes.top = self.quotes.index_at(quotes);
+        self.frames.top = self.frames.index_at(frames);
         rope as Rope
     }
 
     fn give_registers(&mut self, rope: Rope) {
-        let (base, top) = (self.nodes.base() as usize, self.nodes.top as usize);
-        REGISTERS.set([base, top, self.quotes.top(), self.frames.top(), rope as usize]);
+        let Self { heap, quotes, frames, .. } = self;
+        let (quotes, frames) = (quotes.address_of(quotes.top), frames.address_of(frames.top));
+        REGISTERS.set([heap.address_of(0), heap.top, quotes, frames, rope as usize]);
     }
+
+    /// Fills the stacks, bottom first: with the pushed quotes, and then with these constants.
+    fn fill(&mut self, quotes: &[Rope], frames: &[Rope]) -> Option<()> {
+        self.make_room(EMPTY)?;
+        for index in 0..self.text.pushed.len() {
+            let Pushed { start, numeral } = self.text.pushed[index];
+            let rope = match numeral {
+                _ if self.text.end_of(start as usize - 1) == start as usize => EMPTY,
+                0 => self.heap.add(&[TEXT, start]),
+                _ => self.heap.add(&[NUMERAL, start, numeral]),
+            };
+            self.quotes.add(&[rope]);
+            self.make_room(EMPTY)?;
+        }
+        for &quote in quotes {
+            self.quotes.add(&[quote]);
+            self.make_room(EMPTY)?;
+        }
+        for &frame in frames {
+            self.frames.add(&[frame]);
+            self.make_room(EMPTY)?;
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn print(&mut self, rope: Rope) {
+        self.printer.print(rope, Ropes(&self.heap.words), self.pieces, &mut self.text);
+    }
+}
+
+/// A heap that holds the compiler's records, with the address of its function in each.
+fn load_records(records: &[u32], functions: &[usize]) -> Area {
+    let mut heap = Area::new(records.len());
+    heap.words[..records.len()].copy_from_slice(records);
+    let mut code = record::CODE as usize;
+    while code < records.len() {
+        let address = functions[records[code] as usize];
+        (heap.words[code], heap.words[code + 1]) = (address as u32, (address >> 32) as u32);
+        code += records[code + 1] as usize;
+    }
+    heap
 }
 
 /// Parses the options, and returns the pushed quotes in their brackets, and a note of each.
@@ -105,44 +134,36 @@ fn start_with_pushes(syntax: Syntax, drain: fn()) -> (Vec<u8>, Vec<Pushed>) {
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_start(
     syntax: usize,
+    shares_text: usize,
     text: Table<u8>,
     landmarks: Table<Landmark>,
-    shapes: Table<Shape>,
+    entries: Table<Entry>,
+    records: Table<u32>,
     pieces: Table<u32>,
     functions: Table<usize>,
 ) {
     let syntax = Syntax::from_word(syntax);
-    let (pushed, notes) = start_with_pushes(syntax, output::drain);
-    let text = Text::new(text.get(), syntax, landmarks.get(), &pushed, notes);
-    let nodes = Nodes::new(shapes.get(), pieces.get(), functions.get());
-    let (quotes, frames, collector, printer) = Default::default();
-    MACHINE.replace(Some(Machine { nodes, quotes, frames, text, collector, printer }));
+    let pushed = start_with_pushes(syntax, output::drain);
+    let mut quotes = Area::new(MARGIN);
+    quotes.words[..MARGIN].fill(MISSING);
+    MACHINE.replace(Some(Machine {
+        heap: load_records(records.get(), functions.get()),
+        quotes,
+        frames: Area::new(0),
+        text: Text::new(text.get(), syntax, landmarks.get(), entries.get(), pushed),
+        pieces: pieces.get(),
+        helper: functions.get()[INTERPRETED as usize] as u32,
+        shares_text: shares_text != 0,
+        schedule: Schedule::default(),
+        collector: Collector::default(),
+        printer: Printer::default(),
+    }));
 }
 
-/// Fills the stacks, bottom first, with the pushed quotes and then with shapes that have no holes.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_fill(quotes: Table<u32>, frames: Table<u32>) {
-    let machine = &mut *machine();
-    let pushed = ROPE_MARGIN..ROPE_MARGIN + machine.text.pushed.len();
-    for index in 0..pushed.end + quotes.get().len() {
-        machine.make_room(EMPTY);
-        let rope = match index.checked_sub(pushed.start) {
-            None => MISSING,
-            Some(at) if index < pushed.end => match machine.text.pushed[at] {
-                // One is the empty quote.
-                Pushed { start, numeral: 0 | 2 } => {
-                    machine.text.literal(start, &mut machine.nodes).0
-                }
-                Pushed { start, numeral } => machine.nodes.add(NUMERAL_SHAPE, &[start, numeral]),
-            },
-            _ => quotes.get()[index - pushed.end] * RECORD_WORDS,
-        };
-        machine.quotes.0.push(rope);
-    }
-    for shape in frames.get() {
-        machine.frames.0.push(shape * RECORD_WORDS);
-        machine.make_room(EMPTY);
-    }
+extern "C" fn esolc_rope_fill(quotes: Table<Rope>, frames: Table<Rope>) {
+    let mut machine = machine();
+    machine.fill(quotes.get(), frames.get()).unwrap_or_else(|| room::exceeded());
     machine.give_registers(EMPTY);
 }
 
@@ -165,9 +186,23 @@ extern "C" fn esolc_clementine_start_known(syntax: usize, halts: usize) {
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_help() {
     let mut machine = machine();
+    let mut rope = machine.take_registers();
+    loop {
+        rope = machine.make_room(rope).unwrap_or_else(|| room::exceeded());
+        match machine.interpret(rope, Mode::Real) {
+            Pause::Before(next) => rope = next,
+            Pause::Native(next) => return machine.give_registers(next),
+            Pause::Fault(offset) => machine.fault_at(offset),
+        }
+    }
+}
+
+/// Reports the fault that the next rope ends in.
+#[unsafe(no_mangle)]
+extern "C" fn esolc_rope_fault() -> ! {
+    let mut machine = machine();
     let rope = machine.take_registers();
-    let rope = machine.interpret(rope);
-    machine.give_registers(rope);
+    machine.fault_in(rope)
 }
 
 #[unsafe(no_mangle)]
@@ -187,31 +222,12 @@ extern "C" fn esolc_rope_print_stack(is_aside: usize) {
     }
     let mut machine = machine();
     machine.take_registers();
-    machine.print_stack();
-}
-
-/// A command that may fault.
-#[repr(C)]
-struct Site {
-    at: Position,
-    command: u32,
-}
-
-impl Site {
-    fn command(&self) -> char {
-        char::from_u32(self.command).unwrap_or(char::REPLACEMENT_CHARACTER)
+    let [opening, closing] = machine.text.syntax.brackets();
+    for index in machine.quotes.floor..machine.quotes.top {
+        output::Writer::new().write_byte(opening);
+        let quote = machine.quotes.words[index];
+        machine.print(quote);
+        output::Writer::new().write_byte(closing);
     }
-}
-
-/// `sites` has the command that faults for each number of quotes that may lie under `top`.
-#[unsafe(no_mangle)]
-extern "C" fn esolc_rope_underflow(top: usize, sites: Table<Site>) -> ! {
-    let depth = (top - machine().quotes.0.as_ptr() as usize) / size_of::<Rope>() - ROPE_MARGIN;
-    let site = &sites.get()[depth];
-    exit::stop(Stop::Underflow { command: site.command(), at: site.at })
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn esolc_rope_unknown(site: &Site) -> ! {
-    exit::stop(Stop::UnknownCommand { command: site.command(), at: site.at })
+    output::Writer::new().write_byte(b'\n');
 }

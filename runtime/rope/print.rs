@@ -2,21 +2,24 @@
 //!
 //! A long rope is mostly the same few nodes over and over. So the printer remembers where in the
 //! output buffer it put each node, and copies the text from there when the node recurs. That makes
-//! printing about as fast as copying, and costs concatenation nothing.
+//! printing about as fast as copying, and costs concatenation nothing. The laps of a repeat are
+//! copied too, twice as many each time.
 
 use alloc::vec::Vec;
 use core::cell::RefCell;
 
-use super::nodes::Rope;
-use super::{Machine, budget};
-use crate::contract::layout::*;
+use super::memory::Ropes;
+use super::policy::LEAST_GROWTH;
+use super::room;
+use super::text::Text;
+use crate::contract::ropes::*;
+use crate::contract::stop::Stop;
+use crate::exit;
 use crate::global::Global;
-use crate::output::Writer;
+use crate::output::{CAPACITY, Writer};
 
 /// How many printed nodes are remembered, and how many nested ones are followed at once.
 const MEMORY: usize = 256;
-/// In place of a piece's index, this stands for a closing bracket.
-const CLOSING: u32 = u32::MAX;
 
 static RECENT: Global<RefCell<Recent>> = Global::new(RefCell::new(Recent {
     printed: [Printed { node: 0, start: 0, end: 0 }; MEMORY],
@@ -37,92 +40,122 @@ struct Recent {
     unfinished: [Printed; MEMORY],
 }
 
+/// A node that is partly printed, and the index of its next piece or lap, under these flags.
+type Pending = (Rope, u32);
+const CLOSES_BRACKET: u32 = 1 << 31;
+const IS_FINISHED: u32 = 1 << 30;
+
 #[derive(Default)]
 pub struct Printer {
-    /// Nodes, each with the index of its next piece or repeat.
-    pending: Vec<(Rope, u32)>,
+    pending: Vec<Pending>,
     /// Nodes that were printed before this output position may have moved since.
     valid_from: usize,
-}
-
-impl Printer {
-    pub fn forget(&mut self) {
-        self.valid_from = Writer::new().position() + 1;
-    }
+    /// How much of the memory limit no array has taken.
+    pub spare_words: usize,
 }
 
 fn slot(node: Rope) -> usize {
     (node.wrapping_mul(0x9E37_79B9) >> 24) as usize
 }
 
+/// The list is passed by value, so that its length can stay in a register.
 #[inline]
-fn push(mut pending: Vec<(Rope, u32)>, item: (Rope, u32)) -> Vec<(Rope, u32)> {
+fn push(mut pending: Vec<Pending>, item: Pending, spare_words: usize) -> Vec<Pending> {
+    /// Nothing can be reclaimed in the middle of a print, so the list may pass the limit by half.
     #[cold]
-    fn grown(mut pending: Vec<(Rope, u32)>) -> Vec<(Rope, u32)> {
-        let wanted = size_of_val(&*pending) / 4;
-        budget::grow(&mut pending, wanted);
+    fn grown(mut pending: Vec<Pending>, spare_words: usize) -> Vec<Pending> {
+        if size_of_val(&*pending) / size_of::<Rope>() > spare_words + room::limit() / 2 {
+            room::exceeded();
+        }
+        if pending.try_reserve_exact(LEAST_GROWTH.max(pending.len() / 4)).is_err() {
+            exit::stop(Stop::OutOfMemory);
+        }
         pending
     }
-    // It is passed by value, so that its length can stay in a register.
     while pending.len() == pending.capacity() {
-        pending = grown(pending);
+        pending = grown(pending, spare_words);
     }
     pending.push(item);
     pending
 }
 
-impl Machine {
-    /// Prints the rope and returns true if it is plain text.
-    #[inline(always)]
-    fn print_if_text(&mut self, rope: Rope, out: &mut Writer) -> bool {
-        let number = self.nodes.shape_number(rope);
-        let shape = &self.nodes.shapes[number as usize];
-        if shape.kind != KIND_TEXT {
-            return false;
+/// Prints the rope and returns true if it is plain text.
+#[inline(always)]
+fn print_if_text(rope: Rope, ropes: Ropes, text: &mut Text, out: &mut Writer) -> bool {
+    let record = ropes.record(rope);
+    if ropes.sizes(record).kind != KIND_TEXT {
+        return false;
+    }
+    let (start, length) = if record == TEXT || record == NUMERAL {
+        let start = ropes.word(rope, 1) as usize;
+        (start, text.end_of(start - 1) - start)
+    } else {
+        (ropes.word(record, record::START) as usize, ropes.word(record, record::LENGTH) as usize)
+    };
+    let bytes = &text.bytes[start..];
+    match bytes.first_chunk::<TEXT_PADDING>() {
+        Some(block) if length <= TEXT_PADDING => out.write_short(block, length),
+        _ => out.write(&bytes[..length]),
+    }
+    true
+}
+
+/// As `Ropes::piece_of`. Going down a chain of nodes would wait for four loads in each: the record,
+/// the start of its pieces, the piece and the hole. With a branch, it waits only for the last.
+#[inline(always)]
+fn likely_first_hole(ropes: Ropes, node: Rope, piece: u32) -> Rope {
+    match piece & !(PIECE_IS_WRAPPED | PIECE_IS_LAST) {
+        PIECE_IS_HOLE => ropes.word(node, 1),
+        _ => ropes.piece_of(node, core::hint::black_box(piece)),
+    }
+}
+
+/// Copies laps of a repeat, given that one has been printed since `start`, until `done` is `count`
+/// or a copy fails. Returns how many are done then.
+#[inline(never)]
+fn copy_laps(start: usize, mut done: u32, count: u32) -> u32 {
+    let mut out = Writer::new();
+    let (length, mut at_hand) = ((out.position() - start).max(1), 1);
+    while done < count {
+        let laps = at_hand.min(count - done).min((CAPACITY / length).max(1) as u32);
+        if !out.try_repeat(out.position() - laps as usize * length, out.position()) {
+            break;
         }
-        let (mut start, mut length) = (shape.start, shape.length);
-        if number == TEXT_SHAPE || number == NUMERAL_SHAPE {
-            start = self.nodes.word(rope + 1);
-            length = self.text.end_of(start, &self.nodes) - start;
-        }
-        let (text, length) = (&self.text.bytes[start as usize..], length as usize);
-        match text.first_chunk::<TEXT_PADDING>() {
-            Some(block) if length <= TEXT_PADDING => out.write_short(block, length),
-            _ => out.write(&text[..length]),
-        }
-        true
+        (done, at_hand) = (done + laps, at_hand + laps);
+    }
+    done
+}
+
+impl Printer {
+    pub fn forget(&mut self) {
+        self.valid_from = Writer::new().position() + 1;
     }
 
     #[inline(never)]
-    pub fn print(&mut self, rope: Rope) {
-        if !self.print_if_text(rope, &mut Writer::new()) {
-            self.print_tree(rope);
+    pub fn print(&mut self, rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
+        if !print_if_text(rope, ropes, text, &mut Writer::new()) {
+            self.print_tree(rope, ropes, pieces, text);
         }
-    }
-
-    pub fn print_stack(&mut self) {
-        let [opening, closing] = self.text.syntax.brackets();
-        for index in ROPE_MARGIN..self.quotes.0.len() {
-            Writer::new().write_byte(opening);
-            self.print(self.quotes.0[index]);
-            Writer::new().write_byte(closing);
-        }
-        Writer::new().write_byte(b'\n');
     }
 
     #[inline(never)]
-    fn print_tree(&mut self, mut rope: Rope) {
-        let mut pending = core::mem::take(&mut self.printer.pending);
+    fn print_tree(&mut self, mut rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
+        let mut pending = core::mem::take(&mut self.pending);
         let Recent { printed, unfinished } = &mut *RECENT.borrow_mut();
         let (mut unfinished_count, mut out) = (0, Writer::new());
-        let [opening, closing] = self.text.syntax.brackets();
+        let [opening, closing] = text.syntax.brackets();
+        // The repeat that began a lap most lately, and where.
+        let mut latest_lap = (EMPTY, 0);
+        // Whether `rope` has been printed. If it has not, it is not plain text.
+        let mut is_done = false;
         'printing: loop {
-            let known = printed[slot(rope)];
-            let is_done = self.print_if_text(rope, &mut out)
-                || known.node == rope
-                    && known.start >= self.printer.valid_from
-                    && out.try_repeat(known.start, known.end);
-            let (node, index) = if is_done {
+            is_done = is_done || {
+                let known = &printed[slot(rope)];
+                known.node == rope
+                    && known.start >= self.valid_from
+                    && out.try_repeat(known.start, known.end)
+            };
+            let (node, mut index) = if core::mem::take(&mut is_done) {
                 loop {
                     while let Some(&Printed { node, start, .. }) = unfinished
                         .get(usize::wrapping_sub(unfinished_count, 1))
@@ -131,10 +164,12 @@ impl Machine {
                         printed[slot(node)] = Printed { node, start, end: out.position() };
                         unfinished_count -= 1;
                     }
-                    match pending.pop() {
-                        Some((_, CLOSING)) => out.write_byte(closing),
-                        Some(next) => break next,
-                        None => break 'printing,
+                    let Some((node, next)) = pending.pop() else { break 'printing };
+                    if next & CLOSES_BRACKET != 0 {
+                        out.write_byte(closing);
+                    }
+                    if next & IS_FINISHED == 0 {
+                        break (node, next & !CLOSES_BRACKET);
                     }
                 }
             } else {
@@ -142,25 +177,51 @@ impl Machine {
                     *entry = Printed { node: rope, start: out.position(), end: pending.len() };
                     unfinished_count += 1;
                 }
-                (rope, self.nodes.shapes[self.nodes.shape_number(rope) as usize].start)
+                (rope, ropes.word(ropes.record(rope), record::START))
             };
-            if self.nodes.shape_number(node) == REPEAT_SHAPE {
-                if index + 1 < !self.nodes.word(node + 2) {
-                    pending = push(pending, (node, index + 1));
+            if ropes.record(node) == REPEAT {
+                let count = ropes.word(node, 2) - COUNT_TAG;
+                if index > 0 && latest_lap.0 == node {
+                    drop(out);
+                    index = copy_laps(latest_lap.1, index, count);
+                    out = Writer::new();
                 }
-                rope = self.nodes.word(node + 1);
+                if index + 1 < count {
+                    pending = push(pending, (node, index + 1), self.spare_words);
+                }
+                (latest_lap, rope) = ((node, out.position()), ropes.word(node, 1));
+                is_done = index == count || print_if_text(rope, ropes, text, &mut out);
                 continue;
             }
-            let piece = self.nodes.pieces[index as usize];
-            if piece & PIECE_IS_LAST == 0 {
-                pending = push(pending, (node, index + 1));
+            // Plain text is printed at once. The first piece that is not is gone into.
+            loop {
+                let piece = pieces[index as usize];
+                let (is_wrapped, is_last) =
+                    (piece & PIECE_IS_WRAPPED != 0, piece & PIECE_IS_LAST != 0);
+                if is_wrapped {
+                    out.write_byte(opening);
+                }
+                (rope, index) = (likely_first_hole(ropes, node, piece), index + 1);
+                if !print_if_text(rope, ropes, text, &mut out) {
+                    let next = if is_last { IS_FINISHED } else { index };
+                    if is_wrapped || !is_last {
+                        let next = next | if is_wrapped { CLOSES_BRACKET } else { 0 };
+                        pending = push(pending, (node, next), self.spare_words);
+                    }
+                    break;
+                }
+                if is_wrapped {
+                    out.write_byte(closing);
+                }
+                if is_last {
+                    is_done = true;
+                    break;
+                }
             }
-            if piece & PIECE_IS_WRAPPED != 0 {
-                out.write_byte(opening);
-                pending = push(pending, (node, CLOSING));
-            }
-            rope = self.nodes.piece_of(node, piece);
         }
-        self.printer.pending = pending;
+        // A long list is not counted against the limit, so it is not kept.
+        if size_of::<Pending>() * pending.capacity() <= room::limit() / 4 {
+            self.pending = pending;
+        }
     }
 }

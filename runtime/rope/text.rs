@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::budget;
-use super::nodes::{Nodes, Rope};
-use crate::contract::layout::{KIND_TEXT, RECORD_WORDS, TEXT_PADDING, TEXT_SHAPE};
+use super::commands::Command;
 use crate::contract::quotes::Syntax;
+use crate::contract::ropes::{Entry, Rope, TEXT_PADDING};
 use crate::contract::stop::Position;
+use crate::heap::Zeroed;
 
 /// The position of a byte of the text. Those after it follow on, up to the next landmark.
 #[repr(C)]
@@ -22,15 +22,23 @@ pub struct Pushed {
     pub numeral: u32,
 }
 
+/// Two links that are no ropes: the compiler has made no constant for the code, and there is no code.
+pub const NOT_COMPILED: u32 = 1;
+pub const NOTHING: u32 = 2;
+
 pub struct Text {
     /// The program ends in a closing bracket, as a quote does.
     pub bytes: &'static [u8],
+    pub program_length: usize,
     pub syntax: Syntax,
-    landmarks: &'static [Landmark],
+    /// What the interpreter does at each byte, decoded when it first gets there.
+    pub commands: Zeroed<Command>,
     pub pushed: Vec<Pushed>,
-    /// At each opening bracket, the offset of its partner. At each closing one, the rope of the
-    /// quote if the compiler made one. It is filled in when it is first needed.
-    brackets: Vec<u32>,
+    landmarks: &'static [Landmark],
+    entries: &'static [Entry],
+    /// A word for each byte, which is zero until it is first needed. An opening bracket has the
+    /// offset of its partner. A closing bracket has the quote, and a call has what follows it.
+    pub links: Zeroed<u32>,
 }
 
 impl Text {
@@ -39,60 +47,96 @@ impl Text {
         program: &'static [u8],
         syntax: Syntax,
         landmarks: &'static [Landmark],
-        pushed: &[u8],
-        mut notes: Vec<Pushed>,
+        entries: &'static [Entry],
+        (pushed, mut notes): (Vec<u8>, Vec<Pushed>),
     ) -> Self {
-        let mut bytes = program;
-        if !pushed.is_empty() {
-            let mut all = Vec::new();
-            budget::reserve(&mut all, program.len() + pushed.len() + TEXT_PADDING);
-            [program, pushed, &[0; TEXT_PADDING]]
-                .into_iter()
-                .for_each(|part| all.extend_from_slice(part));
-            bytes = all.leak();
-        }
+        let bytes = match pushed.is_empty() {
+            true => program,
+            false => [program, &pushed, &[0; TEXT_PADDING]].concat().leak(),
+        };
         notes.iter_mut().for_each(|note| note.start += program.len() as u32);
-        Self { bytes, syntax, landmarks, pushed: notes, brackets: Vec::new() }
+        Self {
+            bytes,
+            program_length: program.len(),
+            syntax,
+            commands: Zeroed::new(bytes.len()),
+            pushed: notes,
+            landmarks,
+            entries,
+            links: Zeroed::new(bytes.len()),
+        }
+    }
+
+    /// From now on, every quote is the text at its own place.
+    pub fn forget_constants(&mut self) {
+        (self.entries, self.links) = (&[], Zeroed::new(self.bytes.len()));
+    }
+
+    pub fn command_at(&self, at: usize) -> Command {
+        Command::of_byte(self.syntax, self.bytes[at])
+    }
+
+    /// Where the quote ends that opens at this offset.
+    #[inline]
+    pub fn end_of(&mut self, opening: usize) -> usize {
+        match self.links[opening] {
+            0 => self.match_brackets(opening),
+            end => end as usize,
+        }
+    }
+
+    /// Links the brackets of a quote, and of all those inside it.
+    #[cold]
+    fn match_brackets(&mut self, start: usize) -> usize {
+        let [opening, closing] = self.syntax.brackets();
+        // The open brackets form a list, through their own links.
+        let (mut innermost, mut at) = (start, start);
+        loop {
+            at += 1;
+            if self.bytes[at] == closing {
+                let outer = core::mem::replace(&mut self.links[innermost], at as u32);
+                if innermost == start {
+                    return at;
+                }
+                innermost = outer as usize;
+            } else if self.bytes[at] == opening {
+                match self.links[at] {
+                    0 => self.links[at] = core::mem::replace(&mut innermost, at) as u32,
+                    end => at = end as usize,
+                }
+            }
+        }
+    }
+
+    /// The link of a closing bracket or of a call. The code that it stands for starts at `start`.
+    #[inline]
+    pub fn link(&mut self, at: usize, start: usize) -> Rope {
+        match self.links[at] {
+            0 => self.find_link(at, start),
+            link => link,
+        }
     }
 
     #[cold]
-    fn match_brackets(&mut self, nodes: &Nodes) {
-        budget::reserve(&mut self.brackets, self.bytes.len());
-        self.brackets.resize(self.bytes.len(), 0);
-        let [opening, closing] = self.syntax.brackets();
-        // The open brackets form a list, through their own entries. Each is one more than an offset.
-        let mut innermost = 0;
-        for (offset, &byte) in self.bytes.iter().enumerate() {
-            if byte == opening {
-                self.brackets[offset] = core::mem::replace(&mut innermost, offset as u32 + 1);
-            } else if byte == closing && innermost > 0 {
-                innermost =
-                    core::mem::replace(&mut self.brackets[innermost as usize - 1], offset as u32);
-            }
-        }
-        for (number, shape) in (0..).zip(nodes.shapes) {
-            if shape.kind == KIND_TEXT && shape.length > 0 {
-                self.brackets[(shape.start + shape.length) as usize] = number * RECORD_WORDS;
-            }
-        }
+    fn find_link(&mut self, at: usize, start: usize) -> Rope {
+        // A quote of blanks still has a text to print.
+        let first = if start > at { self.skip_blanks(start) } else { start };
+        self.links[at] = match self.entries.binary_search_by_key(&(at as u32), |entry| entry[0]) {
+            _ if self.command_at(first) == Command::End => NOTHING,
+            Ok(index) => self.entries[index][1],
+            Err(_) => NOT_COMPILED,
+        };
+        self.links[at]
     }
 
-    /// Where the quote ends whose inside starts at `start`.
-    #[inline]
-    pub fn end_of(&mut self, start: u32, nodes: &Nodes) -> u32 {
-        if self.brackets.is_empty() {
-            self.match_brackets(nodes);
-        }
-        self.brackets[start as usize - 1]
-    }
-
-    /// The rope of the quote whose inside starts at `start`, and where it ends.
-    #[inline]
-    pub fn literal(&mut self, start: u32, nodes: &mut Nodes) -> (Rope, u32) {
-        let end = self.end_of(start, nodes);
-        match self.brackets[end as usize] {
-            0 if end > start => (nodes.add(TEXT_SHAPE, &[start]), end),
-            rope => (rope, end),
+    /// The offset of the first command from `at` on.
+    #[inline(never)]
+    pub fn skip_blanks(&self, mut at: usize) -> usize {
+        loop {
+            match self.syntax.first_symbol(&self.bytes[at..]) {
+                (symbol, length) if self.syntax.skips(symbol) => at += length,
+                _ => return at,
+            }
         }
     }
 

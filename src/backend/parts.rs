@@ -21,7 +21,7 @@ pub(crate) type Labels = BTreeMap<usize, Block>;
 
 struct Part {
     blocks: Range<usize>,
-    /// The blocks that other parts, or the start of the run, lead to. Sorted.
+    /// The blocks that other parts, or the runtime, lead to. Sorted.
     entries: Vec<usize>,
     /// The blocks that this part leads to, its own included. Sorted.
     targets: Vec<usize>,
@@ -38,11 +38,11 @@ impl<const N: usize> Parts<N> {
         unit: &mut Unit,
         sizes: impl ExactSizeIterator<Item = usize>,
         targets: impl Fn(usize) -> Targets,
-        start: Option<usize>,
+        starts: impl IntoIterator<Item = usize>,
     ) -> Result<Self, Diagnostic> {
         let count = sizes.len();
         let mut is_entry = vec![false; count];
-        start.into_iter().for_each(|start| is_entry[start] = true);
+        starts.into_iter().for_each(|start| is_entry[start] = true);
         let (mut parts, mut first, mut total) = (Vec::new(), 0, 0);
         for (id, size) in sizes.enumerate() {
             total += size;

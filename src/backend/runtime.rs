@@ -76,6 +76,15 @@ impl Emitter<'_> {
         }
     }
 
+    /// Takes one from a counter of the runtime's, and returns whether it is then zero or less.
+    pub(crate) fn count_down(&mut self, name: &'static str) -> Value {
+        let counter = self.runtime_address(name);
+        let left = self.load(counter, 0);
+        let left = self.add(left, -1);
+        self.store(left, counter, 0);
+        self.compare(left, IntCC::SignedLessThanOrEqual, 0)
+    }
+
     /// After a call that may have printed.
     pub(crate) fn reload_output(&mut self, cursor: Variable) {
         self.restore(OUTPUT, &[cursor]);

@@ -6,6 +6,7 @@ use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, warn};
 use super::targets::TargetParser;
 use crate::backend::{Settings, Target};
+use crate::driver::budget::Budget;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
 use crate::host::Origin;
@@ -58,14 +59,19 @@ impl Arguments {
         let destination = Destination::new(&path, [&loaded.origin])?;
         let program = loaded.parse()?;
         let level = self.optimisation.level;
-        let mut plan = loaded.plan(&*program, level)?;
+        let mut budget = Budget::default();
+        budget.keeps_places = self.debug;
+        let plan_at = |level| {
+            program.plan_with(level, &budget.clone()).map_err(|error| loaded.failure(&error))
+        };
+        let mut plan = plan_at(level)?;
         warn(&plan.proof, &loaded.source);
         if self.unreachable {
             warn(&program.unreachable(), &loaded.source);
         }
         // A program that was run to its end at compile time would leave no line to stop on.
         if self.debug && !matches!(plan.then, Then::Run(_)) {
-            plan = loaded.plan(&*program, Level::Optimised)?;
+            plan = plan_at(Level::Optimised)?;
         }
         let debug_source =
             self.debug.then(|| loaded.origin.path().unwrap_or(loaded.source.name().as_ref()));

@@ -1,12 +1,12 @@
 //! `-O2`: runs a program at compile time, on its reference interpreter.
 //!
 //! The run ends when the program halts or faults, when its state repeats, when it wants input, or
-//! when a budget is spent. The budgets count steps and bytes, never time, so the same source always
-//! gives the same executable.
+//! when a budget is spent.
 
 use crate::contract::options::LEAST_MEMORY;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::language::{Plan, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
 use crate::source::Source;
@@ -69,7 +69,8 @@ impl Io for Silence {
 }
 
 /// Finds a repeat as Brent does: each state is compared with a snapshot taken at a power of two.
-pub(crate) fn evaluate<M: Evaluable>(mut machine: M, mut fuel: u64) -> Evaluation<M> {
+pub(crate) fn evaluate<M: Evaluable>(mut machine: M, budget: &Budget) -> Evaluation<M> {
+    let mut fuel = budget.fuel;
     let mut output = Recorder(Vec::new());
     let mut steps = 0u64;
     let (mut snapshot, mut snapshot_steps, mut snapshot_printed) = (machine.clone(), 0, 0);
@@ -100,6 +101,7 @@ pub(crate) fn evaluate<M: Evaluable>(mut machine: M, mut fuel: u64) -> Evaluatio
             (snapshot, snapshot_steps, snapshot_printed) = (machine.clone(), steps, output.0.len());
         }
     };
+    budget.charge(((budget.fuel - fuel) / 8) as usize);
     Evaluation { machine, outcome, printed: output.0 }
 }
 

@@ -7,11 +7,9 @@ use crate::contract::options::Options;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Quoted, Stop};
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::machine::Machine;
 use crate::source::{Source, SourceOptions};
-
-/// The budget for running at compile time, in plain steps of a few nanoseconds each.
-pub(crate) const FUEL: u64 = 3_000_000;
 
 type Parse = for<'a> fn(&'a Source) -> Result<Box<dyn Program + 'a>, Diagnostic>;
 type Generate = fn(&str) -> Result<Generated, Diagnostic>;
@@ -116,11 +114,10 @@ pub(crate) trait Program {
         self.interpreter(options)
     }
 
-    /// `fuel` is the budget for running at compile time.
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic>;
+    fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic>;
 
     fn plan(&self, level: Level) -> Result<Plan<'_>, Diagnostic> {
-        self.plan_with(level, FUEL)
+        self.plan_with(level, &Budget::default())
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a language implements, and how a program is run and compiled through that.
 
+pub(crate) mod budget;
 pub(crate) mod compile;
 pub(crate) mod console;
 pub(crate) mod evaluate;

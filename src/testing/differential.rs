@@ -12,6 +12,7 @@ use super::runners::{Runner, find_runners, without_wine_noise};
 use crate::backend::Target;
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
+use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Language, Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
@@ -36,6 +37,8 @@ pub(crate) struct Trial<'a> {
     pub(crate) steps: u64,
     /// The budget at `-O2`. A small one makes the executable resume from an arbitrary state.
     pub(crate) fuel: u64,
+    /// Scales the other budgets. A small one leaves code to be shared, or to the runtime.
+    pub(crate) share: u32,
 }
 
 impl Trial<'_> {
@@ -44,6 +47,7 @@ impl Trial<'_> {
         options: Options { max_output: 300, ..Options::DEFAULT },
         steps: 100_000,
         fuel: 1000,
+        share: WHOLE_SHARE,
     };
 }
 
@@ -167,7 +171,7 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
         (levels[(choice >> 8) as usize % 3], RUNNERS.get((choice >> 16) as usize % RUNNERS.len()))
     });
     for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
-        let plan = program.plan_with(level, trial.fuel).unwrap();
+        let plan = program.plan_with(level, &Budget::new(trial.fuel, trial.share)).unwrap();
         plan.proof
             .iter()
             .filter(|_| options.pushed.is_empty())

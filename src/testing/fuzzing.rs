@@ -1,6 +1,7 @@
 //! The bodies of the targets in `fuzz/`. This exists only in a fuzzer's build, and is no API.
 
 use crate::contract::options::{self, Extras, Options, Request};
+use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::language::{Level, Then};
 use crate::languages::LANGUAGES;
 use crate::languages::concatenative::translate::{Goal, Translation};
@@ -27,8 +28,9 @@ pub fn parse(language: &str, text: &str) {
         Err(error) => vec![error],
         Ok(program) => {
             let mut warnings = program.slips();
+            let share = [WHOLE_SHARE, 20, 200][text.len() % 3];
             for level in [Level::Direct, Level::Optimised, Level::Evaluated] {
-                let plan = program.plan_with(level, 500).unwrap();
+                let plan = program.plan_with(level, &Budget::new(500, share)).unwrap();
                 warnings.extend(plan.proof);
                 if let Then::Run(code) = plan.then {
                     assert!(code.to_string().ends_with('\n'));
@@ -93,6 +95,7 @@ pub fn compiled_code(bytes: &[u8]) {
         &Trial {
             input: &input,
             fuel: u64::from(*fuel).pow(2) / 16,
+            share: [WHOLE_SHARE, 20, 200][usize::from(*choice) / 4 % 3],
             steps: 20_000,
             ..Trial::DEFAULT
         },

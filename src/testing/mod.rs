@@ -6,6 +6,8 @@ pub mod fuzzing;
 mod runners;
 #[cfg(test)]
 mod seeded;
+#[cfg(test)]
+mod work;
 
 #[cfg(test)]
-pub(crate) use seeded::seeded;
+pub(crate) use seeded::{seeded, shares};

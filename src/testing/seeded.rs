@@ -1,4 +1,7 @@
+use proptest::prelude::{Just, Strategy, prop_oneof};
 use proptest::test_runner::{Config, RngSeed};
+
+use crate::driver::budget::WHOLE_SHARE;
 
 /// The settings for a property test: the same cases on every run, unless `PROPTEST_RNG_SEED` or
 /// `PROPTEST_CASES` asks for others.
@@ -12,4 +15,9 @@ pub fn seeded(cases: u32) -> Config {
         config.cases = cases;
     }
     config
+}
+
+/// Shares of the compiler's budgets, most of them so small that a short program passes them.
+pub fn shares() -> impl Strategy<Value = u32> {
+    prop_oneof![Just(WHOLE_SHARE), 0..60u32, 0..600u32]
 }

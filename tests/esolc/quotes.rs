@@ -111,3 +111,40 @@ fn raw_bytes_are_kept_exactly() {
     }
     esolc(&["run", &example("swap.clm"), "--raw"]).expect(2, "is not for clementine");
 }
+
+/// Doubles the quote on top so many times.
+fn doubled(times: usize) -> String {
+    ":*".repeat(times)
+}
+
+#[test]
+fn memory_that_one_phase_has_dropped_serves_the_next() {
+    let [nodes, quotes] =
+        [("a", 19), (":", 20)].map(|(step, times)| format!("(x)({step}){}^", doubled(times)));
+    for phases in [format!("{nodes}!{quotes}"), format!("{quotes}(!){}^{nodes}", doubled(20))] {
+        let folder = Folder::with("phases.ul", format!("{phases}(done)S"));
+        for level in ["-O0", "-O1", "-O2"] {
+            assert_eq!(
+                folder.esolc(&["run", level, "phases.ul", "--max-memory=5M"]).text(),
+                "done"
+            );
+            folder
+                .esolc(&["run", level, "phases.ul", "--max-memory=1M"])
+                .expect(124, "memory limit");
+        }
+    }
+}
+
+#[test]
+fn a_late_fault_in_shared_text_says_that_it_names_the_first_copy() {
+    let forget = "()".repeat(70) + &"!".repeat(70);
+    let lines = format!("(!!){forget}^\n").repeat(200);
+    let folder = Folder::with("late.ul", format!("(x)~(:!)~^^(x)(x)\n{lines}"));
+    folder.esolc(&["build", "late.ul"]).text();
+    let early = folder.execute("late", &["--push-numeral=1000"]).expect(1, "at line 3, column 3");
+    assert!(!early.stderr.contains("note"));
+    // Its interpreter would take minutes over these laps, which native code does hundreds at a time.
+    folder.write("late.ul", format!("(x)(:!){}^(x)(x)\n{lines}", doubled(33)));
+    folder.esolc(&["build", "late.ul"]).text();
+    folder.execute("late", &[]).expect(1, "at line 2, column 3\nnote: this is the first place");
+}

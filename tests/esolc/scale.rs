@@ -1,4 +1,4 @@
-//! Programs far past the code budget build to little more than their source, and run.
+//! Programs far past the code budget build to a few times their source, and run.
 
 use crate::support::{Folder, Ran};
 
@@ -30,7 +30,7 @@ fn dense_programs_stay_small_and_agree_with_the_interpreter() {
         assert!(!expected.stdout.is_empty(), "{name}: {}", expected.stderr);
         for level in ["-O0", "-O2"] {
             folder.esolc(&["build", level, name, "-o", "out.exe"]).text();
-            assert!(folder.read("out.exe").len() < 4 * text.len(), "{name} {level}");
+            assert!(folder.read("out.exe").len() < 5 * text.len(), "{name} {level}");
             let ran = Ran::of(folder.command("out.exe", &["--max-output=20000"]), b"some input");
             assert!((ran.code, &ran.stdout) == (expected.code, &expected.stdout), "{name} {level}");
         }

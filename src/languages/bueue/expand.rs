@@ -9,11 +9,12 @@ use std::ops::Range;
 use super::effect::{self, Symbolic};
 use super::interpret::Interpreter;
 use super::ir::{Block, Blocks, Jump, Place, Target};
+use crate::driver::budget::Budget;
 use crate::numbers::collatz::marker_before;
 
 /// How many digits of the first term get code, and how many of the later terms together.
-const FIRST_TERM_BUDGET: usize = 20_000;
-const LATER_BUDGET: usize = 400;
+const FIRST_TERM_DIGITS: usize = 20_000;
+const LATER_DIGITS: usize = 400;
 /// The most later terms to work out. A term can be huge, and yet end after one digit.
 const MOST_TERMS: usize = 128;
 const MOST_ARITHMETIC: usize = 1 << 24;
@@ -26,45 +27,46 @@ const MOST_PUSHES: usize = 20;
 
 /// The part of a term that gets code.
 struct Subprogram {
-    /// The digits up to the end of the last stretch.
+    /// The digits up to the end of the last span.
     digits: Vec<u8>,
-    stretches: Vec<Range<usize>>,
+    spans: Vec<Range<usize>>,
     /// The sub-program is over when it reaches this digit.
     length: usize,
 }
 
 /// Each digit is a block of its own unless `fuse` is set.
-pub(super) fn expand(machine: &Interpreter, fuse: bool) -> Blocks {
+pub(super) fn expand(machine: &Interpreter, fuse: bool, budget: &Budget) -> Blocks {
     let start = &machine.state;
     let mut term = start.term.clone();
     let most_terms = MOST_TERMS.min(MOST_ARITHMETIC / term.digits().len());
-    let mut subprograms = vec![Subprogram::new(term.digits(), start.at, FIRST_TERM_BUDGET, fuse)];
-    let mut budget = LATER_BUDGET;
+    let first_room = budget.scale(FIRST_TERM_DIGITS).max(1);
+    let mut subprograms = vec![Subprogram::new(term.digits(), start.at, first_room, fuse)];
+    let mut room = LATER_DIGITS.min(first_room);
     let mut next_term = loop {
+        budget.charge(1 + term.digits().len() / 16);
         if !term.advance() {
             break Target::Halt;
         }
-        if budget == 0 || subprograms.len() > most_terms {
+        if room == 0 || subprograms.len() > most_terms {
             break Target::Interpret(Place { term: subprograms.len(), digit: 0 });
         }
-        let subprogram = Subprogram::new(term.digits(), 0, budget, fuse);
-        budget -= subprogram.digits.len();
+        let subprogram = Subprogram::new(term.digits(), 0, room, fuse);
+        room -= subprogram.digits.len();
         subprograms.push(subprogram);
     };
 
     // Last to first, so that each sub-program knows where the one after it starts.
-    let mut first_id: usize = subprograms.iter().map(|subprogram| subprogram.stretches.len()).sum();
+    let mut first_id: usize = subprograms.iter().map(|subprogram| subprogram.spans.len()).sum();
     let mut blocks = VecDeque::new();
     for (term, subprogram) in subprograms.iter().enumerate().rev() {
-        first_id -= subprogram.stretches.len();
-        let target = |digit: usize| match subprogram
-            .stretches
-            .binary_search_by_key(&digit, |stretch| stretch.start)
-        {
-            Ok(index) => Target::Block(first_id + index),
-            Err(_) if digit >= subprogram.length => next_term,
-            Err(_) => Target::Interpret(Place { term, digit }),
-        };
+        first_id -= subprogram.spans.len();
+        budget.charge(subprogram.digits.len() + MOST_NEEDED * subprogram.spans.len());
+        let target =
+            |digit: usize| match subprogram.spans.binary_search_by_key(&digit, |span| span.start) {
+                Ok(index) => Target::Block(first_id + index),
+                Err(_) if digit >= subprogram.length => next_term,
+                Err(_) => Target::Interpret(Place { term, digit }),
+            };
         subprogram
             .blocks(term, target)
             .into_iter()
@@ -73,7 +75,7 @@ pub(super) fn expand(machine: &Interpreter, fuse: bool) -> Blocks {
         next_term = target(if term == 0 { start.at } else { 0 });
     }
     let first_located = subprograms[0]
-        .stretches
+        .spans
         .first()
         .filter(|_| start.term_index == 0)
         .map_or(0, |first| first.start);
@@ -97,63 +99,63 @@ fn is_jump(digit: u8) -> bool {
 }
 
 impl Subprogram {
-    /// Takes `budget` digits from `entry` on, and as many before it if a jump can go back there.
-    fn new(digits: &[u8], entry: usize, budget: usize, fuse: bool) -> Self {
+    /// Takes `room` digits from `entry` on, and as many before it if a jump can go back there.
+    fn new(digits: &[u8], entry: usize, room: usize, fuse: bool) -> Self {
         // A jump with no marker before it ends the sub-program.
         let mut unmarked = digits.iter().take_while(|&&digit| digit != b'2');
         let length = unmarked.position(|&digit| is_jump(digit)).unwrap_or(digits.len());
-        let first = marker_before(digits, entry).unwrap_or(entry).max(entry.saturating_sub(budget));
-        let digits = digits[..length.min(entry + budget)].to_vec();
+        let first = marker_before(digits, entry).unwrap_or(entry).max(entry.saturating_sub(room));
+        let digits = digits[..length.min(entry + room)].to_vec();
 
-        let mut stretches: Vec<Range<usize>> = Vec::new();
+        let mut spans: Vec<Range<usize>> = Vec::new();
         let (mut queue, mut pushes) = (Symbolic::new(None), 0);
         for (at, &digit) in digits.iter().enumerate().skip(first) {
             let is_push = usize::from(matches!(digit, b'0' | b'1'));
             queue.run(&[digit]);
             pushes += is_push;
             let fits = queue.fits(MOST_NEEDED, MOST_PRINTED) && pushes <= MOST_PUSHES;
-            match stretches.last_mut() {
+            match spans.last_mut() {
                 Some(last)
                     if fuse && fits && at != entry && digit != b'2' && !is_jump(digits[at - 1]) =>
                 {
                     last.end += 1
                 }
                 _ => {
-                    stretches.push(at..at + 1);
+                    spans.push(at..at + 1);
                     (queue, pushes) = (Symbolic::new(None), is_push);
                     queue.run(&[digit]);
                 }
             }
         }
-        Self { digits, stretches, length }
+        Self { digits, spans, length }
     }
 
     /// `target` says where the run goes on at a digit.
     fn blocks(&self, term: usize, target: impl Fn(usize) -> Target) -> Vec<Block> {
         let mut marker =
-            self.stretches.first().and_then(|first| marker_before(&self.digits, first.start));
-        let block = |stretch: &Range<usize>| {
-            if self.digits[stretch.start] == b'2' {
-                marker = Some(stretch.start);
+            self.spans.first().and_then(|first| marker_before(&self.digits, first.start));
+        let block = |span: &Range<usize>| {
+            if self.digits[span.start] == b'2' {
+                marker = Some(span.start);
             }
-            let last = self.digits[stretch.end - 1];
+            let last = self.digits[span.end - 1];
             let jump = marker.filter(|_| is_jump(last)).map(|marker| Jump {
                 tests_back: last == b'4',
                 taken: target(marker),
                 if_empty: target(self.length),
             });
-            let end = Place { term, digit: stretch.end - usize::from(jump.is_some()) };
-            let digits = self.digits[stretch.start..end.digit].to_vec();
+            let end = Place { term, digit: span.end - usize::from(jump.is_some()) };
+            let digits = self.digits[span.start..end.digit].to_vec();
             let block = Block {
                 end,
                 digits,
                 jump,
-                onward: target(stretch.end),
+                onward: target(span.end),
                 cases: Vec::new(),
-                race: None,
+                table_loop: None,
             };
             Block { cases: effect::cases(&block, 0), ..block }
         };
-        self.stretches.iter().map(block).collect()
+        self.spans.iter().map(block).collect()
     }
 }

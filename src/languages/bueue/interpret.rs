@@ -1,11 +1,11 @@
 //! The reference interpreter: one digit a step.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::parse::Integer;
-use super::proofs;
 use crate::contract::stop::Stop;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::evaluate::{Evaluable, Silence};
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
 use crate::driver::notebook::Notebook;
@@ -120,6 +120,23 @@ fn magnitudes(mut term: Term) -> Vec<f64> {
 }
 
 impl Interpreter<'_> {
+    /// Says which term and which of its digits loop.
+    pub(super) fn stuck_warning(&self, digits: Range<usize>) -> Diagnostic {
+        let (term, number) = (self.state.term.digits(), self.state.term_index + 1);
+        let span = if number == 1 {
+            self.integer.span(digits.clone())
+        } else {
+            self.integer.source.trimmed_span()
+        };
+        let (first, last, looping) = (digits.start + 1, digits.end, abbreviate(&term[digits]));
+        Diagnostic::warning(format!("the program never halts: it is stuck in {}", abbreviate(term)))
+            .at(span)
+            .note(format!(
+                "that is term {number} of the Collatz sequence; \
+             its digits {first} to {last}, `{looping}`, loop for ever"
+            ))
+    }
+
     fn place(&self) -> Fields {
         let State { term, term_index, at, .. } = &self.state;
         let digit = term.digits().get(*at).map(|&digit| digit - b'0');
@@ -233,7 +250,6 @@ impl Evaluable for Interpreter<'_> {
             (first, last) = (first.min(machine.state.at), last.max(machine.state.at));
         }
         // A jump lands just after its marker.
-        proofs::stuck_warning(self, first - 1..last + 1)
-            .note("the queue comes back to the same bits")
+        self.stuck_warning(first - 1..last + 1).note("the queue comes back to the same bits")
     }
 }

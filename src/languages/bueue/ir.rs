@@ -110,11 +110,11 @@ pub(super) struct Block {
     /// In order of length. They cover every length that can occur, so none means never reached.
     pub(super) cases: Vec<Case>,
     /// If the block starts a loop that the runtime takes over while the queue is long.
-    pub(super) race: Option<Race>,
+    pub(super) table_loop: Option<TableLoop>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Race {
+pub(super) struct TableLoop {
     /// From the marker to the last jump.
     pub(super) digits: Vec<u8>,
     /// Where the run goes on for each of the runtime's answers.
@@ -175,11 +175,11 @@ impl fmt::Display for Blocks {
             let jump = block.jump.map_or("", |jump| if jump.tests_back { "4" } else { "3" });
             let term = self.start.term_index + block.end.term + 1;
             writeln!(f, "block{id}:  ; `{}{jump}` in term {term}", block.digits.escape_ascii())?;
-            if let Some(race) = &block.race {
+            if let Some(table_loop) = &block.table_loop {
                 writeln!(
                     f,
                     "    on a long queue, look up {} digits 8 bits at a time",
-                    race.digits.len()
+                    table_loop.digits.len()
                 )?;
             }
             for Case { lengths, effect, laps } in &block.cases {

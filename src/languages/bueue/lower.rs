@@ -8,7 +8,9 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use cranelift_frontend::Variable;
 
-use super::ir::{Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, Race, Target};
+use super::ir::{
+    Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, TableLoop, Target,
+};
 use crate::backend::{Bit, Emitter, Import, Labels, Parts, Unit};
 use crate::contract::layout::CHUNK_BITS;
 use crate::diagnostic::Diagnostic;
@@ -18,8 +20,8 @@ const START: Import = Import::new("esolc_bueue_start", 2);
 const INTERPRET: Import = Import::new("esolc_bueue_interpret", 5);
 const SPILL: Import = Import::new("esolc_queue_spill", 5);
 const TAKE: Import = Import::returning("esolc_queue_take", 0);
-const RACE: Import = Import::returning("esolc_bueue_race", 2);
-const RACE_FROM: &str = "esolc_queue_race_from";
+const RUN_TABLE: Import = Import::returning("esolc_bueue_table", 2);
+const TABLE_WAIT: &str = "esolc_bueue_table_wait";
 const ENDS: &str = "esolc_queue_ends";
 const CHUNK_COUNT: &str = "esolc_queue_chunks";
 
@@ -50,10 +52,11 @@ impl Code for Blocks {
             unit,
             (0..self.blocks.len()).map(|id| 3 * effects(id).count()),
             |id| {
-                let after_race = self.blocks[id].race.iter().flat_map(|race| race.targets);
+                let after_table =
+                    self.blocks[id].table_loop.iter().flat_map(|table_loop| table_loop.targets);
                 effects(id)
                     .flat_map(|effect| effect.next.targets())
-                    .chain(after_race)
+                    .chain(after_table)
                     .filter_map(block_of)
             },
             block_of(self.entry),
@@ -112,8 +115,11 @@ impl<'a, 'f> Lowering<'a, 'f> {
     }
 
     fn block(&mut self, block: &Block) {
-        block.race.iter().for_each(|race| {
-            self.race(race, Place { digit: block.end.digit - block.digits.len(), ..block.end })
+        block.table_loop.iter().for_each(|table_loop| {
+            self.table_loop(
+                table_loop,
+                Place { digit: block.end.digit - block.digits.len(), ..block.end },
+            )
         });
         let longest = block.cases.last().expect("a block that is reached has a case");
         let is_long = |case: &Case| *case.lengths.end() == ENDLESS;
@@ -137,29 +143,27 @@ impl<'a, 'f> Lowering<'a, 'f> {
         if short.is_empty() { self.case(block, longest) } else { self.short_cases(block, short) }
     }
 
-    fn race(&mut self, race: &Race, marker: Place) {
+    fn table_loop(&mut self, table_loop: &TableLoop, marker: Place) {
         let (e, Registers { front, front_length, back, back_length, output }) =
             (&mut *self.e, self.registers);
-        let [chunks, enough] = [CHUNK_COUNT, RACE_FROM].map(|name| {
-            let address = e.runtime_address(name);
-            e.load(address, 0)
-        });
-        let (is_long, labels) = (
-            e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, chunks, enough),
-            race.targets.map(|_| e.create_block()),
-        );
-        let (racing, plain) = (e.create_block(), e.create_block());
-        e.branch(is_long, racing, plain);
-        e.switch_to_block(racing);
-        e.set_cold_block(racing);
+        let (chunks, labels) =
+            (e.runtime_address(CHUNK_COUNT), table_loop.targets.map(|_| e.create_block()));
+        let (long, offer, plain) = (e.create_block(), e.create_block(), e.create_block());
+        let chunks = e.load(chunks, 0);
+        e.branch(chunks, long, plain);
+        e.switch_to_block(long);
+        let is_due = e.count_down(TABLE_WAIT);
+        e.branch(is_due, offer, plain);
+        e.switch_to_block(offer);
+        e.set_cold_block(offer);
         let ends = [front, front_length, back, back_length];
         e.save(ENDS, &ends);
-        let arguments = [e.table(&race.digits), place_word(e, marker)];
-        let outcome = e.call_rarely(RACE, &arguments);
+        let arguments = [e.table(&table_loop.digits), place_word(e, marker)];
+        let outcome = e.call_rarely(RUN_TABLE, &arguments);
         e.restore(ENDS, &ends);
         e.reload_output(output);
         e.switch(outcome, &labels);
-        for (target, label) in race.targets.into_iter().zip(labels) {
+        for (target, label) in table_loop.targets.into_iter().zip(labels) {
             self.e.switch_to_block(label);
             self.go(target);
         }

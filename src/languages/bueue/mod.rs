@@ -18,8 +18,9 @@ mod tests;
 
 use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
-use crate::driver::language::{FUEL, Language, Level, Plan, Program, Then};
+use crate::driver::language::{Language, Level, Plan, Program, Then};
 use crate::driver::machine::Machine;
 use crate::source::SourceOptions;
 use interpret::Interpreter;
@@ -38,11 +39,12 @@ pub(crate) static LANGUAGE: Language = Language {
 
 impl Program for Integer<'_> {
     fn unreachable(&self) -> Vec<Diagnostic> {
-        let evaluation = evaluate(Interpreter::new(self, u64::MAX), FUEL);
+        let budget = Budget::default();
+        let evaluation = evaluate(Interpreter::new(self, u64::MAX), &budget);
         let machine = &evaluation.machine;
         let is_stuck = match evaluation.outcome {
             Outcome::Repeats { .. } => true,
-            Outcome::Unfinished => proofs::endless_loop(machine).is_some(),
+            Outcome::Unfinished => proofs::endless_loop(machine, &budget).is_some(),
             Outcome::Halted | Outcome::Faulted(_) => false,
         };
         is_stuck.then(|| proofs::later_terms_warning(machine)).into_iter().collect()
@@ -52,17 +54,17 @@ impl Program for Integer<'_> {
         Box::new(Interpreter::new(self, options.max_memory))
     }
 
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+    fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let start = Interpreter::new(self, u64::MAX);
         let optimised_from =
-            |machine: &Interpreter| passes::optimise(expand::expand(machine, true));
+            |machine: &Interpreter| passes::optimise(expand::expand(machine, true, budget), budget);
         match level {
-            Level::Direct => Ok(Plan::run(expand::expand(&start, false), None)),
+            Level::Direct => Ok(Plan::run(expand::expand(&start, false, budget), None)),
             Level::Optimised => Ok(Plan::run(optimised_from(&start), None)),
-            Level::Evaluated => evaluate(start, fuel).into_plan(self.source, |machine| {
-                let proof = proofs::endless_loop(&machine)
-                    .map(|digits| proofs::stuck_warning(&machine, digits));
-                if proofs::idles(&machine) {
+            Level::Evaluated => evaluate(start, budget).into_plan(self.source, |machine| {
+                let proof = proofs::endless_loop(&machine, budget)
+                    .map(|digits| machine.stuck_warning(digits));
+                if proofs::idles(&machine, budget) {
                     return Ok(Plan::new(Then::Repeat(Vec::new()), proof));
                 }
                 Ok(Plan::run(optimised_from(&machine), proof))

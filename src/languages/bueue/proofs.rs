@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::interpret::{Interpreter, Queue, State};
 use crate::diagnostic::{Diagnostic, abbreviate};
+use crate::driver::budget::Budget;
 use crate::numbers::collatz::marker_before;
 
 const MOST_STATES: usize = 1 << 16;
@@ -90,6 +91,7 @@ struct Reduced {
 /// gives the growth after a digit, or none to give up.
 fn explore(
     machine: &Interpreter,
+    budget: &Budget,
     grow: impl Fn(&Reduced, u8) -> Option<isize>,
 ) -> Option<FxHashSet<Reduced>> {
     let State { term, at, queue, .. } = &machine.state;
@@ -101,6 +103,7 @@ fn explore(
     };
     let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
     while let Some(state @ Reduced { at, marker, queue, .. }) = pending.pop() {
+        budget.charge(2);
         let digit = *term.digits().get(at).filter(|_| seen.len() < MOST_STATES)?;
         let next = Reduced { at: at + 1, growth: grow(&state, digit)?, ..state };
         let successors = match digit {
@@ -118,38 +121,21 @@ fn explore(
 }
 
 /// The digits that the machine is certain to stay among for ever, if that can be shown.
-pub(super) fn endless_loop(machine: &Interpreter) -> Option<Range<usize>> {
-    let states = explore(machine, |_, _| Some(0))?;
+pub(super) fn endless_loop(machine: &Interpreter, budget: &Budget) -> Option<Range<usize>> {
+    let states = explore(machine, budget, |_, _| Some(0))?;
     let places = || states.iter().map(|state| state.at);
     Some(places().min()?..places().max()? + 1)
 }
 
 /// Whether the machine is certain to loop for ever without printing, and in bounded memory.
-pub(super) fn idles(machine: &Interpreter) -> bool {
+pub(super) fn idles(machine: &Interpreter, budget: &Budget) -> bool {
     let grow = |state: &Reduced, digit| match digit {
         b'8' | b'9' => None,
         b'0' | b'1' => Some(state.growth + 1).filter(|&growth| growth <= LONG as isize),
         b'7' if state.queue.least_length > 0 => Some((state.growth - 1).max(-(LONG as isize))),
         _ => Some(state.growth),
     };
-    explore(machine, grow).is_some()
-}
-
-/// Says which term and which of its digits loop.
-pub(super) fn stuck_warning(machine: &Interpreter, digits: Range<usize>) -> Diagnostic {
-    let (term, number) = (machine.state.term.digits(), machine.state.term_index + 1);
-    let span = if number == 1 {
-        machine.integer.span(digits.clone())
-    } else {
-        machine.integer.source.trimmed_span()
-    };
-    let (first, last, looping) = (digits.start + 1, digits.end, abbreviate(&term[digits]));
-    Diagnostic::warning(format!("the program never halts: it is stuck in {}", abbreviate(term)))
-        .at(span)
-        .note(format!(
-            "that is term {number} of the Collatz sequence; \
-             its digits {first} to {last}, `{looping}`, loop for ever"
-        ))
+    explore(machine, budget, grow).is_some()
 }
 
 pub(super) fn later_terms_warning(machine: &Interpreter) -> Diagnostic {

@@ -3,11 +3,13 @@ use proptest::prelude::*;
 use super::{LANGUAGE, parse::parse};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
+use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::evaluate::{Silence, evaluate};
 use crate::driver::language::{Level, Program, Then};
 use crate::driver::machine::Machine;
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
+use crate::testing::shares;
 
 fn integers() -> impl Strategy<Value = String> {
     prop_oneof![
@@ -27,9 +29,10 @@ proptest! {
         integer in integers(),
         max_output in prop_oneof![0..20u64, 0..3000u64],
         fuel in prop_oneof![0..100u64, 0..5000u64],
+        share in shares(),
     ) {
         let options = Options { max_output, ..Options::DEFAULT };
-        check(&LANGUAGE, &integer, &Trial { options, fuel, ..Trial::DEFAULT });
+        check(&LANGUAGE, &integer, &Trial { options, fuel, share, ..Trial::DEFAULT });
     }
 
     #[test]
@@ -48,9 +51,10 @@ proptest! {
         integer in "1[01]{60,900}(2[01155555666788993334]{2,70}(14|[34]|58{17}14|[01]{35}4)){1,2}",
         max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
         fuel in 0..3000u64,
+        share in shares(),
     ) {
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
-        check(&LANGUAGE, &integer, &Trial { options, fuel, steps: 3_000_000, ..Trial::DEFAULT });
+        check(&LANGUAGE, &integer, &Trial { options, fuel, share, steps: 3_000_000, ..Trial::DEFAULT });
     }
 
     #[test]
@@ -69,9 +73,10 @@ proptest! {
     fn a_run_that_is_said_to_be_stuck_stays_in_its_term(integer in integers(), fuel in 0..300u64) {
         let source = Source::new("", integer);
         let integer = parse(&source).unwrap();
-        let mut machine = evaluate(super::Interpreter::new(&integer, u64::MAX), fuel).machine;
-        if !machine.has_halted() && super::proofs::endless_loop(&machine).is_some() {
-            let (term, length, idles) = (machine.state.term_index, machine.state.queue.len(), super::proofs::idles(&machine));
+        let budget = Budget::new(fuel, WHOLE_SHARE);
+        let mut machine = evaluate(super::Interpreter::new(&integer, u64::MAX), &budget).machine;
+        if !machine.has_halted() && super::proofs::endless_loop(&machine, &budget).is_some() {
+            let (term, length, idles) = (machine.state.term_index, machine.state.queue.len(), super::proofs::idles(&machine, &budget));
             for _ in 0..3000 {
                 let digit = machine.state.term.digits()[machine.state.at];
                 prop_assert!(!idles || (digit < b'8' && machine.state.queue.len() <= length + 32));
@@ -105,7 +110,7 @@ fn every_engine_stops_on_the_digit_that_passes_the_memory_limit() {
         let ending = check(
             &LANGUAGE,
             integer,
-            &Trial { options, steps: u64::MAX, fuel: 50_000, input: &[] },
+            &Trial { options, steps: u64::MAX, fuel: 50_000, ..Trial::DEFAULT },
         );
         assert_eq!(ending, Some(Ending::Stopped(Stop::MemoryLimit(LEAST_MEMORY))), "{integer}");
     }
@@ -124,5 +129,17 @@ fn digits_past_the_code_budget_run_in_the_runtime() {
         );
         let options = Options { max_output: 9000, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel: 20_500, ..Trial::DEFAULT });
+    }
+}
+
+#[test]
+fn loops_that_come_after_many_others_get_their_tables_late() {
+    let short_loops: String = (0..12).map(|count| format!("2{}5358", "66".repeat(count))).collect();
+    let integer = format!("{}0{short_loops}25585636814", "1".repeat(300));
+    let options = Options { max_output: 200_000, ..Options::DEFAULT };
+    for share in [0, WHOLE_SHARE] {
+        let trial = Trial { options, steps: 5_000_000, fuel: 0, share, ..Trial::DEFAULT };
+        let ending = check(&LANGUAGE, &integer, &trial);
+        assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(200_000))));
     }
 }

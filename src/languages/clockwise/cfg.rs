@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::grid::Pointer;
 use super::interpret::State;
+use crate::contract::accumulator::Range;
 use crate::contract::stop::Position;
 
 /// An index into `Graph::blocks`.
@@ -140,7 +141,8 @@ pub(super) enum Exit {
         far: Id,
         near: Id,
     },
-    /// Goes to `ready` if so many bits can be read without a wait or a fault.
+    /// Goes to `ready` if so many bits can be read without a wait or a fault, unless the runtime
+    /// has asked for a rest from tables.
     Input {
         bits: usize,
         ready: Id,
@@ -148,8 +150,8 @@ pub(super) enum Exit {
     },
     Lookup(Box<Lookup>),
     Ring(Box<Ring>),
-    /// The code budget ends here, and the runtime goes on from this cell. Unless the run
-    /// starts there, it has been run already.
+    /// The code budget ends here, and the runtime goes on from this cell, up to an island if it
+    /// meets one. Unless the run starts at the cell, that has been run already.
     Interpret {
         origin: Pointer,
         is_start: bool,
@@ -181,7 +183,11 @@ impl Exit {
 
     /// Replaces each target with its entry in `new_ids`.
     pub(super) fn renumber(&mut self, new_ids: &[Id]) {
-        let renumber = |target: &mut Id| *target = new_ids[*target];
+        self.retarget(|target| new_ids[target]);
+    }
+
+    fn retarget(&mut self, new_id: impl Fn(Id) -> Id) {
+        let renumber = |target: &mut Id| *target = new_id(*target);
         match self {
             Self::Jump(target) => renumber(target),
             Self::Branch { zero: first, nonzero: second }
@@ -264,6 +270,8 @@ impl Block {
 pub(super) struct Graph {
     pub(super) blocks: Vec<Block>,
     pub(super) start: State,
+    /// What the accumulator can be then. An island may be entered with any value.
+    pub(super) start_range: Range,
     /// Whether a block's operations may be lowered together, and not one by one.
     pub(super) is_fused: bool,
 }
@@ -272,6 +280,14 @@ impl Graph {
     pub(super) fn add(&mut self, block: Block) -> Id {
         self.blocks.push(block);
         self.blocks.len() - 1
+    }
+
+    /// Adds the blocks of another graph, and returns the id that its first has here.
+    pub(super) fn append(&mut self, mut other: Self) -> Id {
+        let first = self.blocks.len();
+        other.blocks.iter_mut().for_each(|block| block.exit.retarget(|target| first + target));
+        self.blocks.append(&mut other.blocks);
+        first
     }
 
     /// Moves a block's operations from `op` on, and its exit, to a new block that it jumps to.

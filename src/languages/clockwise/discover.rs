@@ -6,7 +6,9 @@ use super::interpret::State;
 use super::passes::order_blocks;
 use super::paths::{End, Walker};
 use super::range::Analysis;
+use crate::contract::accumulator::Range;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 
 /// A grid can have four paths for each cell. This many take seconds and a gigabyte to optimise.
 pub(super) const MOST_PATHS: usize = 1 << 22;
@@ -14,53 +16,15 @@ pub(super) const MOST_PATHS: usize = 1 << 22;
 const COMMANDS_PER_PATH: usize = 8;
 /// A maze is known by the loops among its first paths, of which this many are looked at.
 const FIRST_PATHS: usize = 1 << 16;
-/// The most commands that a trial run takes, to find the paths that are likely to be hot.
-const TRIAL_COMMANDS: usize = 1 << 20;
 
-struct Discovery<'a> {
+pub(super) struct Discovery<'a> {
     grid: &'a Grid<'a>,
+    pub(super) budget: &'a Budget,
     walker: Walker<'a>,
     /// A block whose path has yet to be walked is a wait, which no walked one is.
-    graph: Graph,
+    pub(super) graph: Graph,
     /// For each cell and heading, the block that starts there. Block 0 never does, so 0 means none.
     ids: Vec<u32>,
-}
-
-/// The paths that a trial run takes, and then those nearest to them, as far as a budget of commands
-/// goes. The others are left to the runtime.
-pub(super) fn likely_paths(grid: &Grid, start: State, mut budget: usize) -> Graph {
-    let mut discovery = Discovery::new(grid, start);
-    let mut visit = |discovery: &mut Discovery, id: Id| {
-        if discovery.graph.blocks[id].exit == Exit::Wait {
-            let origin = discovery.graph.blocks[id].origin;
-            let block = (budget > 0).then(|| discovery.walk(id, budget)).flatten();
-            budget = budget.saturating_sub(block.as_ref().map_or(0, |block| block.ops.len() + 2));
-            discovery.graph.blocks[id] = block
-                .unwrap_or(Block::empty(Exit::Interpret { origin, is_start: id == 0 }, origin));
-        }
-    };
-    let (mut id, mut accumulator, mut noise, mut commands) = (0, start.accumulator, 1u64, 0);
-    while commands < TRIAL_COMMANDS.min(16 * grid.cell_count()) {
-        visit(&mut discovery, id);
-        let block = &discovery.graph.blocks[id];
-        for op in &block.ops {
-            noise = noise.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1);
-            accumulator = match op {
-                Op::Update(update) => update.apply(accumulator),
-                Op::Read(_) => accumulator & !1 | (noise >> 63) as i64,
-                Op::Emit => accumulator,
-            };
-        }
-        let Exit::Branch { zero, nonzero } = block.exit else { break };
-        (id, commands) =
-            (if accumulator == 0 { zero } else { nonzero }, commands + 1 + block.ops.len());
-    }
-    let mut id = 0;
-    while id < discovery.graph.blocks.len() {
-        visit(&mut discovery, id);
-        id += 1;
-    }
-    discovery.graph
 }
 
 /// Walks a path only once the accumulator's range allows it. In a grid that is dense with tests,
@@ -70,9 +34,10 @@ pub(super) fn possible_paths(
     start: State,
     most_paths: usize,
     most_loops: usize,
+    budget: &Budget,
 ) -> Result<Graph, Diagnostic> {
-    let mut discovery = Discovery::new(grid, start);
-    let mut analysis = Analysis::new(start.accumulator);
+    let mut discovery = Discovery::new(grid, start, budget);
+    let mut analysis = Analysis::new(discovery.graph.start_range);
     let (mut commands, mut has_looked) = (0, false);
     while let Some(id) = analysis.next_block() {
         let room =
@@ -80,18 +45,16 @@ pub(super) fn possible_paths(
         let is_due = discovery.graph.blocks.len() >= FIRST_PATHS
             && !std::mem::replace(&mut has_looked, true);
         let room = room.filter(|_| !is_due || discovery.count_loops() <= most_loops);
-        if discovery.graph.blocks[id].exit == Exit::Wait || room.is_none() {
-            let Some(block) = room.and_then(|room| discovery.walk(id, room * COMMANDS_PER_PATH))
-            else {
-                let message =
-                    format!("the grid passes the limit of {most_paths} paths between tests");
-                return Err(Diagnostic::error(message)
-                    .at(grid.source.span(discovery.graph.blocks[id].origin.position())));
-            };
-            commands += block.ops.len();
-            discovery.graph.blocks[id] = block;
+        let most_ops = room.map(|room| room * COMMANDS_PER_PATH);
+        let is_new = discovery.graph.blocks[id].exit == Exit::Wait;
+        let walked = most_ops.filter(|_| is_new).map_or(0, |most| discovery.walk(id, most));
+        if most_ops.is_none_or(|most| walked > most) {
+            let message = format!("the grid passes the limit of {most_paths} paths between tests");
+            return Err(Diagnostic::error(message)
+                .at(grid.source.span(discovery.graph.blocks[id].origin.position())));
         }
-        analysis.flow_through(id, &discovery.graph.blocks[id]);
+        commands += walked;
+        analysis.flow_through(id, &discovery.graph.blocks[id], budget);
     }
     let mut graph = discovery.graph;
     for block in &mut graph.blocks {
@@ -110,10 +73,11 @@ pub(super) fn possible_paths(
 }
 
 impl<'a> Discovery<'a> {
-    fn new(grid: &'a Grid, start: State) -> Self {
+    pub(super) fn new(grid: &'a Grid, start: State, budget: &'a Budget) -> Self {
         let blocks = vec![Block::empty(Exit::Wait, start.pointer)];
-        let graph = Graph { blocks, start, is_fused: false };
-        Self { grid, walker: Walker::new(grid), graph, ids: vec![0; 4 * grid.cell_count()] }
+        let start_range = Range::exactly(start.accumulator);
+        let graph = Graph { blocks, start, start_range, is_fused: false };
+        Self { grid, budget, walker: Walker::new(grid), graph, ids: vec![0; 4 * grid.cell_count()] }
     }
 
     fn count_loops(&self) -> usize {
@@ -122,10 +86,13 @@ impl<'a> Discovery<'a> {
         order_blocks(Graph { blocks: blocks.collect(), ..self.graph }).loop_heads().count()
     }
 
-    /// There is no block if it would have more operations than this.
-    fn walk(&mut self, id: Id, most_ops: usize) -> Option<Block> {
+    /// Makes the block, and returns how many commands its path has. If they are too many, its
+    /// operations only show roughly what becomes of the accumulator.
+    pub(super) fn walk(&mut self, id: Id, most_ops: usize) -> usize {
         let (mut ops, mut count, origin) = (Ops::new(), 0, self.graph.blocks[id].origin);
+        let (mut in_all, mut last_read) = (Update::NONE, None);
         let end = self.walker.walk(id, origin, |pointer, cell| {
+            self.budget.charge(1);
             let op = match cell {
                 b'+' => Op::Update(Update::Add(1)),
                 b'-' => Op::Update(Update::Add(-1)),
@@ -134,11 +101,17 @@ impl<'a> Discovery<'a> {
                 b';' => Op::Emit,
                 _ => return,
             };
+            match op {
+                Op::Update(update) => in_all = in_all.then(update),
+                Op::Read(_) => last_read = Some(op),
+                Op::Emit => {}
+            }
+            last_read.take_if(|_| op.is_set());
             count += 1;
             ops.extend((count <= most_ops).then_some(op));
         });
         if count > most_ops {
-            return None;
+            ops = [Op::Update(in_all)].into_iter().chain(last_read).collect();
         }
         let exit = match end {
             End::Halt(_) => Exit::Halt,
@@ -151,7 +124,8 @@ impl<'a> Discovery<'a> {
                 }
             }
         };
-        Some(Block::new(ops, exit, origin))
+        self.graph.blocks[id] = Block::new(ops, exit, origin);
+        count
     }
 
     fn id_from(&mut self, origin: Pointer) -> Id {

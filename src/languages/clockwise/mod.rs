@@ -1,20 +1,22 @@
 //! Clockwise, by PythonshellDebugwindow: a pointer that can only turn right walks a grid.
 //!
-//! The grid becomes a control-flow graph (`discover`), which `passes` simplify. `stretch` turns
-//! each block into word operations, and `lower` emits those.
+//! The grid becomes a control-flow graph (`discover`), which `passes` simplify. `fused` turns
+//! each block into word operations, and `lower` emits those. Of a grid that is too large for that,
+//! `likely` picks the parts that get code.
 
 mod cfg;
 mod discover;
+mod fused;
 mod generate;
 mod grid;
 mod interpret;
+mod likely;
 mod lower;
 mod passes;
 mod paths;
 mod proofs;
 mod range;
 mod slips;
-mod stretch;
 pub(crate) mod svg;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,7 @@ mod viewport;
 
 use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::evaluate::evaluate;
 use crate::driver::language::{Language, Level, Plan, Program};
 use crate::driver::machine::Machine;
@@ -29,6 +32,7 @@ use crate::source::SourceOptions;
 use discover::MOST_PATHS;
 use grid::Grid;
 use interpret::{Interpreter, State};
+use likely::{Room, likely_paths};
 use lower::Compiled;
 
 pub(crate) static LANGUAGE: Language = Language {
@@ -51,17 +55,30 @@ const DIRECT_COMMANDS: usize = 8192;
 
 impl Grid<'_> {
     /// The whole grid if its code fits the budget, and otherwise its likeliest paths.
-    fn optimise(&self, state: State, budget: usize) -> (cfg::Graph, Option<Diagnostic>) {
-        let whole = discover::possible_paths(self, state, MOST_PATHS, MOST_LOOPS)
-            .ok()
-            .map(passes::simplify);
+    fn optimise(&self, state: State, budget: &Budget) -> (Compiled<'_>, Option<Diagnostic>) {
+        let code = budget.scale(CODE_BUDGET);
+        let whole = discover::possible_paths(self, state, MOST_PATHS, MOST_LOOPS, budget).ok();
+        let whole = whole.map(|graph| passes::simplify(graph, budget));
         let proof = whole.as_ref().and_then(|graph| proofs::ending(graph, self.source));
-        let whole =
-            whole.map(passes::accelerate).filter(|graph| graph.sizes().sum::<usize>() <= budget);
-        let part = || {
-            passes::accelerate(passes::simplify(discover::likely_paths(self, state, budget / 4)))
+        let whole = whole.map(|graph| passes::accelerate(graph, budget));
+        let graphs = match whole.filter(|graph| graph.sizes().sum::<usize>() <= code) {
+            Some(graph) => vec![graph],
+            None => {
+                let room = Room { main: code / 4, islands: code / 2, commands_per_unit: 8 };
+                let graphs = likely_paths(self, state, room, budget).into_iter();
+                graphs
+                    .map(|part| passes::accelerate(passes::simplify(part, budget), budget))
+                    .collect()
+            }
         };
-        (whole.unwrap_or_else(part), proof)
+        (Compiled::new(self, graphs), proof)
+    }
+
+    fn lower_directly(&self, state: State, budget: &Budget) -> Compiled<'_> {
+        let code = budget.scale(DIRECT_COMMANDS);
+        let room = Room { main: code, islands: code, commands_per_unit: 1 };
+        let graphs = likely_paths(self, state, room, budget).into_iter();
+        Compiled::new(self, graphs.map(|graph| passes::direct(graph, budget)).collect())
     }
 }
 
@@ -84,19 +101,17 @@ impl Program for Grid<'_> {
         Box::new(Interpreter::new(self, options.max_memory))
     }
 
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+    fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let plan_from = |state: State| {
-            let (graph, proof) = match level {
-                Level::Direct => {
-                    (passes::direct(discover::likely_paths(self, state, DIRECT_COMMANDS)), None)
-                }
-                _ => self.optimise(state, CODE_BUDGET),
+            let (compiled, proof) = match level {
+                Level::Direct => (self.lower_directly(state, budget), None),
+                _ => self.optimise(state, budget),
             };
-            Ok(Plan::run(Compiled { grid: self, graph }, proof))
+            Ok(Plan::run(compiled, proof))
         };
         match level {
             Level::Direct | Level::Optimised => plan_from(State::START),
-            Level::Evaluated => evaluate(Interpreter::new(self, u64::MAX), fuel)
+            Level::Evaluated => evaluate(Interpreter::new(self, u64::MAX), budget)
                 .into_plan(self.source, |machine| plan_from(machine.state)),
         }
     }

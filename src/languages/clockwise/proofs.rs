@@ -8,6 +8,7 @@ use super::passes::order_blocks;
 use super::paths::{End, Walker};
 use super::range;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::evaluate::fault_warning;
 use crate::source::Source;
 
@@ -60,11 +61,14 @@ pub(super) struct Route {
 
 /// Every path, but for those that the accumulator's range rules out.
 pub(super) fn routes(grid: &Grid) -> Result<impl Iterator<Item = Route>, Diagnostic> {
-    let graph = order_blocks(possible_paths(grid, State::START, MOST_PATHS, usize::MAX)?);
+    let budget = Budget::default();
+    let graph = order_blocks(possible_paths(grid, State::START, MOST_PATHS, usize::MAX, &budget)?);
     let walker = Walker::new(grid);
     // In order, a block waits for all paths into it, so this can rule out more than the walk did.
-    let reached =
-        range::analyse(&graph).into_iter().enumerate().filter(|(_, range)| range.is_some());
+    let reached = range::analyse(&graph, &budget)
+        .into_iter()
+        .enumerate()
+        .filter(|(_, range)| range.is_some());
     let route = move |(id, _): (usize, _)| {
         let mut stops = vec![graph.blocks[id].origin];
         let end = walker.walk(id, stops[0], |pointer, _| stops.push(pointer));

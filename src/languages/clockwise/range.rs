@@ -3,41 +3,18 @@
 use std::collections::BTreeSet;
 
 use super::cfg::{Block, Exit, Graph, Id, Op, Update};
+use crate::contract::accumulator::{Range, UNBOUNDED};
+use crate::driver::budget::Budget;
 
-/// Stands for no bound at all, in either direction. Sums of real bounds stay far below it.
-const UNBOUNDED: i64 = 1 << 60;
 /// How often a block's bounds may grow before they are widened, which keeps the analysis linear.
 const EXACT_VISITS: u8 = 12;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Range {
-    pub(super) low: i64,
-    pub(super) high: i64,
-}
-
 impl Range {
-    pub(super) fn exactly(value: i64) -> Self {
-        Self { low: value, high: value }
-    }
-
-    pub(super) fn constant(self) -> Option<i64> {
-        (self.low == self.high).then_some(self.low)
-    }
-
-    /// The furthest that a value can be from zero.
-    pub(super) fn magnitude(self) -> i64 {
-        self.high.max(-self.low)
-    }
-
     pub(super) fn after(self, op: &Op) -> Self {
-        let shift =
-            |bound: i64, amount| if bound.abs() >= UNBOUNDED { bound } else { bound + amount };
         match *op {
             Op::Update(Update::Set(value)) => Self::exactly(value),
-            Op::Update(Update::Add(amount)) => {
-                Self { low: shift(self.low, amount), high: shift(self.high, amount) }
-            }
-            Op::Read(_) => Self { low: self.low & !1, high: self.high | 1 },
+            Op::Update(Update::Add(amount)) => self.after_adding(amount),
+            Op::Read(_) => self.after_reading(),
             Op::Emit => self,
         }
     }
@@ -52,12 +29,8 @@ impl Range {
         match *exit {
             Exit::Jump(target) => [Some((target, self)), None],
             Exit::Branch { zero, nonzero } => {
-                let (low, high) =
-                    (self.low + i64::from(self.low == 0), self.high - i64::from(self.high == 0));
-                [
-                    (self.low <= 0 && 0 <= self.high).then_some((zero, Self::exactly(0))),
-                    (low <= high).then_some((nonzero, Self { low, high })),
-                ]
+                let [if_zero, otherwise] = self.sides();
+                [Some(zero).zip(if_zero), Some(nonzero).zip(otherwise)]
             }
             _ => {
                 debug_assert!(exit.targets().next().is_none());
@@ -87,10 +60,10 @@ impl Range {
 }
 
 /// The range at the start of each block, or none if the block is never reached.
-pub(super) fn analyse(graph: &Graph) -> Vec<Option<Range>> {
-    let mut analysis = Analysis::new(graph.start.accumulator);
+pub(super) fn analyse(graph: &Graph, budget: &Budget) -> Vec<Option<Range>> {
+    let mut analysis = Analysis::new(graph.start_range);
     while let Some(id) = analysis.next_block() {
-        analysis.flow_through(id, &graph.blocks[id]);
+        analysis.flow_through(id, &graph.blocks[id], budget);
     }
     analysis.ranges.resize(graph.blocks.len(), None);
     analysis.ranges
@@ -104,8 +77,8 @@ pub(super) struct Analysis {
 }
 
 impl Analysis {
-    pub(super) fn new(accumulator: i64) -> Self {
-        let ranges = vec![Some(Range::exactly(accumulator))];
+    pub(super) fn new(start: Range) -> Self {
+        let ranges = vec![Some(start)];
         Self { ranges, visits: vec![0], pending: BTreeSet::from([0]) }
     }
 
@@ -114,7 +87,8 @@ impl Analysis {
         self.pending.pop_first()
     }
 
-    pub(super) fn flow_through(&mut self, id: Id, block: &Block) {
+    pub(super) fn flow_through(&mut self, id: Id, block: &Block, budget: &Budget) {
+        budget.charge(1 + block.ops.len() / 8);
         self.visits[id] = self.visits[id].saturating_add(1);
         let Some(range) = self.ranges[id] else { return };
         for (target, arriving) in

@@ -146,7 +146,7 @@ fn text(raw: &str) -> String {
     escape(raw.replace(is_forbidden, "\u{FFFD}")).into_owned()
 }
 
-/// A line for each straight stretch, with an arrowhead where it ends.
+/// A line for each straight fused, with an arrowhead where it ends.
 fn write_route(svg: &mut String, route: &Route) -> fmt::Result {
     let (last, ahead) = match route.end {
         End::Test(last) | End::Halt(last) => (last, -LANE),

@@ -3,15 +3,15 @@ use proptest::prelude::*;
 
 use super::grid::Grid;
 use super::interpret::State;
-use super::lower::Compiled;
-use super::{LANGUAGE, discover, passes, proofs};
+use super::{LANGUAGE, discover, proofs};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
-use crate::diagnostic::Diagnostic;
-use crate::driver::language::{Language, Level, Plan, Program, Then};
+use crate::driver::budget::{Budget, WHOLE_SHARE};
+use crate::driver::language::{Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, execute, interpret};
+use crate::testing::shares;
 
 /// A loop that is entered with zero, and goes round for as long as `body` leaves anything else.
 fn ring(body: &str) -> String {
@@ -64,23 +64,6 @@ fn grids() -> impl Strategy<Value = String> {
     ]
 }
 
-/// Grids whose code budget is the fuel, so that the runtime takes over from an arbitrary place.
-struct Partial<'a>(Grid<'a>);
-
-static PARTIAL: Language =
-    Language { parse: |source| Ok(Box::new(Partial(Grid::new(source)))), ..LANGUAGE };
-
-impl Program for Partial<'_> {
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        self.0.interpreter(options)
-    }
-
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
-        let (graph, proof) = self.0.optimise(State::START, fuel as usize * level as usize);
-        Ok(Plan::run(Compiled { grid: &self.0, graph }, proof))
-    }
-}
-
 /// Rings that read, and that either clear the accumulator or drive it away from zero.
 fn long_rings() -> impl Strategy<Value = String> {
     prop_oneof![
@@ -110,9 +93,10 @@ proptest! {
         input in inputs(),
         max_output in prop_oneof![0..20u64, 0..6000u64],
         fuel in prop_oneof![0..100u64, 0..20_000u64],
+        share in shares(),
     ) {
         let options = Options { max_output, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel, share });
     }
 
     #[test]
@@ -151,15 +135,15 @@ proptest! {
     #![proptest_config(crate::testing::seeded(60))]
 
     #[test]
-    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64) {
+    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32) {
         let options = Options { max_output: 40_000, ..Options::DEFAULT };
-        check(&PARTIAL, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel, share });
     }
 
     #[test]
     fn the_kernels_agree_over_long_runs(grid in prop_oneof![grids(), long_rings()], input in vec(0..128u8, 1..5000), fuel in 0..100u64) {
         let options = Options { max_output: 90_000, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 4_000_000, fuel });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 4_000_000, fuel, ..Trial::DEFAULT });
     }
 }
 
@@ -167,7 +151,11 @@ proptest! {
 fn lively_mazes() -> impl Strategy<Value = String> {
     let cells = |kinds: &'static [u8]| vec(proptest::sample::select(kinds), 240);
     // Those that emit little for each read get narrow entries.
-    let cells = prop_oneof![cells(b"   ....;;SS+-?!R"), cells(b"   ..;;;;;SS+-?!R")];
+    let cells = prop_oneof![
+        cells(b"   ....;;SS+-?!R"),
+        cells(b"   ..;;;;;SS+-?!R"),
+        cells(b" ..;;;;;;;;;;;;S+-?!R")
+    ];
     let is_lively = |grid: &String| {
         let trial = Trial { input: b"Each bit picks a way.", steps: 20_000, ..Trial::DEFAULT };
         let (printed, ending) = interpret(&Grid::new(&Source::new("", grid)), &trial);
@@ -179,14 +167,14 @@ fn lively_mazes() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(16))]
+    #![proptest_config(crate::testing::seeded(24))]
 
     #[test]
     fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) {
         let mixed = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3);
         let input: Vec<u8> = (0..130_000).map(|index| (mixed(index) >> 25) as u8).collect();
         let options = Options { max_output: 150_000, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 20_000_000, fuel: 0 });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 20_000_000, fuel: 0, ..Trial::DEFAULT });
     }
 }
 
@@ -200,8 +188,11 @@ fn long_runs_cross_buffers_and_start_the_input_over() {
         ring("+++.;..;;"),
         include_str!("../../../benches/workloads/maze.cw").to_owned(),
     ] {
-        let ending =
-            check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: u64::MAX, fuel: 0 });
+        let ending = check(
+            &LANGUAGE,
+            &grid,
+            &Trial { input: &input, options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT },
+        );
         assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(150_000))));
     }
 }
@@ -209,7 +200,8 @@ fn long_runs_cross_buffers_and_start_the_input_over() {
 #[test]
 fn kept_input_stops_at_the_memory_limit() {
     let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
-    let trial = Trial { input: &[b'a'; 70_000], options, steps: u64::MAX, fuel: 0 };
+    let trial =
+        Trial { input: &[b'a'; 70_000], options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
     assert_eq!(
         check(&LANGUAGE, &ring("++.;"), &trial),
         Some(Ending::Stopped(Stop::MemoryLimit(LEAST_MEMORY)))
@@ -222,12 +214,8 @@ fn the_accumulator_stops_before_it_wraps() {
         let source = Source::new("", ring(&format!("{step};;;;;;;")));
         let pointer = super::grid::Pointer { x: 2, ..State::START.pointer };
         let grid = Grid::new(&source);
-        let graph = discover::likely_paths(
-            &grid,
-            State { pointer, accumulator: start, ..State::START },
-            100,
-        );
-        let plan = Plan::run(Compiled { grid: &grid, graph: passes::direct(graph) }, None);
+        let state = State { pointer, accumulator: start, ..State::START };
+        let plan = Plan::run(grid.lower_directly(state, &Budget::default()), None);
         let (output, message, exit_code) =
             execute(&plan, Level::Direct, None, b"", &Trial::DEFAULT.options);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
@@ -259,7 +247,7 @@ fn a_countdown_becomes_a_switch() {
 fn a_count_that_is_resumed_is_solved_too() {
     let source = Source::new("", ring(&format!("{}!{}", "-".repeat(3000), "+".repeat(3007))));
     let grid = Grid::new(&source);
-    let plan = grid.plan_with(Level::Evaluated, 20_000).unwrap();
+    let plan = grid.plan_with(Level::Evaluated, &Budget::new(20_000, WHOLE_SHARE)).unwrap();
     assert!(plan.proof.unwrap().message.contains("never halts"));
 }
 
@@ -290,13 +278,58 @@ fn only_possible_paths_count_against_the_limit() {
     let paths_in = |upper: &str, lower: &str| {
         let rows = format!("{}\n{}\n", upper.repeat(100), lower.repeat(100));
         let source = Source::new("square.cw", rows.repeat(100));
-        discover::possible_paths(&Grid::new(&source), State::START, 1000, usize::MAX)
-            .map(|graph| graph.blocks.len())
-            .map_err(|error| error.render(Some(&source)))
+        discover::possible_paths(
+            &Grid::new(&source),
+            State::START,
+            1000,
+            usize::MAX,
+            &Budget::default(),
+        )
+        .map(|graph| graph.blocks.len())
+        .map_err(|error| error.render(Some(&source)))
     };
     assert_eq!(paths_in("??", "??"), Ok(1 + 2 * 200));
     let error = paths_in(".?", "?.").unwrap_err();
     for part in ["the limit of 1000 paths", "square.cw:"] {
         assert!(error.contains(part), "{error}");
+    }
+}
+
+#[test]
+fn a_loop_behind_a_long_path_becomes_an_island() {
+    let prefix = ".;".repeat(600);
+    let maze = "?S.?;+;;;;;;SR\n   +\nR+S?;;;;;;;  R";
+    let mut rows = maze.lines();
+    let first = format!("{prefix}S{}\n", rows.next().unwrap());
+    let rest = rows.map(|row| format!("{}{row}\n", " ".repeat(prefix.len() + 1)));
+    let grid = first + &rest.collect::<String>();
+    let source = Source::new("", &grid);
+    let parsed = Grid::new(&source);
+    let trial = Trial { input: b"Any text will do.", ..Trial::DEFAULT };
+    let listing = parsed.lower_directly(State::START, &Budget::new(0, 3000)).to_string();
+    assert!(listing.contains("island at line"), "{listing}");
+    for share in [30, 300, 3000] {
+        let ending = check(&LANGUAGE, &grid, &Trial { share, ..trial });
+        assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(300))));
+    }
+}
+
+#[test]
+fn a_table_holds_steps_that_emit_many_words() {
+    let input: Vec<u8> =
+        (0..9000u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 25) as u8).collect();
+    let options = Options { max_output: 150_000, ..Options::DEFAULT };
+    for length in [5, 7, 29, 56, 57] {
+        let (zero, one) = (";+".repeat(length), ";".repeat(length));
+        let (width, left) = (zero.len(), "    ");
+        let column: String = one.chars().map(|cell| format!("{left}{cell}\n")).collect();
+        let grid =
+            format!(" ?S.?{zero}S R\n{column}{left}S\n{left}+\n R+S?{}  R\n", " ".repeat(width));
+        assert!(length > 56 || optimised(&grid).contains("look up"));
+        let trial = Trial { input: &input, options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
+        assert_eq!(
+            check(&LANGUAGE, &grid, &trial),
+            Some(Ending::Stopped(Stop::OutputLimit(150_000)))
+        );
     }
 }

@@ -15,6 +15,7 @@ use crate::backend::{Import, Unit};
 use crate::contract::options::Options;
 use crate::contract::stop::Quoted;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
 use crate::driver::language::{Code, Language, Level, Plan, Program};
 use crate::driver::machine::Machine;
@@ -79,9 +80,9 @@ impl Program for Bits {
     }
 
     /// What a run prints depends on its options, so the run at compile time only yields a proof.
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+    fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let evaluation =
-            (level == Level::Evaluated).then(|| evaluate(Interpreter::silent(self), fuel));
+            (level == Level::Evaluated).then(|| evaluate(Interpreter::silent(self), budget));
         let proof = evaluation.and_then(|evaluation| match evaluation.outcome {
             Outcome::Repeats { period, .. } => Some(evaluation.machine.endless_warning(period)),
             _ => None,

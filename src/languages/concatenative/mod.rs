@@ -1,33 +1,45 @@
 //! Clementine, by Orby, and Underload, by ais523: programs that build quotes on a stack, and run
 //! them.
 //!
-//! The two differ only in their commands, and share everything here. `symbolic` runs one of the
-//! `shapes` on a symbolic stack, and `settle` ends that as a segment of IR. `profile` finds where
-//! guards pay, `discover` makes a segment for all that can run, and `lower` emits their functions.
+//! The two differ only in their commands, and share everything here. The compiler goes like this:
+//!
+//! 1. `discover` finds the `shapes` that can run. With `sharing`, equal texts are one shape.
+//! 2. `symbolic` runs each on `terms`, and `materialise` ends that as a segment of `ir`.
+//! 3. At `-O2`, `profile` and `guesses` say where a segment can go on behind a guard.
+//! 4. In a large program, `templates` gives one function to segments that are alike.
+//! 5. `lower` emits the functions.
 
 mod discover;
 mod generate;
+mod guesses;
 mod interpret;
 mod ir;
+mod limits;
+mod listing;
 mod lower;
+mod materialise;
 mod numerals;
 mod profile;
 mod quote;
 mod rewrite;
-mod settle;
 mod shapes;
+mod sharing;
 mod show;
 mod symbolic;
 mod syntax;
+mod templates;
+mod terms;
 #[cfg(test)]
 mod tests;
 pub(crate) mod translate;
+mod values;
 
 use crate::backend::Import;
 use crate::contract::options::Options;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
+use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate, fault_warning};
 use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
 use crate::driver::machine::Machine;
@@ -82,10 +94,10 @@ impl Program for Tokens<'_> {
         }
     }
 
-    fn plan_with(&self, level: Level, fuel: u64) -> Result<Plan<'_>, Diagnostic> {
+    fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let mut start = Interpreter::new(self, u64::MAX);
         let plan_from = |machine: Interpreter, proof| {
-            Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, fuel), proof))
+            Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, budget), proof))
         };
         if level < Level::Evaluated {
             return plan_from(start, None);
@@ -93,7 +105,7 @@ impl Program for Tokens<'_> {
         // Both printings of the stack are then left to the executable, which knows what was pushed.
         let shows_stack = self.source.options.shows_stack;
         start.must_print_stack &= !shows_stack;
-        let (mut evaluation, mut proof) = (evaluate(start, fuel), None);
+        let (mut evaluation, mut proof) = (evaluate(start, budget), None);
         match evaluation.outcome {
             Outcome::Faulted(stop @ Stop::Underflow { .. }) => {
                 let warning = fault_warning(stop, self.source);

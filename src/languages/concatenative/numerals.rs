@@ -9,7 +9,8 @@ use std::rc::Rc;
 
 use super::shapes::{Filling, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
-use crate::contract::layout::MOST_NUMERAL;
+use crate::contract::ropes::MOST_NUMERAL;
+use crate::driver::budget::Budget;
 
 /// The steps that a shape may take, over a few for each character if it is text.
 const MOST_STEPS: usize = 600;
@@ -34,7 +35,8 @@ struct Run<'a> {
     frames: Vec<Term>,
 }
 
-pub(super) fn analyse(tokens: &Tokens, shapes: &Shapes, shape: &Shape) -> Option<Sum> {
+pub(super) fn analyse(shapes: &Shapes, shape: &Shape, budget: &Budget) -> Option<Sum> {
+    let tokens = shapes.tokens;
     let (holes, steps) = match shape {
         &Shape::Text(at) if !tokens.literal(at).is_empty() => {
             (0, MOST_STEPS + 4 * tokens.literal(at).len().min(2000))
@@ -47,6 +49,7 @@ pub(super) fn analyse(tokens: &Tokens, shapes: &Shapes, shape: &Shape) -> Option
     run.stack.push(run.copies(0, 1));
     run.open(shape)?;
     for _ in 0..steps {
+        budget.charge(1);
         let Some(term) = run.frames.pop() else {
             return if let [Term::Copies(sum)] = &*run.stack { Some(sum.clone()) } else { None };
         };

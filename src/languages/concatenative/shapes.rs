@@ -11,22 +11,34 @@ use rustc_hash::FxHashMap;
 
 use super::numerals::{Sum, analyse};
 use super::quote::{Node, Quote};
+use super::sharing::Copies;
 use super::syntax::{At, Tokens};
-use crate::contract::layout;
+use crate::contract::ropes::{self, MOST_NUMERAL, Rope, record};
+use crate::driver::budget::Budget;
 
 /// An index into `Shapes`.
 pub(super) type Id = u32;
 
-pub(super) const EMPTY: Id = layout::EMPTY_SHAPE;
-pub(super) const HALT: Id = layout::HALT_SHAPE;
-pub(super) const REPEAT: Id = layout::REPEAT_SHAPE;
-/// The frames of a repeat that is under way: with more than one lap to go, and with one.
-pub(super) const AGAIN: Id = REPEAT + 1;
-pub(super) const LAST: Id = REPEAT + 2;
-pub(super) const PAIR: Id = layout::PAIR_SHAPE;
-pub(super) const WRAP: Id = layout::WRAP_SHAPE;
+const fn built_in(record: Rope) -> Id {
+    record / record::LEAST_WORDS
+}
+
+// `contract::ropes` says what each of these is.
+pub(super) const EMPTY: Id = built_in(ropes::EMPTY);
+pub(super) const HALT: Id = built_in(ropes::HALT);
+pub(super) const MISSING: Id = built_in(ropes::MISSING);
+pub(super) const TEXT: Id = built_in(ropes::TEXT);
+pub(super) const NUMERAL: Id = built_in(ropes::NUMERAL);
+pub(super) const REPEAT: Id = built_in(ropes::REPEAT);
+pub(super) const AGAIN: Id = built_in(ropes::AGAIN);
+pub(super) const LAST: Id = built_in(ropes::LAST);
+pub(super) const PAIR: Id = built_in(ropes::PAIR);
+pub(super) const WRAP: Id = built_in(ropes::WRAP);
 /// How many shapes every program has.
 pub(super) const BUILT_IN: Id = WRAP + 1;
+
+/// The largest constant numeral that is better inlined than run as a count.
+const MOST_INLINED_NUMERAL: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Filling {
@@ -61,13 +73,20 @@ impl Sequence {
         !self.pieces.iter().all(|piece| piece.is_bare_hole())
             || self.pieces.len() > 2 && self.holes > 1
     }
+
+    pub(super) fn constants(&self) -> impl Iterator<Item = Id> {
+        self.pieces.iter().filter_map(|piece| match piece.filling {
+            Filling::Constant(id) => Some(id),
+            Filling::Hole(_) => None,
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
     Empty,
     Halt,
-    /// One of those that only the runtime deals with.
+    /// One of those that only the runtime makes.
     Reserved,
     /// `REPEAT`, `AGAIN` or `LAST`, each of which holds a rope and a count.
     Counted,
@@ -77,11 +96,14 @@ pub(super) enum Shape {
 }
 
 pub(super) struct Shapes<'a> {
-    tokens: &'a Tokens<'a>,
-    numerals: Vec<Option<Sum>>,
+    pub(super) tokens: &'a Tokens<'a>,
     all: Vec<Shape>,
     weights: Vec<u8>,
+    /// Several texts may have one id.
     ids: FxHashMap<Shape, Id>,
+    copies: Copies,
+    /// Those that have been analysed.
+    numerals: FxHashMap<Id, Option<Sum>>,
 }
 
 impl std::ops::Index<Id> for Shapes<'_> {
@@ -93,54 +115,100 @@ impl std::ops::Index<Id> for Shapes<'_> {
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn new(tokens: &'a Tokens) -> Self {
-        let all =
-            [vec![Shape::Empty, Shape::Halt], vec![Shape::Reserved; 3], vec![Shape::Counted; 3]]
-                .concat();
-        let (weights, mut numerals) = (vec![0; all.len()], vec![None; all.len()]);
-        numerals[EMPTY as usize] = Some(vec![1]);
-        let mut shapes = Self { tokens, numerals, all, weights, ids: FxHashMap::default() };
+    pub(super) fn new(tokens: &'a Tokens, budget: &Budget) -> Self {
+        let all: Vec<_> = (0..PAIR)
+            .map(|id| match id {
+                EMPTY => Shape::Empty,
+                HALT => Shape::Halt,
+                REPEAT | AGAIN | LAST => Shape::Counted,
+                _ => Shape::Reserved,
+            })
+            .collect();
+        let mut shapes = Self {
+            tokens,
+            weights: vec![0; all.len()],
+            all,
+            ids: FxHashMap::default(),
+            copies: Copies::new(tokens, budget),
+            numerals: [(EMPTY, Some(vec![1]))].into_iter().collect(),
+        };
         let hole = |index, is_wrapped| Piece { filling: Filling::Hole(index), is_wrapped };
         shapes.sequence(vec![hole(0, false), hole(1, false)], 2, false);
         shapes.sequence(vec![hole(0, true)], 1, false);
+        // The runtime builds these two as well, and gives them no word for a value.
+        shapes.numerals.extend([(PAIR, None), (WRAP, None)]);
         shapes
     }
 
-    pub(super) fn intern(&mut self, shape: Shape) -> Id {
-        if let Some(&id) = self.ids.get(&shape) {
+    fn intern(&mut self, shape: Shape, weight: u8) -> Id {
+        *self.ids.entry(shape).or_insert_with_key(|shape| {
+            self.all.push(shape.clone());
+            self.weights.push(weight);
+            self.all.len() as Id - 1
+        })
+    }
+
+    /// The shape of the code from `at`, which may be that of the same text elsewhere.
+    pub(super) fn text(&mut self, at: At, budget: &Budget) -> Id {
+        if let Some(&id) = self.ids.get(&Shape::Text(at)) {
             return id;
         }
+        let original = self.copies.original(self.tokens, at, budget);
+        let id = self.intern(Shape::Text(original), 1);
+        self.ids.insert(Shape::Text(at), id);
+        id
+    }
+
+    /// Each place whose text has a shape, in no order.
+    pub(super) fn texts(&self) -> impl Iterator<Item = (At, Id)> {
+        self.ids.iter().filter_map(|(shape, &id)| match *shape {
+            Shape::Text(at) => Some((at, id)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn shares_text(&self) -> bool {
+        self.copies.has_shared
+    }
+
+    pub(super) fn sequence(&mut self, pieces: Vec<Piece>, holes: u32, is_frame: bool) -> Id {
         let of_piece = |piece: &Piece| match piece.filling {
             Filling::Hole(_) => 1,
             Filling::Constant(id) => {
                 self.weights[id as usize].saturating_add(piece.is_wrapped.into())
             }
         };
-        self.weights.push(match &shape {
-            Shape::Sequence(sequence) => {
-                sequence.pieces.iter().map(of_piece).fold(0, u8::saturating_add)
-            }
-            _ => 1,
-        });
-        let is_small = |sum: &Sum| sum.iter().all(|&part| part < layout::MOST_NUMERAL.into());
-        self.numerals.push(analyse(self.tokens, self, &shape).filter(is_small));
-        self.ids.insert(shape.clone(), self.all.len() as Id);
-        self.all.push(shape);
-        self.all.len() as Id - 1
+        let weight = pieces.iter().map(of_piece).fold(0, u8::saturating_add);
+        self.intern(Shape::Sequence(Arc::new(Sequence { pieces, holes, is_frame })), weight)
     }
 
-    /// Its value as a Church numeral, if it is one whenever its holes are.
+    /// Finds out whether the shape is a numeral. It must be called before a node of it is built.
+    pub(super) fn analyse(&mut self, id: Id, budget: &Budget) {
+        if !self.numerals.contains_key(&id) {
+            let is_small = |sum: &Sum| sum.iter().all(|&part| part < MOST_NUMERAL.into());
+            let sum = analyse(self, &self[id], budget).filter(is_small);
+            self.numerals.insert(id, sum);
+        }
+    }
+
+    /// Its value as a Church numeral, if it is known to be one whenever its holes are.
     pub(super) fn numeral(&self, id: Id) -> Option<&Sum> {
-        self.numerals[id as usize].as_ref()
+        self.numerals.get(&id)?.as_ref()
     }
 
-    /// Whether its code first tries to act as a numeral. A small constant is better inlined.
+    /// Whether its code first tries to act as a numeral.
     pub(super) fn runs_as_numeral(&self, id: Id) -> bool {
-        self.numeral(id).is_some_and(|sum| sum.len() > 1 || sum[0] > 8)
+        id == NUMERAL
+            || self.numeral(id).is_some_and(|sum| sum.len() > 1 || sum[0] > MOST_INLINED_NUMERAL)
     }
 
-    pub(super) fn sequence(&mut self, pieces: Vec<Piece>, holes: u32, is_frame: bool) -> Id {
-        self.intern(Shape::Sequence(Arc::new(Sequence { pieces, holes, is_frame })))
+    /// The word of a rope that has its stored value as a numeral, if one has.
+    pub(super) fn numeral_word(&self, id: Id) -> Option<u32> {
+        match id {
+            NUMERAL => Some(2),
+            _ if self.has_nodes(id) => self.numeral(id).map(|sum| sum.len() as u32),
+            _ => self.numeral(id).map(|_| record::NUMERAL),
+        }
     }
 
     /// How many texts, brackets and holes it comes to, up to 255.
@@ -150,27 +218,37 @@ impl<'a> Shapes<'a> {
 
     /// Whether ropes of this shape are nodes, and so differ from each other.
     pub(super) fn has_nodes(&self, id: Id) -> bool {
-        id == REPEAT
-            || matches!(&self[id], Shape::Sequence(sequence) if sequence.holes > 0 && !sequence.is_frame)
+        match &self[id] {
+            Shape::Sequence(sequence) => sequence.holes > 0 && !sequence.is_frame,
+            _ => matches!(id, TEXT | NUMERAL | REPEAT),
+        }
     }
 
     /// Takes over quotes from the run at compile time, whose memory budget keeps them shallow.
-    pub(super) fn adopt(&mut self, quotes: &[Quote]) -> Vec<Id> {
+    pub(super) fn adopt(&mut self, quotes: &[Quote], budget: &Budget) -> Vec<Id> {
         let mut adopted = FxHashMap::default();
-        quotes.iter().map(|quote| self.adopt_one(quote, &mut adopted)).collect()
+        let ids: Vec<_> =
+            quotes.iter().map(|quote| self.adopt_one(quote, &mut adopted, budget)).collect();
+        ids.iter().for_each(|&id| self.analyse(id, budget));
+        ids
     }
 
-    fn adopt_one(&mut self, quote: &Quote, adopted: &mut FxHashMap<*const Node, Id>) -> Id {
+    fn adopt_one(
+        &mut self,
+        quote: &Quote,
+        adopted: &mut FxHashMap<*const Node, Id>,
+        budget: &Budget,
+    ) -> Id {
         let node = match quote {
             Quote::Empty => return EMPTY,
-            &Quote::Text(at) => return self.intern(Shape::Text(at)),
+            &Quote::Text(at) => return self.text(at, budget),
             Quote::Built(node) => node,
         };
         if let Some(&id) = adopted.get(&Rc::as_ptr(node)) {
             return id;
         }
         let pieces = std::iter::once(&node.left).chain(&node.right).map(|side| Piece {
-            filling: Filling::Constant(self.adopt_one(side, adopted)),
+            filling: Filling::Constant(self.adopt_one(side, adopted, budget)),
             is_wrapped: node.right.is_none(),
         });
         let pieces = pieces.collect();

@@ -57,7 +57,7 @@ impl Dialect {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Command {
     Quote,
     /// The end of a quote, or of the program.
@@ -240,12 +240,17 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// Whether the token is the first in its quote.
+    pub(super) fn starts_quote(&self, at: At) -> bool {
+        at > 0 && self[at - 1].command == Command::Quote
+    }
+
     /// Where in `text` the inside of the quote is whose first token is `first`. If that token is
     /// not the first of a quote, the code there can only be run, and has no text.
     pub(super) fn literal(&self, first: At) -> Range<usize> {
-        match first.checked_sub(1).filter(|&quote| self[quote].command == Command::Quote) {
-            Some(quote) => self.text_offset(quote) + 1..self.text_offset(self[quote].next - 1),
-            None => 0..0,
+        match self.starts_quote(first) {
+            true => self.text_offset(first - 1) + 1..self.text_offset(self[first - 1].next - 1),
+            false => 0..0,
         }
     }
 

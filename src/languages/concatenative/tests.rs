@@ -8,11 +8,13 @@ use super::syntax::{Dialect, Tokens};
 use super::translate::{Goal, Translation};
 use super::{CLEMENTINE, UNDERLOAD};
 use crate::contract::options::{Options, Push};
+use crate::driver::budget::{Budget, FUEL, WHOLE_SHARE};
 use crate::driver::evaluate::Silence;
 use crate::driver::language::{Language, Level, Then};
 use crate::driver::machine::Machine;
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
+use crate::testing::shares;
 
 fn programs(
     commands: &'static [&'static str],
@@ -121,50 +123,70 @@ fn final_stack(dialect: Dialect, text: &str, steps: u64) -> Option<String> {
     None
 }
 
-fn optimised(language: &Language, text: &str) -> String {
+fn listing(language: &Language, text: &str, level: Level, share: u32) -> String {
     let source = Source::new("", text);
     let program = (language.parse)(&source).unwrap();
-    let Then::Run(code) = program.plan(Level::Optimised).unwrap().then else {
-        panic!("-O1 always has code")
-    };
+    let plan = program.plan_with(level, &Budget::new(FUEL, share)).unwrap();
+    let Then::Run(code) = plan.then else { panic!("it runs on") };
     code.to_string()
+}
+
+fn optimised(language: &Language, text: &str) -> String {
+    listing(language, text, Level::Optimised, WHOLE_SHARE)
+}
+
+/// Many tests of a boolean, as a translator writes them, in a loop whose state is slow to repeat.
+fn scripts() -> impl Strategy<Value = String> {
+    let actions = select(
+        &["", "~", "a(~)~*^~", "((~!))~((!))~^^", ":((0)S)~((1)S)~^^", "(long text\n)S", ":S"][..],
+    );
+    let test = (actions.clone(), actions.clone(), actions)
+        .prop_map(|(first, no, yes)| format!("{first}\n:(a({no})~*^)~(a({yes})~*^)~^^(.)S"));
+    (vec(test, 10..40), select(&["", "", "!", "(x)~"][..]))
+        .prop_map(|(tests, slip)| format!("(!)(~!)(~!)(!)(!)(a({}{slip})~*^:^):^", tests.concat()))
 }
 
 proptest! {
     #![proptest_config(crate::testing::seeded(200))]
 
     #[test]
-    fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64) {
+    fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64, share in shares()) {
         let options = Options { max_output: 5000, ..Options::DEFAULT };
-        check(&UNDERLOAD, &parts.join(&forget()), &Trial { options, fuel, ..Trial::DEFAULT }).unwrap();
+        check(&UNDERLOAD, &parts.join(&forget()), &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
     #[test]
-    fn loops_of_closures_agree_at_every_level(program in loops(true), fuel in 0..3000u64) {
+    fn loops_of_closures_agree_at_every_level(program in loops(true), fuel in 0..3000u64, share in shares()) {
         // So little memory makes the runtime collect often.
         let options = Options { max_output: 3000, max_memory: 64 << 10, ..Options::DEFAULT };
-        let trial = Trial { options, fuel, steps: 40_000, ..Trial::DEFAULT };
+        let trial = Trial { options, fuel, share, steps: 40_000, ..Trial::DEFAULT };
         check(&UNDERLOAD, &(program + "(|)~aS~aS~aS"), &trial).unwrap();
     }
 
     #[test]
-    fn translated_loops_agree_at_every_level(program in loops(false), fuel in 0..3000u64) {
-        let trial = Trial { fuel, steps: 200_000, ..Trial::DEFAULT };
+    fn translated_loops_agree_at_every_level(program in loops(false), fuel in 0..3000u64, share in shares()) {
+        let trial = Trial { fuel, share, steps: 200_000, ..Trial::DEFAULT };
         check(&CLEMENTINE, &translate(&UNDERLOAD, &program, Goal::Clementine), &trial).unwrap();
     }
 
     #[test]
-    fn pushed_quotes_run_and_print_as_the_interpreter_has_them(texts in vec(underload(), 0..3), value in 0..40u32, program in steps(true), fuel in 0..600u64) {
+    fn scripts_agree_with_guesses_and_shared_code(program in scripts(), fuel in 0..3000u64, share in 0..4000u32) {
+        let options = Options { max_output: 600, ..Options::DEFAULT };
+        check(&UNDERLOAD, &program, &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
+    fn pushed_quotes_run_and_print_as_the_interpreter_has_them(texts in vec(underload(), 0..3), value in 0..40u32, program in steps(true), fuel in 0..600u64, share in shares()) {
         let digits = value.to_string();
         let mut pushed: Vec<_> = texts.iter().map(|text| Push::Text(text.as_bytes())).collect();
         pushed.insert(value as usize % (texts.len() + 1), Push::Numeral(digits.as_bytes()));
         let options = Options { pushed: &pushed, ..Trial::DEFAULT.options };
-        check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { options, fuel, ..Trial::DEFAULT }).unwrap();
+        check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
     #[test]
-    fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64) {
-        check(&CLEMENTINE, &program, &Trial { fuel, ..Trial::DEFAULT }).unwrap();
+    fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64, share in shares()) {
+        check(&CLEMENTINE, &program, &Trial { fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
     #[test]
@@ -247,10 +269,10 @@ fn text_past_the_code_budget_keeps_its_own_text_and_positions() {
     let quotes: String = (0..9000).map(|index| format!("(({index},)S~a^({index})*)")).collect();
     let joins = "*".repeat(8999);
     let options = Options { max_output: 1 << 20, ..Options::DEFAULT };
-    let trial = Trial { options, steps: 1 << 20, ..Trial::DEFAULT };
+    let trial = Trial { options, steps: 1 << 20, share: WHOLE_SHARE / 64, ..Trial::DEFAULT };
     for ending in ["^SS(é\n !!)", "^(\n\u{A0}(é)Sé)"] {
         let program = format!("(x)(y){quotes}{joins}{}{ending}{}^", forget(), forget());
-        assert!(!optimised(&UNDERLOAD, &program).contains("line 2"));
+        assert!(!listing(&UNDERLOAD, &program, Level::Optimised, trial.share).contains("line 2"));
         assert!(
             matches!(check(&UNDERLOAD, &program, &trial), Some(Ending::Stopped(stop)) if stop.exit_code() == 1)
         );
@@ -264,12 +286,8 @@ fn text_past_the_code_budget_keeps_its_own_text_and_positions() {
 
 #[test]
 fn a_hot_loop_gets_guards_and_a_numeral_gets_a_value() {
-    let source = Source::new("", include_str!("../../../benches/workloads/euclid.ul"));
-    let program = (UNDERLOAD.parse)(&source).unwrap();
-    let Then::Run(code) = program.plan(Level::Evaluated).unwrap().then else {
-        panic!("it runs on")
-    };
-    let listing = code.to_string();
+    let euclid = include_str!("../../../benches/workloads/euclid.ul");
+    let listing = listing(&UNDERLOAD, euclid, Level::Evaluated, WHOLE_SHARE);
     assert!(listing.contains("    if frame0 is q") && listing.contains(", a numeral\n"));
 }
 
@@ -283,5 +301,60 @@ fn long_outputs_copy_only_text_that_is_still_right() {
         format!("({})(~:(1)*S:(2)*aS(3)*~:^):^", "long text ".repeat(9)),
     ] {
         check(&UNDERLOAD, &program, &Trial { options, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
+    }
+}
+
+#[test]
+fn equal_texts_are_one_shape_and_like_ones_share_a_function() {
+    let program = |count: usize, quote: fn(usize) -> String| {
+        (0..count).map(|index| format!("({}){}^", quote(index), forget())).collect::<String>()
+    };
+    let copies = optimised(&UNDERLOAD, &program(400, |_| "(same)S".to_owned()));
+    assert_eq!(copies.matches("    print ").count(), 1);
+    let text = program(400, |index| format!("({index})S"));
+    let alike = listing(&UNDERLOAD, &text, Level::Optimised, WHOLE_SHARE / 64);
+    assert_eq!(alike.matches("print parameter0").count(), 1);
+    assert!(alike.matches("    as q").count() > 400);
+}
+
+#[test]
+fn a_fault_in_shared_text_names_its_own_place() {
+    let lines = format!("(~:!a!){}^\n", forget()).repeat(300);
+    let program = "(x)".repeat(200) + &lines;
+    let Some(Ending::Stopped(stop)) = check(&UNDERLOAD, &program, &Trial::DEFAULT) else {
+        panic!("the stack runs out")
+    };
+    assert!(stop.to_string().ends_with("line 200, column 2"));
+}
+
+#[test]
+fn a_deep_constant_is_built_and_run_by_the_compiler() {
+    let program = format!("(()a(^)*{}^(.)S:^):^", "a(^)*".repeat(30_000));
+    for level in [Level::Optimised, Level::Evaluated] {
+        let listing = listing(&UNDERLOAD, &program, level, WHOLE_SHARE);
+        let (_, own_code) = listing.split_once("code from line 1, column 2\n").unwrap();
+        assert!(
+            own_code
+                .lines()
+                .take_while(|line| line.starts_with(' '))
+                .all(|line| !line.contains("new"))
+        );
+    }
+    let options = Options { max_output: 3, ..Options::DEFAULT };
+    check(&UNDERLOAD, &program, &Trial { options, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
+}
+
+#[test]
+fn repeats_print_every_lap_whatever_their_length() {
+    for (length, count) in [(1, 400_001), (3, 99_999), (40_000, 11), (300_000, 9)] {
+        let digits = count.to_string();
+        let pushed = [Push::Numeral(digits.as_bytes())];
+        let options = Options { max_output: 1 << 22, pushed: &pushed, ..Options::DEFAULT };
+        let text: String = (0..length).map(|index| char::from(b'b' + (index % 23) as u8)).collect();
+        let inner = format!("({text})~^S(-)S");
+        let nested = format!("({})(x)~^({text})*a~^S", numeral(10));
+        for program in [inner, format!("{}{nested}", forget())] {
+            check(&UNDERLOAD, &program, &Trial { options, ..Trial::DEFAULT }).unwrap();
+        }
     }
 }

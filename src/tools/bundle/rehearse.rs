@@ -3,7 +3,8 @@
 use super::plot::plot;
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
-use crate::driver::language::{FUEL, Language, Plan, Program, Then};
+use crate::driver::budget::FUEL;
+use crate::driver::language::{Language, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
 use crate::source::Source;
 use crate::tools::trace::{DEFAULT_STEPS, Recording};

@@ -1,20 +1,24 @@
 //! The passes, each a function from blocks to blocks, and their order.
 
 mod bound_lengths;
-mod find_races;
+mod find_table_loops;
 mod find_waits;
 mod split_steady_loops;
 mod unroll_loops;
 
 use super::ir::Blocks;
+use crate::driver::budget::Budget;
 
-pub(super) fn optimise(blocks: Blocks) -> Blocks {
+pub(super) fn optimise(blocks: Blocks, budget: &Budget) -> Blocks {
     let passes = [
         split_steady_loops::split_steady_loops,
         find_waits::find_waits,
         bound_lengths::bound_lengths,
         unroll_loops::unroll_loops,
-        find_races::find_races,
+        find_table_loops::find_table_loops,
     ];
-    passes.iter().fold(blocks, |blocks, pass| pass(blocks))
+    passes.iter().fold(blocks, |blocks, pass| {
+        budget.charge(blocks.blocks.iter().map(|block| 1 + block.cases.len()).sum());
+        pass(blocks)
+    })
 }

@@ -9,6 +9,7 @@ use crate::backend::{Emitter, Import, Labels};
 use crate::languages::clockwise::cfg::{Exit, Id, Switch};
 
 const LEAVE: Import = Import::new("esolc_clockwise_leave", 3);
+const TABLE_WAIT: &str = "esolc_clockwise_table_wait";
 
 pub(super) fn lower(
     e: &mut Emitter,
@@ -40,6 +41,9 @@ pub(super) fn lower(
             handover::interpret(e, program.engine.expect("it has one"), origin, is_start, registers)
         }
         Exit::Input { bits, ready, starved } => {
+            let (is_due, due) = (e.count_down(TABLE_WAIT), e.create_block());
+            e.branch(is_due, due, labels[starved]);
+            e.switch_to_block(due);
             let input = e.use_var(registers.input);
             let next = e.add(input, *bits as i64);
             let is_starved = streams::is_past_input(e, next);

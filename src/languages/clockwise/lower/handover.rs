@@ -1,17 +1,15 @@
-//! Lowers the exits that hand the machine to the runtime: for a table, a ring, or the rest of the run.
-
-use cranelift_codegen::ir::condcodes::IntCC;
+//! Lowers the exits that hand the machine to the runtime: for a table, a ring, or the engine.
 
 use super::Registers;
-use crate::backend::{Emitter, Function, Import, Unit};
+use crate::backend::{Emitter, Function, Import, Parts, Unit};
 use crate::contract::layout::{LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::diagnostic::Diagnostic;
-use crate::languages::clockwise::cfg::{Lookup, Op, Ring, Transition, Update};
+use crate::languages::clockwise::cfg::{Id, Lookup, Op, Ring, Transition, Update};
 use crate::languages::clockwise::grid::{Grid, Pointer};
 
 const MAZE: Import = Import::new("esolc_clockwise_maze", 2);
 const RING: Import = Import::new("esolc_clockwise_ring", 3);
-const INTERPRET: Import = Import::new("esolc_clockwise_interpret", 6);
+const INTERPRET: Import = Import::returning("esolc_clockwise_interpret", 7);
 const SAVED: &str = "esolc_clockwise_registers";
 const RING_WAIT: &str = "esolc_clockwise_ring_wait";
 
@@ -29,11 +27,7 @@ pub(super) fn look_up(e: &mut Emitter, lookup: &Lookup, number: usize, registers
 }
 
 pub(super) fn offer_ring(e: &mut Emitter, ring: &Ring, number: usize, registers: Registers) {
-    let wait = e.runtime_address(RING_WAIT);
-    let left = e.load(wait, 0);
-    let left = e.add(left, -1);
-    e.store(left, wait, 0);
-    let is_worthwhile = e.compare(left, IntCC::Equal, 0);
+    let is_worthwhile = e.count_down(RING_WAIT);
     let encode = |op: &Op| match *op {
         Op::Read(_) => vec![LAP_READ],
         Op::Emit => vec![LAP_EMIT],
@@ -50,14 +44,34 @@ pub(super) fn offer_ring(e: &mut Emitter, ring: &Ring, number: usize, registers:
 }
 
 /// Defines the one function that holds the grid. It takes the registers, and where to go on.
-pub(super) fn define_engine(unit: &mut Unit, grid: &Grid) -> Result<Function, Diagnostic> {
+pub(super) fn define_engine(
+    unit: &mut Unit,
+    grid: &Grid,
+    islands: &[(Pointer, Id)],
+    parts: &Parts<4>,
+) -> Result<Function, Diagnostic> {
     let engine = unit.declare("interpret", 7)?;
     unit.define(&[engine], |_, e, arguments| {
-        let registers: Vec<_> = arguments[..4].iter().map(|&value| e.variable(value)).collect();
+        let registers: [_; 4] = std::array::from_fn(|index| e.variable(arguments[index]));
         e.save(SAVED, &registers);
         let (cells, row_starts) = grid.storage();
-        let data = [e.table(cells), e.table(row_starts), e.int(grid.width.into())];
-        e.exit_through(INTERPRET, &[&data, &arguments[4..]].concat());
+        let starts: Vec<_> =
+            islands.iter().map(|(at, _)| [at.x, at.y, at.heading as u32]).collect();
+        let data =
+            [e.table(cells), e.table(row_starts), e.int(grid.width.into()), e.table(&starts)];
+        let arguments = [&data, &arguments[4..]].concat();
+        if islands.is_empty() {
+            return e.exit_through(INTERPRET, &arguments);
+        }
+        let island = e.call_for_value(INTERPRET, &arguments);
+        e.restore(SAVED, &registers);
+        let values = registers.map(|register| e.use_var(register));
+        let labels: Vec<_> = islands.iter().map(|_| e.create_block()).collect();
+        e.switch(island, &labels);
+        for (label, &(_, block)) in labels.into_iter().zip(islands) {
+            e.switch_to_block(label);
+            parts.enter(e, block, &values);
+        }
     })?;
     Ok(engine)
 }

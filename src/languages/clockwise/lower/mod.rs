@@ -13,11 +13,11 @@ use cranelift_frontend::Variable;
 use rustc_hash::FxHashMap;
 
 use super::cfg::{Exit, Graph, Id};
-use super::grid::Grid;
-use super::passes::find_waits::can_be_heard;
+use super::fused::fuse;
+use super::grid::{Grid, Pointer};
+use super::passes::find_waits::find_observable;
 use super::passes::liveness::is_value_needed_after;
 use super::paths::Walker;
-use super::stretch::stretches;
 use crate::backend::{Emitter, Function, Import, Parts, Unit};
 use crate::contract::layout::ACCUMULATOR_LIMIT;
 use crate::diagnostic::Diagnostic;
@@ -54,28 +54,45 @@ struct Shared {
 }
 
 pub(super) struct Compiled<'a> {
-    pub(super) grid: &'a Grid<'a>,
-    pub(super) graph: Graph,
+    grid: &'a Grid<'a>,
+    graph: Graph,
+    /// Where the engine hands back to native code: as the pointer leaves a test, to a block.
+    islands: Vec<(Pointer, Id)>,
+}
+
+impl<'a> Compiled<'a> {
+    /// The first graph is the main one, and the others are islands.
+    pub(super) fn new(grid: &'a Grid<'a>, mut graphs: Vec<Graph>) -> Self {
+        let mut graph = graphs.remove(0);
+        let islands =
+            graphs.into_iter().map(|island| (island.start.pointer, graph.append(island))).collect();
+        Self { grid, graph, islands }
+    }
 }
 
 impl fmt::Display for Compiled<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.graph.fmt(f)
+        self.graph.fmt(f)?;
+        self.islands
+            .iter()
+            .try_for_each(|(at, id)| writeln!(f, "island at {}: block{id}", at.position()))
     }
 }
 
 impl Code for Compiled<'_> {
     fn lower(&self, unit: &mut Unit, printed: &[u8]) -> Result<(), Diagnostic> {
-        let Self { grid, graph } = self;
+        let Self { grid, graph, islands } = self;
         let exits = || graph.blocks.iter().map(|block| &block.exit).enumerate();
         let handovers = exits().filter(|(_, exit)| matches!(exit, Exit::Lookup(_) | Exit::Ring(_)));
         let is_partial = exits().any(|(_, exit)| matches!(exit, Exit::Interpret { .. }));
+        let starts = [0].into_iter().chain(islands.iter().map(|island| island.1));
+        let parts =
+            Parts::declare(unit, graph.sizes(), |id| graph.blocks[id].exit.targets(), starts)?;
+        let engine = is_partial.then(|| handover::define_engine(unit, grid, islands, &parts));
         let shared = Shared {
             numbers: handovers.map(|(id, _)| id).zip(0..).collect(),
-            engine: is_partial.then(|| handover::define_engine(unit, grid)).transpose()?,
+            engine: engine.transpose()?,
         };
-        let parts =
-            Parts::declare(unit, graph.sizes(), |id| graph.blocks[id].exit.targets(), Some(0))?;
         unit.define_main(|e| {
             let input = e.call_for_value(START, &[]);
             e.replay(printed);
@@ -86,7 +103,8 @@ impl Code for Compiled<'_> {
             parts.enter(e, 0, &[accumulator, input, output, recent]);
         })?;
 
-        let (is_value_needed, can_be_heard) = (is_value_needed_after(graph), can_be_heard(graph));
+        let (is_value_needed, is_observable) =
+            (is_value_needed_after(graph), find_observable(graph));
         let mut is_loop_head = vec![false; graph.blocks.len()];
         graph.loop_heads().for_each(|id| is_loop_head[id] = true);
         let walker = OnceLock::new();
@@ -95,7 +113,12 @@ impl Code for Compiled<'_> {
                 (&graph.blocks[id], Registers { accumulator, input, output, recent });
             e.locate(|| block.origin.position());
             let cells = (e.keeps_places()).then(|| {
-                places::cells_by_stretch(grid, walker.get_or_init(|| Walker::new(grid)), graph, id)
+                places::cells_by_operation(
+                    grid,
+                    walker.get_or_init(|| Walker::new(grid)),
+                    graph,
+                    id,
+                )
             });
             let mut cells = cells.into_iter().flatten();
             let mut visit_next_cells = |e: &mut Emitter| {
@@ -111,11 +134,11 @@ impl Code for Compiled<'_> {
             let context = Context {
                 is_value_needed: is_value_needed[id],
                 is_hot: block.is_unrolled,
-                can_be_heard: can_be_heard[id],
+                is_observable: is_observable[id],
             };
-            for stretch in stretches(&block.ops, graph.is_fused) {
+            for fused in fuse(&block.ops, graph.is_fused) {
                 visit_next_cells(e);
-                streams::lower_stretch(e, &stretch, registers, context);
+                streams::lower_fused(e, &fused, registers, context);
             }
             visit_next_cells(e);
             exits::lower(e, &block.exit, id, &shared, registers, labels);

@@ -11,9 +11,9 @@ use crate::languages::clockwise::paths::Walker;
 /// The most cells of a fused path that a debugger is told of.
 const MOST_VISITED: usize = 1 << 12;
 
-/// For each of the block's stretches and then for its exit, the cells that lead up to it. Fused
+/// For each of the block's fused operations and then for its exit, the cells that lead up to it. Fused
 /// operations cannot be told apart, so then the whole path comes first.
-pub(super) fn cells_by_stretch(
+pub(super) fn cells_by_operation(
     grid: &Grid,
     walker: &Walker,
     graph: &Graph,

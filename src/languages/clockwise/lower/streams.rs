@@ -5,20 +5,20 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::{FLUSH, Registers};
 use crate::backend::{Bit, Emitter, Import};
-use crate::languages::clockwise::stretch::{Base, Stretch};
+use crate::languages::clockwise::fused::{Base, Fused};
 
 const STARVED: Import = Import::returning("esolc_clockwise_starved", 5);
 const WAIT_IF_READ: Import = Import::new("esolc_clockwise_wait_if_all_read", 0);
 const INPUT_LIMIT: &str = "esolc_input_limit";
 
-/// What is known of the block that a stretch is in.
+/// What is known of the block that the operations are in.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
     /// Whether more than the accumulator's lowest bit matters afterwards.
     pub(super) is_value_needed: bool,
     pub(super) is_hot: bool,
     /// Whether the run can still print or end, other than on bad input.
-    pub(super) can_be_heard: bool,
+    pub(super) is_observable: bool,
 }
 
 /// The next bits of input, the first highest. Those past the limit are arbitrary.
@@ -56,23 +56,18 @@ fn commit_bits(e: &mut Emitter, registers: Registers, (recent, output): (Value, 
     e.advance_output(registers.output, output, FLUSH);
 }
 
-/// The stretch runs as if its input were there, and changes no register until that is confirmed.
-/// If it is not, the runtime gets more, and the stretch runs again.
-pub(super) fn lower_stretch(
-    e: &mut Emitter,
-    stretch: &Stretch,
-    registers: Registers,
-    context: Context,
-) {
-    stretch.reads.first().inspect(|&&(at, _)| e.locate(|| at));
-    let retry = (!stretch.reads.is_empty()).then(|| e.label());
+/// The operations run as if their input were there, and change no register until that is confirmed.
+/// If it is not, the runtime gets more, and they run again.
+pub(super) fn lower_fused(e: &mut Emitter, fused: &Fused, registers: Registers, context: Context) {
+    fused.reads.first().inspect(|&&(at, _)| e.locate(|| at));
+    let retry = (!fused.reads.is_empty()).then(|| e.label());
     let (accumulator, input) = (e.use_var(registers.accumulator), e.use_var(registers.input));
     let word = if retry.is_some() { peek(e, input) } else { e.int(0) };
-    let stored = (!stretch.emitted.is_empty()).then(|| {
-        let count = stretch.emitted.len();
-        let mut bits = e.shuffle(word, &stretch.emitted, context.is_hot);
-        if stretch.inherited > 0 {
-            let places = ((1 << stretch.inherited) - 1) << (count - stretch.inherited);
+    let stored = (!fused.emitted.is_empty()).then(|| {
+        let count = fused.emitted.len();
+        let mut bits = e.shuffle(word, &fused.emitted, context.is_hot);
+        if fused.inherited > 0 {
+            let places = ((1 << fused.inherited) - 1) << (count - fused.inherited);
             let flips = e.broadcast(accumulator, 63, places);
             bits = e.ins().bxor(bits, flips);
         }
@@ -80,15 +75,15 @@ pub(super) fn lower_stretch(
         store_bits(e, registers, bits, count)
     });
     if let Some(retry) = retry {
-        let next = e.add(input, stretch.reads.len() as i64);
+        let next = e.add(input, fused.reads.len() as i64);
         let is_starved = is_past_input(e, next);
         e.divert_rarely(is_starved, |e, _| {
-            if !context.can_be_heard {
+            if !context.is_observable {
                 e.call_rarely(WAIT_IF_READ, &[]);
             }
-            let emitted_before = stretch.reads.iter().map(|&(_, emitted)| emitted as u8);
+            let emitted_before = fused.reads.iter().map(|&(_, emitted)| emitted as u8);
             let table = e.table(&emitted_before.collect::<Vec<_>>());
-            let (output, (at, _)) = (e.use_var(registers.output), stretch.reads[0]);
+            let (output, (at, _)) = (e.use_var(registers.output), fused.reads[0]);
             let [line, column] = [at.line, at.column].map(|number| e.int(number.into()));
             let input = e.call_rarely(STARVED, &[input, output, table, line, column]);
             e.def_var(registers.input, input);
@@ -96,7 +91,7 @@ pub(super) fn lower_stretch(
         });
         e.def_var(registers.input, next);
     }
-    let accumulator = new_accumulator(e, stretch, accumulator, word, context.is_value_needed);
+    let accumulator = new_accumulator(e, fused, accumulator, word, context.is_value_needed);
     e.def_var(registers.accumulator, accumulator);
     if let Some(stored) = stored {
         commit_bits(e, registers, stored);
@@ -106,13 +101,13 @@ pub(super) fn lower_stretch(
 /// If only the lowest bit is needed, the terms that are even are left out.
 fn new_accumulator(
     e: &mut Emitter,
-    stretch: &Stretch,
+    fused: &Fused,
     old: Value,
     word: Value,
     is_value_needed: bool,
 ) -> Value {
     let mut terms = Vec::new();
-    match stretch.base {
+    match fused.base {
         Base::Whole => terms.push(old),
         Base::Even(amount) if is_value_needed => {
             let sum = e.add(old, amount);
@@ -120,18 +115,18 @@ fn new_accumulator(
         }
         _ => {}
     }
-    if stretch.carried != 0 && is_value_needed {
-        let count = if stretch.carried.is_power_of_two() {
-            e.shuffle(word, &[Bit::source(stretch.carried.leading_zeros() as usize)], false)
+    if fused.carried != 0 && is_value_needed {
+        let count = if fused.carried.is_power_of_two() {
+            e.shuffle(word, &[Bit::source(fused.carried.leading_zeros() as usize)], false)
         } else {
-            let carried = e.mask(word, stretch.carried);
+            let carried = e.mask(word, fused.carried);
             e.ins().popcnt(carried)
         };
         terms.push(e.shift_left(count, 1));
     }
-    terms.extend(stretch.last_bit.map(|index| e.shuffle(word, &[Bit::source(index)], false)));
+    terms.extend(fused.last_bit().map(|index| e.shuffle(word, &[Bit::source(index)], false)));
     match terms.into_iter().reduce(|sum, term| e.ins().iadd(sum, term)) {
-        Some(sum) => e.add(sum, stretch.constant),
-        None => e.int(stretch.constant),
+        Some(sum) => e.add(sum, fused.constant()),
+        None => e.int(fused.constant()),
     }
 }

@@ -3,38 +3,32 @@
 //! Ranges alone cannot decide the test of an inner loop that counts from 3 to 0, since it sees all
 //! those values. Followed lap by lap it is a straight line, and the loop round it is a plain ring.
 
-use crate::languages::clockwise::cfg::{Block, Exit, Graph, Id};
-use crate::languages::clockwise::range::{self, Range};
+use crate::contract::accumulator::follow_lap;
+use crate::driver::budget::Budget;
+use crate::languages::clockwise::cfg::{Block, Exit, Graph};
+use crate::languages::clockwise::range;
 
 /// The most operations and blocks in a ring, and in all attempts together.
 const MOST_STEPS: usize = 2048;
-const BUDGET: usize = 1 << 18;
+const MOST_WORK: usize = 1 << 18;
 
-pub(super) fn close_rings(mut graph: Graph) -> Graph {
-    let mut budget = BUDGET;
-    for (id, range) in range::analyse(&graph).into_iter().enumerate() {
-        if let Some(ring) = range.and_then(|range| follow_lap(&graph, id, range, &mut budget)) {
-            graph.blocks[id] = ring;
+pub(super) fn close_rings(mut graph: Graph, budget: &Budget) -> Graph {
+    let mut work = 0;
+    for (head, range) in range::analyse(&graph, budget).into_iter().enumerate() {
+        let Some(range) = range.filter(|_| work < MOST_WORK) else { continue };
+        let (mut ring, mut steps) = (Block::empty(Exit::Jump(head), graph.blocks[head].origin), 0);
+        let lap = follow_lap(head, range, |id, range| {
+            let block = &graph.blocks[id];
+            steps = Some(steps + block.ops.len() + 1).filter(|&steps| steps <= MOST_STEPS)?;
+            ring.append(block.ops.iter().copied());
+            let range = range.after_all(&block.ops);
+            Some((range.only_edge(&block.exit)?, range))
+        });
+        work += steps;
+        if lap.is_some() {
+            graph.blocks[head] = ring;
         }
     }
+    budget.charge(work);
     graph
-}
-
-fn follow_lap(graph: &Graph, head: Id, mut range: Range, budget: &mut usize) -> Option<Block> {
-    let mut ring = Block::empty(Exit::Jump(head), graph.blocks[head].origin);
-    let (mut id, mut steps) = (head, 0);
-    loop {
-        let block = &graph.blocks[id];
-        steps += block.ops.len() + 1;
-        if steps > MOST_STEPS {
-            return None;
-        }
-        *budget = budget.checked_sub(block.ops.len() + 1)?;
-        range = range.after_all(&block.ops);
-        ring.append(block.ops.iter().copied());
-        id = range.only_edge(&block.exit)?;
-        if id == head {
-            return Some(ring);
-        }
-    }
 }

@@ -24,19 +24,21 @@ fn can_reach(graph: &Graph, is_wanted: impl Fn(&Block) -> bool) -> Vec<bool> {
     reaches
 }
 
-fn is_heard(block: &Block) -> bool {
+fn has_observable_effect(block: &Block) -> bool {
     block.ops.contains(&Op::Emit)
         || matches!(block.exit, Exit::Halt | Exit::Leave(_) | Exit::Interpret { .. })
 }
 
 /// For each block, whether the run can still print or end, other than on bad input.
-pub(in crate::languages::clockwise) fn can_be_heard(graph: &Graph) -> Vec<bool> {
-    can_reach(graph, is_heard)
+pub(in crate::languages::clockwise) fn find_observable(graph: &Graph) -> Vec<bool> {
+    can_reach(graph, has_observable_effect)
 }
 
 /// A block that cannot even lead to a read becomes a wait.
 pub(super) fn find_waits(mut graph: Graph) -> Graph {
-    let matters = can_reach(&graph, |block| is_heard(block) || block.ops.iter().any(Op::is_read));
+    let matters = can_reach(&graph, |block| {
+        has_observable_effect(block) || block.ops.iter().any(Op::is_read)
+    });
     for (block, _) in graph.blocks.iter_mut().zip(matters).filter(|(_, matters)| !matters) {
         *block = Block::empty(Exit::Wait, block.origin);
     }

@@ -1,29 +1,29 @@
 //! Solves the loops that only count, with a division in place of the laps.
 //!
-//! Paths join only on a test, and one of the two always arrives with zero. So every way into a ring
+//! Paths join only on a test, and one of the two always arrives with zero. So a way into a ring
 //! starts from zero, and where the count ends is known now: at the first test to find zero again,
 //! or nowhere.
 
 use rustc_hash::FxHashMap;
 
 use super::rings::find_rings;
+use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Id, Update};
-use crate::languages::clockwise::range::Range;
 
 /// Each way in is solved against the whole ring, so the total is bounded.
-const BUDGET: usize = 1 << 22;
+const MOST_WORK: usize = 1 << 22;
 
 /// What a block of a ring adds, and where its test leads if that makes zero, unless it never does.
 type Link = (i64, Option<Id>);
 
 /// Must run while every loop is still as the grid has it.
-pub(super) fn solve_counting(mut graph: Graph) -> Graph {
+pub(super) fn solve_counting(mut graph: Graph, budget: &Budget) -> Graph {
     let entry_counts = graph.entry_counts();
     let mut solutions = FxHashMap::default();
-    let mut budget = BUDGET;
+    let mut work = 0;
     // The one other way in: a run that was begun at compile time may resume in the middle of a
     // count.
-    let first = Range::exactly(graph.start.accumulator).after_all(&graph.blocks[0].ops);
+    let first = graph.start_range.after_all(&graph.blocks[0].ops);
     let resumed = first
         .only_edge(&graph.blocks[0].exit)
         .zip(first.constant())
@@ -45,8 +45,11 @@ pub(super) fn solve_counting(mut graph: Graph) -> Graph {
         let resumed =
             resumed.and_then(|(id, value)| Some((ring.iter().position(|&own| own == id)?, value)));
         for (start, value) in resumed.into_iter().chain(zeros) {
-            let Some(left) = budget.checked_sub(links.len()) else { break };
-            budget = left;
+            work += links.len();
+            if work > MOST_WORK {
+                break;
+            }
+            budget.charge(1 + links.len() / 4);
             // A test that finds zero may lead into a ring again, so the solution ends in a test.
             let exit = first_zero(&links, start, value)
                 .map_or(Exit::Wait, |zero| Exit::Branch { zero, nonzero: zero });

@@ -3,8 +3,8 @@
 //! Generated grids often start and end on the same test. Until each path goes straight to its own
 //! side of it, the whole grid looks like one great loop.
 
+use crate::contract::accumulator::Range;
 use crate::languages::clockwise::cfg::{Exit, Graph, Op, Update};
-use crate::languages::clockwise::range::Range;
 
 /// The most tests that one jump passes, which keeps this pass linear.
 const MOST_TESTS: usize = 8;

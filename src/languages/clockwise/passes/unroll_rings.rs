@@ -5,9 +5,11 @@
 //! reach it during them, and the original blocks handle the laps near zero.
 
 use super::rings::find_rings;
+use crate::contract::accumulator::Range;
 use crate::contract::layout::BITS_PER_ACCESS;
+use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op, Ring};
-use crate::languages::clockwise::range::{self, Range};
+use crate::languages::clockwise::range;
 
 /// A longer lap gains too little from a second copy.
 const MOST_LAP_OPS: usize = 4096;
@@ -15,8 +17,8 @@ const MOST_LAP_OPS: usize = 4096;
 const MOST_UNROLLED: usize = 32;
 const MOST_COPIED_OPS: usize = 1 << 16;
 
-pub(super) fn unroll_rings(mut graph: Graph) -> Graph {
-    let ranges = range::analyse(&graph);
+pub(super) fn unroll_rings(mut graph: Graph, budget: &Budget) -> Graph {
+    let ranges = range::analyse(&graph, budget);
     let (mut unrolled, mut copied) = (0, 0);
     for ring in find_rings(&graph) {
         let (head, origin) = (ring[0], graph.blocks[ring[0]].origin);

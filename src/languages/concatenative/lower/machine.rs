@@ -4,7 +4,7 @@ use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use crate::backend::Emitter;
-use crate::contract::layout::RECORD_CODE;
+use crate::contract::ropes::record;
 
 /// Where the runtime takes the registers from, and leaves them.
 const SAVED: &str = "esolc_rope_registers";
@@ -68,7 +68,7 @@ impl Registers {
     /// Ends the block by running the rope, whose shape has this record.
     pub(super) fn run_record(self, e: &mut Emitter, record: Value) {
         let address = self.address(e, record);
-        let code = e.load(address, RECORD_CODE as i32 * WORD);
+        let code = e.load(address, record::CODE as i32 * WORD);
         e.continue_at(code, &self.values());
     }
 

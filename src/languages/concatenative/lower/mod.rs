@@ -5,71 +5,59 @@
 //! two stacks are passed from function to function, and so stay in registers.
 
 mod machine;
-mod numerals;
+mod records;
 mod segment;
-mod tables;
 
-use rustc_hash::FxHashMap;
-
-use super::ir::Segments;
-use super::shapes::{self, AGAIN, EMPTY, Filling, HALT, LAST, PAIR, REPEAT, Shape, WRAP};
+use super::ir::{Routine, Routines};
+use super::shapes::{self, AGAIN, EMPTY, LAST, NUMERAL, PAIR, REPEAT, Shape, WRAP};
 use super::syntax::At;
 use crate::backend::{Emitter, Function, Import, Unit};
-use crate::contract::layout::INTERPRETED;
+use crate::contract::ropes::INTERPRETED;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
 use machine::{PARAMETERS, Registers};
+use records::{FAULT_FUNCTION, FIRST_ROUTINE, HALT_FUNCTION, Records};
 
-const START: Import = Import::new("esolc_rope_start", 6);
+const START: Import = Import::new("esolc_rope_start", 8);
 const FILL: Import = Import::new("esolc_rope_fill", 2);
 const HELP: Import = Import::new("esolc_rope_help", 0);
+const FAULT: Import = Import::new("esolc_rope_fault", 0);
 const PRINT_STACK: Import = Import::new("esolc_rope_print_stack", 1);
 
-/// The functions that come before those of the segments.
-const OTHERS: [&str; 2] = ["call_runtime", "halt"];
+/// The functions that come before those of the routines.
+const OTHERS: [&str; FIRST_ROUTINE as usize] = ["call_runtime", "halt", "fault"];
+/// How far into a constant to look for the text that names it.
+const MOST_NAMING_DEPTH: usize = 64;
 
 /// What every function may refer to.
 struct Symbols<'a> {
-    program: &'a Segments<'a>,
+    program: &'a Routines<'a>,
+    records: Records<'a>,
     functions: Vec<Function>,
-    /// The index of the function of each shape that has one.
-    indices: FxHashMap<shapes::Id, u32>,
 }
 
-impl Symbols<'_> {
-    fn index(&self, id: shapes::Id) -> u32 {
-        self.indices.get(&id).copied().unwrap_or(INTERPRETED)
-    }
-
-    /// The function that has the runtime make room, and interpret what has no code.
-    fn helper(&self) -> Function {
-        self.functions[INTERPRETED as usize]
-    }
-}
-
-impl Segments<'_> {
+impl Routines<'_> {
     /// The first command of the shape that is known.
     fn first_command(&self, id: shapes::Id) -> Option<At> {
-        let mut shapes = std::iter::successors(Some(id), |&id| match &self.shapes[id] {
-            Shape::Sequence(sequence) => {
-                sequence.pieces.iter().find_map(|piece| match piece.filling {
-                    Filling::Constant(id) if id != EMPTY => Some(id),
-                    _ => None,
-                })
-            }
+        let shapes = std::iter::successors(Some(id), |&id| match &self.shapes[id] {
+            Shape::Sequence(sequence) => sequence.constants().find(|&id| id != EMPTY),
             _ => None,
         });
-        shapes.find_map(|id| if let Shape::Text(at) = self.shapes[id] { Some(at) } else { None })
+        let text = |id| if let Shape::Text(at) = self.shapes[id] { Some(at) } else { None };
+        shapes.take(MOST_NAMING_DEPTH).find_map(text)
     }
 
     /// A name with the line and column of the quote, or of the first command if it has no bracket.
-    fn function_name(&self, id: shapes::Id) -> String {
+    fn function_name(&self, routine: &Routine) -> String {
+        let (id, tokens) = (routine.members[0].0, self.shapes.tokens);
         let place = self.first_command(id).map(|at| {
-            let is_literal = !self.tokens.literal(at).is_empty();
-            (is_literal, self.tokens.position(at - At::from(is_literal)))
+            let is_literal = tokens.starts_quote(at);
+            (is_literal, tokens.position(at - At::from(is_literal)))
         });
         match (id, &self.shapes[id], place) {
+            _ if routine.members.len() > 1 => format!("shared.q{}", self.numbers[&id]),
             (EMPTY, ..) => "empty".to_owned(),
+            (NUMERAL, ..) => "pushed_numeral".to_owned(),
             (PAIR, ..) => "pair".to_owned(),
             (REPEAT, ..) => "repeat".to_owned(),
             (AGAIN, ..) => "again".to_owned(),
@@ -85,7 +73,8 @@ impl Segments<'_> {
     }
 
     fn lower_halt(&self, e: &mut Emitter, registers: Registers) {
-        let wanted = [self.tokens.syntax.is_clementine, self.tokens.source.options.shows_stack];
+        let tokens = self.shapes.tokens;
+        let wanted = [tokens.syntax.is_clementine, tokens.source.options.shows_stack];
         for (is_aside, _) in (0..).zip(wanted).filter(|&(_, is_wanted)| is_wanted) {
             registers.save(e);
             let is_aside = e.int(is_aside);
@@ -95,52 +84,56 @@ impl Segments<'_> {
     }
 }
 
-impl Code for Segments<'_> {
+impl Code for Routines<'_> {
     fn lower(&self, unit: &mut Unit, printed: &[u8]) -> Result<(), Diagnostic> {
-        let ids = || self.segments.iter().map(|&(id, _)| id);
-        let names =
-            OTHERS.map(str::to_owned).into_iter().chain(ids().map(|id| self.function_name(id)));
+        let names = self.routines.iter().map(|routine| self.function_name(routine));
+        let names = OTHERS.map(str::to_owned).into_iter().chain(names);
         let functions =
             names.map(|name| unit.declare(&name, PARAMETERS)).collect::<Result<_, _>>()?;
-        let symbols = Symbols {
-            program: self,
-            functions,
-            indices: [HALT].into_iter().chain(ids()).zip(1..).collect(),
-        };
+        let symbols = Symbols { program: self, records: Records::new(self), functions };
         let addresses = unit.define_addresses("functions", &symbols.functions)?;
+        let (tokens, records) = (self.shapes.tokens, &symbols.records);
 
         unit.define_main(|e| {
-            let (shapes, pieces) = self.shape_tables(|id| symbols.index(id));
+            let (words, pieces) = records.tables();
             let arguments = [
-                e.int(self.tokens.syntax.to_word().into()),
-                e.table(&self.padded_text()),
-                e.table(&self.landmarks()),
-                e.table(&shapes),
+                e.int(tokens.syntax.to_word().into()),
+                e.int(self.shapes.shares_text().into()),
+                e.table(&records.padded_text()),
+                e.table(&records.landmarks()),
+                e.table(&records.entries()),
+                e.table(&words),
                 e.table(&pieces),
                 e.data_address(addresses, size_of::<u64>()),
             ];
             e.call(START, &arguments);
             e.replay(printed);
             e.call(Import::FLUSH, &[]);
-            let stacks = [&self.stack, &self.frames]
-                .map(|stack| e.table(&stack.iter().map(|id| self.numbers[id]).collect::<Vec<_>>()));
+            let stacks = [&self.stack, &self.frames].map(|stack| {
+                e.table(&stack.iter().map(|&id| records.record(id)).collect::<Vec<_>>())
+            });
             e.call(FILL, &stacks);
             Registers::restore(e).run(e);
         })?;
         unit.define(&symbols.functions, |index, e, arguments| {
             let registers = Registers::new(arguments);
-            match index.checked_sub(OTHERS.len()) {
-                Some(index) => {
-                    let (id, segment) = &self.segments[index];
-                    self.first_command(*id).inspect(|&at| e.locate(|| self.tokens.position(at)));
-                    segment::lower(e, &symbols, *id, segment, registers);
-                }
-                None if index == INTERPRETED as usize => {
+            match index as u32 {
+                INTERPRETED => {
                     registers.save(e);
                     e.call(HELP, &[]);
                     Registers::restore(e).run(e);
                 }
-                None => self.lower_halt(e, registers),
+                HALT_FUNCTION => self.lower_halt(e, registers),
+                FAULT_FUNCTION => {
+                    registers.save(e);
+                    e.exit_through(FAULT, &[]);
+                }
+                index => {
+                    let routine = &self.routines[(index - FIRST_ROUTINE) as usize];
+                    let first = self.first_command(routine.members[0].0);
+                    first.inspect(|&at| e.locate(|| tokens.position(at)));
+                    segment::lower(e, &symbols, routine, registers);
+                }
             }
         })
     }

@@ -2,13 +2,22 @@
 
 use rustc_hash::FxHashMap;
 
+use super::explore::MOST_WORK;
 use crate::languages::clockwise::cfg::Transition;
 
 /// Merges the states that emit the same bits for every input, by Moore's method. Returns each old
 /// state's new number, and the new transitions. Numbers are in order of first appearance.
-pub(super) fn minimise(by_bit: &[Option<Transition>]) -> (Vec<u16>, Vec<Option<Transition>>) {
+pub(super) fn minimise(
+    by_bit: &[Option<Transition>],
+    work: &mut usize,
+) -> (Vec<u16>, Vec<Option<Transition>>) {
     let mut numbers = vec![0; by_bit.len() / 2];
     loop {
+        // A chain of states takes a round for each. The table is right without this, only larger.
+        *work += numbers.len();
+        if *work > 2 * MOST_WORK {
+            return ((0..numbers.len() as u16).collect(), by_bit.to_vec());
+        }
         let renumbered = |step: Option<Transition>| {
             step.map(|step| Transition { state: numbers[usize::from(step.state)], ..step })
         };

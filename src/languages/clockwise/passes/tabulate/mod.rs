@@ -1,9 +1,11 @@
 //! Replaces a loop that branches on its input with a table, which has no branch to mispredict.
 //!
 //! A state is a `.` in the loop and a value of the accumulator. The table gives, for a state and
-//! the next bit of input, the bits emitted and the next state. The runtime widens it to 8. It need not be complete: where
-//! it has no entry, the plain blocks take over from that state, and they go back into the table at
-//! the next block that reads. So a loop whose accumulator is only usually small gains too.
+//! the next bit of input, the bits emitted and the next state. The runtime widens it to 8 bits.
+//!
+//! The table need not be complete. Where it has no entry, the plain blocks take over from that
+//! state, and they go back into the table at the next block that reads. So a loop whose accumulator
+//! is only usually small gains too.
 
 mod explore;
 mod minimise;
@@ -13,11 +15,12 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::liveness::is_value_needed_after;
+use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Arm, Block, Exit, Graph, Id, Lookup, Switch};
 use explore::{Explorer, State, matters};
 
 /// States in all tables together, at 32 bytes each.
-const BUDGET: usize = 1 << 15;
+const MOST_STATES: usize = 1 << 15;
 /// Bounds on the accumulator and on the states. Each is tried if the one before gives too many.
 const ATTEMPTS: [(i64, usize); 3] = [(1024, 512), (24, 4096), (4, 4096)];
 /// With this many reads for each test, the plain blocks move more bits at a time than a table.
@@ -28,9 +31,9 @@ const LEAST_READY: usize = 16;
 const MOST_READS: usize = 2048;
 const MOST_LOOPS: usize = 64;
 
-pub(super) fn tabulate(mut graph: Graph) -> Graph {
+pub(super) fn tabulate(mut graph: Graph, budget: &Budget) -> Graph {
     let is_needed = is_value_needed_after(&graph);
-    let (mut budget, mut work) = (BUDGET, 0);
+    let (mut room, mut work) = (MOST_STATES, 0);
     for blocks in branchy_loops(&graph).into_iter().take(MOST_LOOPS) {
         let mut explorer =
             Explorer { graph: &graph, blocks: &blocks, is_needed: &is_needed, work: &mut work };
@@ -39,16 +42,17 @@ pub(super) fn tabulate(mut graph: Graph) -> Graph {
         else {
             continue;
         };
-        let (rows, transitions) = minimise::minimise(&by_bit);
-        if let Some(left) = budget
+        let (rows, transitions) = minimise::minimise(&by_bit, &mut work);
+        if let Some(left) = room
             .checked_sub(transitions.len() / 2)
             .filter(|_| transitions.iter().any(Option::is_some))
         {
-            budget = left;
+            room = left;
             let states: Vec<_> = rows.into_iter().map(i64::from).zip(states).collect();
             install(&mut graph, &states, &is_needed, Lookup { transitions, escape: 0 });
         }
     }
+    budget.charge(work / 2);
     graph
 }
 

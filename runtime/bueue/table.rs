@@ -2,15 +2,19 @@
 //!
 //! The loop is a transducer from the front of the queue to its back and the output. A state is a
 //! digit that needs the next bit. The entries hold whole output bytes, so an `8` costs nothing more.
+//!
+//! Making a table takes as long as thousands of laps. So after the first few, a loop gets one only
+//! when it has lasted that long, and a table that keeps giving up is tried less and less often.
 
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::mem::replace;
 
 use super::queue::Queue;
+use crate::bits::Recent;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
-use crate::heap::Zeroed;
+use crate::heap::{Zeroable, Zeroed};
 use crate::output::Writer;
 use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, state_of};
 
@@ -19,6 +23,25 @@ const MOST_STATES: usize = 4096;
 const KEPT_BITS: usize = 8;
 /// The most bits that a step appends.
 const MOST_APPENDED: u8 = 32;
+
+/// So many tables are made as soon as a loop is offered.
+const FREE_TABLES: usize = 4;
+/// Making a table takes about as long as this many digits, and as this many laps more.
+const DIGITS_PER_TABLE: usize = 1 << 17;
+const LAPS_PER_TABLE: usize = 1 << 13;
+/// A call costs about as much as this many steps of a table save.
+const BREAK_EVEN_STEPS: usize = 8;
+/// How often a loop is offered that has not paid, at the least, and one whose queue was short.
+const MOST_WAIT: isize = 1 << 14;
+pub const LAPS_BETWEEN_LOOKS: isize = 64;
+
+/// The laps that are left until a loop is offered. Generated code counts it down.
+#[unsafe(export_name = "esolc_bueue_table_wait")]
+pub static WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
+static LAST_WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
+static TABLES_MADE: Global<Cell<usize>> = Global::new(Cell::new(0));
+/// The address of the digits that were last refused a table.
+static CANDIDATE: Global<Cell<usize>> = Global::new(Cell::new(0));
 
 /// A loop is never entered again once it is left, so one table is enough.
 static TABLE: Global<RefCell<Option<Transducer<Digits>>>> = Global::new(RefCell::new(None));
@@ -43,6 +66,9 @@ struct Effect {
     appended_count: u8,
     unfinished: u8,
 }
+
+// SAFETY: it holds only integers.
+unsafe impl Zeroable for Effect {}
 
 /// The digit that needs a bit, how many bits a `9` there has had, and the back bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,7 +117,8 @@ impl Effect {
     }
 }
 
-impl Loop for Digits {
+// SAFETY: an entry is the row itself.
+unsafe impl Loop for Digits {
     type Effect = Effect;
     type Entry = Row;
 
@@ -137,25 +164,16 @@ impl Loop for Digits {
     }
 }
 
-fn table_for<'a>(
-    slot: &'a mut Option<Transducer<Digits>>,
-    digits: &[u8],
-) -> &'a mut Transducer<Digits> {
-    slot.take_if(|table| table.source.digits != digits);
-    slot.get_or_insert_with(|| {
-        let needs_back =
-            digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
-        let numbers = alloc::vec![0; 16 * digits.len()];
-        let most_states = MOST_STATES.min(numbers.len());
-        // SAFETY: effects and entries are integers, and `number` gives out no more states.
-        unsafe {
-            let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
-            Transducer::new(
-                Digits { digits, needs_back, states: Vec::new(), numbers, effects },
-                most_states,
-            )
-        }
-    })
+fn new_table(digits: &[u8]) -> Transducer<Digits> {
+    let needs_back =
+        digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
+    let numbers = alloc::vec![0; 16 * digits.len()];
+    let most_states = MOST_STATES.min(numbers.len());
+    let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
+    Transducer::new(
+        Digits { digits, needs_back, states: Vec::new(), numbers, effects },
+        most_states,
+    )
 }
 
 /// What the steps of a batch have printed and appended.
@@ -166,12 +184,13 @@ struct Made<'a> {
     back: &'a mut [u8],
     /// In bits, of which `recent` has the last.
     appended: usize,
-    recent: u64,
+    recent: Recent,
 }
 
 impl Made<'_> {
     /// # Safety
-    /// The table must have this row, and there may be at most a batch of steps.
+    /// The effects must have this row. There may be at most a batch of steps since the text was
+    /// empty, and since `back` had under a batch of bytes and the kept bits.
     #[inline(always)]
     unsafe fn apply(&mut self, effects: &[Effect], row: Row, byte: u8) {
         // SAFETY: each buffer has room for a batch of the longest steps.
@@ -183,17 +202,24 @@ impl Made<'_> {
             self.printed += usize::from(effect.whole_bytes);
             self.unfinished = effect.unfinished;
             let count = u32::from(effect.appended_count);
-            self.recent = self.recent << count | u64::from(effect.appended);
-            let aligned = self.recent.rotate_right(count + self.appended as u32 % 8);
-            *self.back.as_mut_ptr().add(self.appended / 8).cast() = aligned.to_be_bytes();
+            let bytes = self.recent.append(effect.appended.into(), count, self.appended % 8);
+            *self.back.as_mut_ptr().add(self.appended / 8).cast() = bytes;
             self.appended += count as usize;
         }
     }
 }
 
 /// Takes steps over the front of a queue that is long enough for all of them.
+///
+/// # Safety
+/// There may be at most a batch, and `made` must be empty.
 #[inline(always)]
-fn run_long(table: &mut Transducer<Digits>, row: &mut Row, front: &[u8], made: &mut Made) -> usize {
+unsafe fn run_long(
+    table: &mut Transducer<Digits>,
+    row: &mut Row,
+    front: &[u8],
+    made: &mut Made,
+) -> usize {
     if front.len() == BATCH {
         let (steps, _) = table.run(state_of(*row), front);
         for (&next, &byte) in table.taken(steps).iter().zip(front) {
@@ -211,8 +237,16 @@ fn run_long(table: &mut Transducer<Digits>, row: &mut Row, front: &[u8], made: &
 }
 
 /// Takes steps round a short queue, which is all in `made`, so that they read what they appended.
+///
+/// # Safety
+/// `most` may be at most a batch, and `made` may hold only the queue, which must be shorter.
 #[inline(always)]
-fn run_short(table: &mut Transducer<Digits>, row: &mut Row, most: usize, made: &mut Made) -> usize {
+unsafe fn run_short(
+    table: &mut Transducer<Digits>,
+    row: &mut Row,
+    most: usize,
+    made: &mut Made,
+) -> usize {
     let mut steps = 0;
     while steps < most && 8 * (steps + 1) + KEPT_BITS <= made.appended {
         let byte = made.back[steps];
@@ -224,15 +258,39 @@ fn run_short(table: &mut Transducer<Digits>, row: &mut Row, most: usize, made: &
     steps
 }
 
-/// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
-/// whether that was far enough to be worth it.
-pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
-    let (mut slot, mut buffers) = (TABLE.borrow_mut(), BUFFERS.borrow_mut());
-    let (table, Buffers { front, back, text }) = (table_for(&mut slot, digits), &mut *buffers);
-    let Some(state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
-        return (0, false);
+/// Runs a loop from its marker by a table, if that is likely to pay, and sets the wait until the
+/// next offer. Returns the digit that runs next.
+pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
+    let mut slot = TABLE.borrow_mut();
+    let table = match &mut *slot {
+        Some(table) if table.source.digits == digits => table,
+        slot => {
+            let has_lasted =
+                CANDIDATE.replace(digits.as_ptr() as usize) == digits.as_ptr() as usize;
+            if TABLES_MADE.get() >= FREE_TABLES && !has_lasted {
+                WAIT.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as isize);
+                return 0;
+            }
+            TABLES_MADE.set(TABLES_MADE.get() + 1);
+            LAST_WAIT.set(0);
+            slot.insert(new_table(digits))
+        }
     };
-    let mut made = Made { text, printed: 0, unfinished: 0, back, appended: 0, recent: 0 };
+    let (at, steps) = run(table, queue);
+    let wait = if steps < BREAK_EVEN_STEPS { LAST_WAIT.get() + LAST_WAIT.get() / 4 + 1 } else { 0 };
+    LAST_WAIT.set(wait.min(MOST_WAIT));
+    WAIT.set(LAST_WAIT.get());
+    at
+}
+
+/// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
+/// the number of steps.
+fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, usize) {
+    let Buffers { front, back, text } = &mut *BUFFERS.borrow_mut();
+    let Some(state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
+        return (0, 0);
+    };
+    let mut made = Made { text, printed: 0, unfinished: 0, back, appended: 0, recent: Recent(0) };
     // A run that soon leaves the table should not pay for a whole batch.
     let (mut row, mut total, mut most) = (row_of(state), 0, 16);
     loop {
@@ -244,14 +302,16 @@ pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
         if length >= 8 * count + KEPT_BITS {
             queue.copy_front(front, count);
             (made.printed, made.appended) = (0, 0);
-            steps = run_long(table, &mut row, &front[..count], &mut made);
+            // SAFETY: the count is at most a batch.
+            steps = unsafe { run_long(table, &mut row, &front[..count], &mut made) };
             queue.drop_front(8 * steps);
             queue.append(made.back, made.appended);
         } else {
             queue.copy_front(made.back, length / 8 + 1);
-            made.recent = u64::from(made.back[length / 8]) >> (8 - length % 8);
+            made.recent = Recent::of_last_bytes([0, made.back[length / 8]], length % 8);
             (made.printed, made.appended) = (0, length);
-            steps = run_short(table, &mut row, count, &mut made);
+            // SAFETY: the count is at most a batch, and the queue has fewer bytes but the kept one.
+            steps = unsafe { run_short(table, &mut row, count, &mut made) };
             queue.clear();
             queue.append(&made.back[steps..], made.appended - 8 * steps);
         }
@@ -268,5 +328,5 @@ pub fn run(digits: &[u8], queue: &mut Queue) -> (usize, bool) {
                 .fold(made.unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
         );
     }
-    (at + usize::from(phase > 0), total >= 8)
+    (at + usize::from(phase > 0), total)
 }

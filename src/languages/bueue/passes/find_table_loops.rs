@@ -2,16 +2,16 @@
 //! while it is, since their jumps depend on the bits and would often be mispredicted.
 
 use crate::contract::layout::{CHUNK_BITS, MOST_LOOP_DIGITS};
-use crate::languages::bueue::ir::{Block, Blocks, Race, Target};
+use crate::languages::bueue::ir::{Block, Blocks, TableLoop, Target};
 
-pub(super) fn find_races(mut blocks: Blocks) -> Blocks {
+pub(super) fn find_table_loops(mut blocks: Blocks) -> Blocks {
     for head in 0..blocks.blocks.len() {
-        blocks.blocks[head].race = race(&blocks.blocks, head);
+        blocks.blocks[head].table_loop = table_loop(&blocks.blocks, head);
     }
     blocks
 }
 
-fn race(blocks: &[Block], head: usize) -> Option<Race> {
+fn table_loop(blocks: &[Block], head: usize) -> Option<TableLoop> {
     let is_marked = |block: &Block| block.digits.first() == Some(&b'2');
     let (first, longest) = (&blocks[head], blocks[head].cases.last()?);
     if !is_marked(first) || *longest.lengths.end() < CHUNK_BITS {
@@ -45,7 +45,7 @@ fn race(blocks: &[Block], head: usize) -> Option<Race> {
         }
     };
     let last = body.last()?;
-    Some(Race {
+    Some(TableLoop {
         digits,
         targets: [Target::Block(head), last.onward, last.jump?.if_empty].map(if_possible),
     })

@@ -1,14 +1,13 @@
 //! Works out, in closed form, what a run of operations does with up to a word of bits.
 //!
-//! `.` replaces the accumulator's lowest bit, and adding a constant keeps that bit or inverts it.
-//! So each emitted bit is a constant, an input bit, or the old lowest bit, perhaps inverted. An
-//! input bit reaches the higher bits only as a carry: when an odd amount is added before the next
-//! `.`, it is worth 2. That makes the new accumulator a sum with a population count in it.
+//! As `LowBit` explains, each emitted bit is a constant, an input bit or the old lowest bit, perhaps
+//! inverted, and the new accumulator is a sum with a population count in it.
 
 use std::fmt;
 
 use super::cfg::{Graph, Op, Update};
 use crate::backend::Bit;
+use crate::contract::accumulator::LowBit;
 use crate::contract::layout::BITS_PER_ACCESS;
 use crate::contract::stop::Position;
 
@@ -24,20 +23,27 @@ pub(super) enum Base {
 
 /// The new accumulator is `base + constant + 2 * (the carried bits) + (the last bit)`.
 #[derive(Debug, Default)]
-pub(super) struct Stretch {
+pub(super) struct Fused {
     /// The place of each `.`, and how many bits are emitted before it.
     pub(super) reads: Vec<(Position, usize)>,
     pub(super) emitted: Vec<Bit>,
     /// So many of the first emitted bits are also flipped by the old accumulator's lowest bit.
     pub(super) inherited: usize,
     pub(super) base: Base,
-    pub(super) constant: i64,
     /// A mask over the input word, whose highest bit is the first read.
     pub(super) carried: u64,
-    pub(super) last_bit: Option<usize>,
+    low: LowBit,
 }
 
-impl Stretch {
+impl Fused {
+    pub(super) fn constant(&self) -> i64 {
+        self.low.added
+    }
+
+    pub(super) fn last_bit(&self) -> Option<usize> {
+        self.low.source.map(|index| index as usize)
+    }
+
     fn has_room_for(&self, op: &Op) -> bool {
         match op {
             Op::Update(_) => true,
@@ -47,46 +53,44 @@ impl Stretch {
     }
 
     fn push(&mut self, op: Op) {
-        let is_odd = self.constant & 1 == 1;
         match op {
-            Op::Update(Update::Add(amount)) => self.constant += amount,
+            Op::Update(Update::Add(amount)) => self.low.added += amount,
             Op::Update(Update::Set(value)) => {
-                (self.base, self.constant, self.carried, self.last_bit) =
-                    (Base::Nothing, value, 0, None);
+                (self.base, self.carried) = (Base::Nothing, 0);
+                self.low.set(value);
             }
             Op::Emit => {
                 self.inherited += usize::from(self.base == Base::Whole);
-                self.emitted
-                    .push(self.last_bit.map_or(Bit::constant(false), Bit::source).xor(is_odd));
+                let source = self.last_bit().map_or(Bit::constant(false), Bit::source);
+                self.emitted.push(source.xor(self.low.is_inverted()));
             }
             Op::Read(at) => {
                 if self.base == Base::Whole {
-                    self.base = Base::Even(std::mem::take(&mut self.constant));
+                    self.base = Base::Even(std::mem::take(&mut self.low.added));
                 }
-                if let Some(index) = self.last_bit.replace(self.reads.len()) {
-                    self.carried |= u64::from(is_odd) << (63 - index);
+                if let Some(carried) = self.low.read(self.reads.len() as u32) {
+                    self.carried |= 1 << (63 - carried);
                 }
-                self.constant &= !1;
                 self.reads.push((at, self.emitted.len()));
             }
         }
     }
 }
 
-/// Cuts operations into stretches: as long as a word allows if `fuse` is set, else one for each.
-pub(super) fn stretches(ops: &[Op], fuse: bool) -> impl Iterator<Item = Stretch> {
+/// Fuses as many operations at a time as a word allows, or with `is_fused` unset, one.
+pub(super) fn fuse(ops: &[Op], is_fused: bool) -> impl Iterator<Item = Fused> {
     let mut ops = ops.iter().peekable();
     std::iter::from_fn(move || {
-        let mut stretch = Stretch::default();
-        stretch.push(*ops.next()?);
-        while let Some(&op) = ops.next_if(|op| fuse && stretch.has_room_for(op)) {
-            stretch.push(op);
+        let mut fused = Fused::default();
+        fused.push(*ops.next()?);
+        while let Some(&op) = ops.next_if(|op| is_fused && fused.has_room_for(op)) {
+            fused.push(op);
         }
-        Some(stretch)
+        Some(fused)
     })
 }
 
-impl fmt::Display for Stretch {
+impl fmt::Display for Fused {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if !self.reads.is_empty() {
             writeln!(f, "    read {}", self.reads.len())?;
@@ -99,7 +103,7 @@ impl fmt::Display for Stretch {
             writeln!(f, "    emit {}", bits.join(" "))?;
         }
         let base = match self.base {
-            Base::Whole if self.constant == 0 => return Ok(()),
+            Base::Whole if self.constant() == 0 => return Ok(()),
             Base::Whole => Some("acc".to_owned()),
             Base::Even(amount) => Some(format!("even(acc + {amount})")),
             Base::Nothing => None,
@@ -108,8 +112,10 @@ impl fmt::Display for Stretch {
             .filter(|index| self.carried << index >> 63 == 1)
             .map(|index| format!("2 b{index}"));
         let mut terms: Vec<_> = base.into_iter().chain(carried).collect();
-        terms.extend(self.last_bit.map(|index| Bit::source(index).to_string()));
-        terms.extend((self.constant != 0 || terms.is_empty()).then(|| self.constant.to_string()));
+        terms.extend(self.last_bit().map(|index| Bit::source(index).to_string()));
+        terms.extend(
+            (self.constant() != 0 || terms.is_empty()).then(|| self.constant().to_string()),
+        );
         writeln!(f, "    acc = {}", terms.join(" + "))
     }
 }
@@ -118,7 +124,7 @@ impl fmt::Display for Graph {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         for (id, block) in self.blocks.iter().enumerate() {
             writeln!(f, "block{id}:  ; from {}", block.origin.position())?;
-            stretches(&block.ops, self.is_fused).try_for_each(|stretch| write!(f, "{stretch}"))?;
+            fuse(&block.ops, self.is_fused).try_for_each(|fused| write!(f, "{fused}"))?;
             writeln!(f, "    {}", block.exit)?;
         }
         Ok(())

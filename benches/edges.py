@@ -1,0 +1,141 @@
+"""Programs on each side of every budget, threshold and fallback that bears on an executable's speed."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import translated
+from translated import endless, under
+
+
+@dataclass(frozen=True)
+class Edge:
+    name: str
+    extension: str
+    program: Callable[[int], str]
+    sides: tuple[int, int]
+    amount: int
+    level: str = "-O2"
+    options: tuple[str, ...] = ()
+    # gcc cannot compile a path of thousands of commands in any useful time.
+    against_interpreter: bool = False
+    # The second side is given to the executable of `^` on its command line.
+    is_pushed: bool = False
+
+
+def seeded(generate: Callable[[random.Random, int], str]) -> Callable[[int], str]:
+    return lambda size: generate(random.Random(1), size)
+
+
+def numeral(value: int) -> str:
+    bits = f"{value:b}"[1:]
+    return ":" * bits.count("1") + "".join(":**" if bit == "1" else ":*" for bit in bits)
+
+
+def shuffles(rng: random.Random, count: int) -> str:
+    """Pieces that are all unlike, with a test between each two, so that none shares a function."""
+    moves = ["~", "~", "a(~)~*^", "a(a(~)~*^)~*^", ":!", "~:!"]
+    test = ":" + translated.choose("(-)S", "(#)S")
+    pieces = ("".join(under(move) + "~" for move in rng.choices(moves, k=12)) + test for _ in range(count))
+    return translated.row(rng) + endless("".join(pieces))
+
+
+def deep_shuffle(depth: int) -> str:
+    bits = "".join(random.Random(1).choices(["()", "(~)"], k=depth + 1))
+    return bits + endless(translated.lift(depth) + ":" + translated.choose("(-)S", "(#)S"))
+
+
+def long_quote(commands: int) -> str:
+    return "(x)(y)" + endless(f"({'~' * (commands | 1)})^:S")
+
+
+def late_loop(doublings: int) -> str:
+    """The loop comes after 2^doublings laps of another."""
+    return f"(x)((y)*)({':*' * doublings})^^!" + translated.circuit(random.Random(1), 20)
+
+
+def reprinted(pieces: int) -> str:
+    return f"()((x)*a(y)*)({numeral(pieces)})^^" + endless(":S")
+
+
+def kept_alive(nodes: int) -> str:
+    return f"(x)(a)({numeral(nodes)})^^(y)" + endless(f"((z)*a)({numeral(999)})^^!(.)S(y)")
+
+
+def ring(lap: str) -> str:
+    return f" ?{lap}R\n R{' ' * len(lap)}R\n"
+
+
+def printer(bits: int, reads: int = 1) -> str:
+    """Tests one bit in so many, and emits so many bits either way."""
+    before, arm = "S" + "." * reads, (";+" * bits)[: 2 * bits]
+    indent = " " * (2 + len(before))
+    column = "".join(f"{indent}{cell}\n" for cell in ";" * bits + "S+")
+    return f" ?{before}?{arm}S R\n{column} R{'+S'.rjust(len(before))}?{' ' * len(arm)}  R\n"
+
+
+def behind(first: str, second: str, grid: str) -> str:
+    """The grid, to the right of two rows. Padding would make a long prefix many times as large."""
+    rows = grid.splitlines()
+    padded = [first, second.ljust(len(first)), *[" " * len(first)] * (len(rows) - 2)]
+    return "".join(f"{left}{row}\n" for left, row in zip(padded, rows))
+
+
+def after_loops(loop: str, grid: str) -> Callable[[int], str]:
+    return lambda count: behind(" " + f"?{loop}? " * count, " " + f"R{' ' * len(loop)}R " * count, grid)
+
+
+def after_path(grid: str) -> Callable[[int], str]:
+    return lambda count: behind(".;" * count + "S", "", grid)
+
+
+def necklace(rng: random.Random, count: int) -> str:
+    """One great loop of small ones, each of which goes round while it reads a one."""
+    loops = ["".join(rng.choices(";;;+", k=rng.randint(1, 6))) + "S.;" for _ in range(count)]
+    top, middle = "".join(f"?{loop}?" for loop in loops), "".join(f"R{' ' * len(loop)}R" for loop in loops)
+    return f" ?S{top}+R\n   {middle}\n R{' ' * len(top)}  R\n"
+
+
+def queue_loop(bits: int, body: str, before: str = "") -> str:
+    return "1" + "".join(random.Random(1).choices("01", k=bits)) + before + f"2{body}\n"
+
+
+def many_loops(laps: int) -> str:
+    """Loops that are all unlike, each of which goes once round a queue of so many ones and a zero."""
+    loops = (f"2{'66' * (index % 7)}5{'66' * (index // 7 % 5)}358" for index in range(4000))
+    return "1" * laps + "0" + "".join(loops)
+
+
+SCRAMBLE = "865553538714"
+PRINTER = printer(7)
+
+EDGES = [
+    Edge("Underload: 32,768 tokens, past which text is shared", ".ul", seeded(translated.circuit), (130, 190), 500_000),
+    Edge("Underload: functions of their own, then templates", ".ul", seeded(translated.circuit), (150, 1500), 500_000),
+    Edge("Underload: the budget for templates", ".ul", seeded(shuffles), (2000, 60_000), 1_000_000),
+    Edge("Underload: in the source, and pushed", ".ul", seeded(translated.circuit), (20, 20), 500_000, is_pushed=True),
+    Edge("Underload: 64 quotes in one function", ".ul", deep_shuffle, (60, 70), 200_000),
+    Edge("Underload: 2,048 commands in an inlined quote", ".ul", long_quote, (2040, 2050), 50_000),
+    Edge("Underload: the end of the profile", ".ul", late_loop, (1, 21), 1_000_000),
+    Edge("Underload: numerals up to 2^28", ".ul", lambda n: endless(f"(x)({numeral(n)})^S"), (2**28 - 1, 2**28), 50_000_000),
+    Edge("Underload: 16 bytes printed inline", ".ul", lambda n: '(z)' + endless(f"(.)*({'b' * n})S"), (16, 17), 100_000_000),
+    Edge("Underload: 256 KiB of output to copy from", ".ul", reprinted, (60_000, 70_000), 50_000_000),
+    Edge("Underload: half, and nine tenths, of `--max-memory`", ".ul", kept_alive, (1_000_000, 1_800_000), 10_000, options=("--max-memory=16M",)),
+    Edge("Clockwise: narrow entries, 12 bits a step", ".cw", printer, (1, 2), 5_000_000),
+    Edge("Clockwise: wide entries, 40 bits a step", ".cw", printer, (5, 6), 20_000_000),
+    Edge("Clockwise: a table, 56 bits a read", ".cw", printer, (56, 57), 30_000_000),
+    Edge("Clockwise: a table, 16 reads a test", ".cw", lambda reads: printer(7, reads), (15, 17), 5_000_000),
+    Edge("Clockwise: 64 tables", ".cw", after_loops("S.;", PRINTER), (62, 66), 20_000_000),
+    Edge("Clockwise: 32 unrolled rings", ".cw", after_loops("-.;", ring("++.;")), (30, 34), 20_000_000),
+    Edge("Clockwise: 4,096 operations in a ring", ".cw", lambda n: ring(".;.+;" * n + "S+"), (800, 840), 2_000_000, against_interpreter=True),
+    Edge("Clockwise: 2,048 reads in a table", ".cw", seeded(necklace), (2000, 2100), 2_000_000, against_interpreter=True),
+    Edge("Clockwise: 8,192 commands at `-O0`", ".cw", seeded(necklace), (200, 700), 5_000_000, level="-O0"),
+    Edge("Clockwise: a ring past the code budget", ".cw", after_path(ring("++.;" * 50 + "++!" * 200)), (1000, 1_100_000), 2_000_000, against_interpreter=True),
+    Edge("Clockwise: a maze past the code budget", ".cw", after_path(PRINTER), (1000, 1_100_000), 10_000_000, against_interpreter=True),
+    Edge("Bueue: 32 bits in the queue, for a table", ".bueue", lambda bits: queue_loop(bits, SCRAMBLE), (24, 48), 5_000_000),
+    Edge("Bueue: 4,096 digits in a loop, for a table", ".bueue", lambda n: queue_loop(500, "585565" * n + "14"), (680, 690), 10_000_000),
+    Edge("Bueue: 15 bytes printed in a step", ".bueue", lambda n: queue_loop(500, "5" + "8" * n + "14"), (1, 2), 30_000_000),
+    Edge("Bueue: 32 bits appended in a step", ".bueue", lambda n: queue_loop(500, "0110"[:n] + "5814"), (2, 3), 10_000_000),
+    Edge("Bueue: 20,000 digits with code", ".bueue", lambda n: queue_loop(24, SCRAMBLE, "66" * n), (9000, 11_000), 5_000_000),
+    Edge("Bueue: loops that last long enough for a table", ".bueue", many_loops, (10_000, 40_000), 1000),
+]

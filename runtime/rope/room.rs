@@ -1,0 +1,94 @@
+//! Makes room when the heap or a stack has passed its limit, as `policy` decides.
+
+use super::Machine;
+use super::policy::{self, Collection, LEAST_GROWTH, Usage};
+use crate::contract::ropes::{COUNT_TAG, FRAMES_LIMIT, HEAP_LIMIT, MARGIN, QUOTES_LIMIT, Rope};
+use crate::contract::stop::Stop;
+use crate::{exit, start};
+
+/// Ropes are 32-bit indices of 4-byte words, and stay under the counts.
+const MOST_MEMORY: u64 = 16 << 30;
+const HIGHEST_TOP: usize = COUNT_TAG as usize - MARGIN;
+
+/// In words.
+pub fn limit() -> usize {
+    (start::max_memory().min(MOST_MEMORY) / 4) as usize
+}
+
+#[cold]
+pub fn exceeded() -> ! {
+    exit::stop(Stop::MemoryLimit(start::max_memory().min(MOST_MEMORY)))
+}
+
+impl Machine {
+    /// Returns where the rope is afterwards, or nothing if the memory limit is reached.
+    #[inline]
+    pub fn make_room(&mut self, rope: Rope) -> Option<Rope> {
+        let is_short = [&self.heap, &self.quotes, &self.frames].map(|area| area.is_past_limit());
+        if is_short == [false; 3] { Some(rope) } else { self.find_room(rope, is_short) }
+    }
+
+    #[inline(never)]
+    fn find_room(&mut self, mut rope: Rope, is_short: [bool; 3]) -> Option<Rope> {
+        let nursery = self.schedule.nursery(self.quotes.top + self.frames.top, limit());
+        let wanted = [0, 1, 2].map(|index| {
+            usize::from(is_short[index]) * if index == 0 { nursery } else { LEAST_GROWTH }
+        });
+        let mut collection = match is_short[0] {
+            true => self.schedule.next(self.heap.filled().len()),
+            false => Collection::Skipped,
+        };
+        let sizes = loop {
+            rope = self.collect(collection, rope, nursery);
+            match policy::grow(self.usage(wanted), limit()) {
+                Some(sizes) => break sizes,
+                None if collection != Collection::Full => collection = Collection::Full,
+                None => break policy::share_out(self.usage(wanted), limit())?,
+            }
+        };
+        let Self { heap, quotes, frames, schedule, .. } = self;
+        let threshold = match is_short[0] || collection == Collection::Full {
+            true => heap.floor + schedule.threshold(heap.top - heap.floor, nursery),
+            false => heap.limit,
+        };
+        for (area, size) in [heap, quotes, frames].into_iter().zip(sizes) {
+            area.resize(size);
+            area.limit = area.capacity();
+        }
+        self.heap.limit = self.heap.limit.min(threshold).min(HIGHEST_TOP);
+        self.printer.spare_words = limit() - sizes.iter().sum::<usize>();
+        self.publish_limits();
+        (self.heap.top + nursery < HIGHEST_TOP).then_some(rope)
+    }
+
+    fn usage(&self, [heap, quotes, frames]: [usize; 3]) -> [Usage; 3] {
+        [self.heap.usage(heap), self.quotes.usage(quotes), self.frames.usage(frames)]
+    }
+
+    fn collect(&mut self, collection: Collection, rope: Rope, nursery: usize) -> Rope {
+        let Self { heap, quotes, frames, schedule, collector, printer, .. } = self;
+        let start = match collection {
+            Collection::Skipped => return rope,
+            Collection::Young => heap.floor + schedule.old,
+            Collection::Full => heap.floor,
+        };
+        let (before, mut rope) = (heap.filled().len(), [rope]);
+        collector.collect(heap, start as Rope, [quotes.filled(), frames.filled(), &mut rope]);
+        schedule.note(collection, before, heap.filled().len(), nursery);
+        printer.forget();
+        rope[0]
+    }
+
+    fn publish_limits(&mut self) {
+        let Self { heap, quotes, frames, .. } = self;
+        let limits = [
+            (HEAP_LIMIT, heap.limit),
+            (QUOTES_LIMIT, quotes.address_of(quotes.limit)),
+            (FRAMES_LIMIT, frames.address_of(frames.limit)),
+        ];
+        for (word, limit) in limits {
+            heap.words[word as usize] = limit as u32;
+            heap.words[word as usize + 1] = (limit >> 32) as u32;
+        }
+    }
+}

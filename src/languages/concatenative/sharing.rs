@@ -1,0 +1,72 @@
+//! Finds an earlier place with the same text, so that equal texts are compiled once.
+//!
+//! A program that was translated from another language is mostly copies of a few quotes. One pass
+//! from the end gives each token a hash of all that follows it in its quote. Texts with the same
+//! hash are then compared, so a collision costs only the sharing.
+
+use rustc_hash::FxHashMap;
+
+use super::syntax::{At, Command, Tokens};
+use crate::driver::budget::Budget;
+
+/// A smaller program gains little, and keeps the true place of every fault at hand.
+const LEAST_TOKENS: usize = 32 << 10;
+
+/// The text from a token to the end of its quote.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Summary {
+    hash: u32,
+    length: u32,
+}
+
+pub(super) struct Copies {
+    /// One for each token, or none if nothing is shared.
+    summaries: Vec<Summary>,
+    /// Whole quotes can be printed, so they are kept apart from the rests of quotes.
+    originals: FxHashMap<(Summary, bool), At>,
+    pub(super) has_shared: bool,
+}
+
+impl Copies {
+    pub(super) fn new(tokens: &Tokens, budget: &Budget) -> Self {
+        let shares = !budget.keeps_places && tokens.len() >= budget.scale(LEAST_TOKENS);
+        let summaries = if shares { summarise(tokens) } else { Vec::new() };
+        Self { summaries, originals: FxHashMap::default(), has_shared: false }
+    }
+
+    /// The first place that was asked about whose text is the same as that from `at`.
+    pub(super) fn original(&mut self, tokens: &Tokens, at: At, budget: &Budget) -> At {
+        let Some(&summary) = self.summaries.get(at as usize) else { return at };
+        let original = *self.originals.entry((summary, tokens.starts_quote(at))).or_insert(at);
+        if original == at || budget.spent() > budget.allowance(tokens.len()) {
+            return at;
+        }
+        budget.charge(1 + summary.length as usize / 256);
+        let text = |at| &tokens.text[tokens.text_offset(at)..][..summary.length as usize];
+        // Blanks before the first command are part of a quote's text too.
+        let is_same = match tokens.starts_quote(at) {
+            true => tokens.text[tokens.literal(at)] == tokens.text[tokens.literal(original)],
+            false => text(at) == text(original),
+        };
+        self.has_shared |= is_same;
+        if is_same { original } else { at }
+    }
+}
+
+/// What is shared shows in the executable, so the hash must be the same on every machine.
+fn mix(hash: u64, word: u32) -> u64 {
+    (hash.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+fn summarise(tokens: &Tokens) -> Vec<Summary> {
+    let mut summaries = vec![Summary::default(); tokens.len()];
+    for at in (0..tokens.len() as At).rev().filter(|&at| tokens[at].command != Command::End) {
+        let (start, next) = (tokens.text_offset(at), tokens[at].next);
+        let spelling = &tokens.text[start..tokens.text_offset(at + 1)];
+        let (inside, after) = (summaries[at as usize + 1], summaries[next as usize]);
+        let length = after.length + (tokens.text_offset(next) - start) as u32;
+        let words = spelling.iter().map(|&byte| byte.into()).chain([inside.hash, after.hash]);
+        summaries[at as usize] = Summary { hash: (words.fold(1, mix) >> 32) as u32, length };
+    }
+    summaries
+}

@@ -1,0 +1,75 @@
+//! Checks that the compiler's work keeps in proportion to the source, in every language.
+//!
+//! What blows up is a short phrase that is repeated: each `:*` doubles a quote, and each `!-` adds a
+//! path. So the programs here are a few phrases, each repeated up to some hundreds of times.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use crate::driver::budget::{Budget, WHOLE_SHARE};
+use crate::driver::language::{Level, Then};
+use crate::languages::LANGUAGES;
+use crate::source::Source;
+
+/// The most work, for any program and for each byte of its source. The run at compile time has a
+/// budget of its own, which is kept small here.
+const MOST_WORK: u64 = 16 << 20;
+const MOST_WORK_PER_BYTE: u64 = 400;
+const FUEL: u64 = 20_000;
+
+fn repeated(phrase: &'static str) -> impl Strategy<Value = String> {
+    let count = prop_oneof![3 => 1..3usize, 2 => 30..70usize, 1 => 200..900usize];
+    let run = (phrase, count).prop_map(|(phrase, count)| phrase.repeat(count));
+    vec(run, 1..6).prop_map(|runs| runs.concat())
+}
+
+/// The name of a language, and a program in it.
+fn programs() -> impl Strategy<Value = (&'static str, String)> {
+    let underload = || repeated(r"([~:!*a^S]|:\*|\([~:!*a^S]{0,3}\)){1,4}");
+    let clementine = repeated(r"([ek]|\[[ek]{0,2}\]){1,4}");
+    let rows = vec(repeated(r"[ .;+S?!R-]{1,5}"), 1..12).prop_map(|rows| rows.join("\n"));
+    prop_oneof![
+        (r"(\(\)~!|\(x\)|\(:\^\)){1,3}", underload(), r"S?\^?")
+            .prop_map(|(start, body, end)| ("underload", start + &body + &end)),
+        underload().prop_map(|body| ("underload", format!("(a)(~)({body}:^):^"))),
+        clementine.prop_map(|body| ("clementine", format!("[e][k]{body}"))),
+        rows.prop_map(|grid| ("clockwise", grid)),
+        repeated(r"[.;+S!-]{1,5}")
+            .prop_map(|lap| ("clockwise", format!(" ?{lap}R\n R{}R\n", "!".repeat(lap.len())))),
+        repeated("[0-9]{1,6}").prop_map(|digits| ("bueue", format!("1{digits}"))),
+        repeated("[01]{1,6}").prop_map(|bits| ("clue", bits)),
+    ]
+}
+
+/// Plans the program at each level, and returns the most work that any took.
+fn work(language: &str, text: &str) -> u64 {
+    let language = LANGUAGES.iter().find(|known| known.name == language).unwrap();
+    let source = Source::new("", text);
+    let program = (language.parse)(&source).unwrap();
+    let work_at = |level| {
+        let budget = Budget::new(FUEL, WHOLE_SHARE);
+        // The listing is as large as the code, and so stands for the work of lowering.
+        let code = match program.plan_with(level, &budget).unwrap().then {
+            Then::Run(code) => code.to_string().len() as u64,
+            _ => 0,
+        };
+        budget.spent() + code
+    };
+    [Level::Direct, Level::Optimised, Level::Evaluated].map(work_at).into_iter().max().unwrap()
+}
+
+proptest! {
+    #![proptest_config(super::seeded(300))]
+
+    #[test]
+    fn work_is_in_proportion_to_the_source((language, text) in programs()) {
+        let (work, most) = (work(language, &text), MOST_WORK + MOST_WORK_PER_BYTE * text.len() as u64);
+        prop_assert!(work <= most, "{work} for {} bytes", text.len());
+    }
+}
+
+#[test]
+fn a_value_that_is_used_twice_is_worked_out_once() {
+    let work = work("underload", &format!("()~!{}S", ":*".repeat(40)));
+    assert!(work < 1 << 20, "{work}");
+}
