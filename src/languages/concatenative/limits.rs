@@ -1,18 +1,26 @@
 //! Says how far a symbolic run goes: what it may inline, and when a function is full.
 //!
-//! Any answer gives correct code. These keep the work and the code in proportion to the source.
+//! Any answer gives correct code. These keep the work and the code in proportion to the source:
+//!
+//! | When a path has | It |
+//! |---|---|
+//! | taken `SOFT_STEPS` | inlines no more calls, but finishes the quotes that it is in |
+//! | reached `SOFT_SIZE` | inlines no quote a second time, so a loop is unrolled no further |
+//! | reached `HARD_STEPS` or `HARD_SIZE` | is full, and ends even in the middle of a quote |
+//! | made a guess with several arms | does only what that guess has made easy |
 
-use super::symbolic::{Effort, Run};
-use super::syntax::{At, Command};
-use super::terms::{Form, TermId};
+use rustc_hash::FxHashSet;
 
-/// Past the soft limit no call is inlined. The hard one ends a function in the middle of a quote.
+use super::syntax::{At, Command, Tokens};
+use super::terms::{Form, Stacks, TermId, Terms};
+use crate::driver::budget::Budget;
+
 const SOFT_STEPS: usize = 2048;
 pub(super) const HARD_STEPS: usize = 8192;
-/// Each command of a shape's own text raises both by this. It will have to be compiled anyway, and
+/// Each command of a shape's own text raises both limits by this. It will have to be compiled anyway, and
 /// the constants that it builds are known only while one function lasts.
 const STEPS_PER_OWN_COMMAND: usize = 6;
-/// The same two limits on size. Once past the soft one, a loop is not unrolled any further.
+/// In quotes and frames, and in nodes to build.
 const SOFT_SIZE: usize = 12;
 const HARD_SIZE: usize = 64;
 /// A quote with more commands than this keeps to its own function.
@@ -22,57 +30,94 @@ const MOST_INLINED_COMMANDS: usize = 2048;
 const SHORT_QUOTE: usize = 8;
 const LOOKAHEAD: usize = 8;
 
-/// The guesses that a path has made. Each arm of a guess copies the code that follows it, so after a
-/// guess with several arms a path does only what that guess has made easy.
+/// The guesses that a path has made. Each arm of a guess copies the code that follows it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Guessing {
+enum Guessing {
     #[default]
     None,
     OneArm,
     Finished,
 }
 
-impl Guessing {
-    pub(super) fn may_guess(self) -> bool {
-        self != Self::Finished
+/// How much one path has done.
+#[derive(Clone, Default)]
+pub(super) struct Progress {
+    most_steps: usize,
+    steps: usize,
+    /// The next command of the shape's own text, and the steps that those before it have earned.
+    own_next: Option<At>,
+    earned_steps: usize,
+    /// Where each text starts that has been gone into.
+    pub(super) inlined: FxHashSet<At>,
+    /// In quarters of a call, since short literals share their stores.
+    prints: usize,
+    guessing: Guessing,
+}
+
+impl Progress {
+    /// A second try at a function that was too large has fewer steps, and earns none.
+    pub(super) fn new(most_steps: usize, own_text: Option<At>) -> Self {
+        let own_next = own_text.filter(|_| most_steps == HARD_STEPS);
+        Self { most_steps, own_next, ..Self::default() }
     }
 
-    pub(super) fn after(self, arms: usize) -> Self {
-        match (self, arms) {
-            (_, 0) => self,
-            (Self::None, 1) => Self::OneArm,
-            _ => Self::Finished,
+    pub(super) fn count_step(&mut self, budget: &Budget) {
+        self.steps += 1;
+        budget.charge(1);
+    }
+
+    pub(super) fn count_command(&mut self, tokens: &Tokens, at: At, budget: &Budget) {
+        self.count_step(budget);
+        if self.own_next == Some(at) {
+            self.own_next = Some(tokens[at].next);
+            self.earned_steps += STEPS_PER_OWN_COMMAND;
         }
+    }
+
+    pub(super) fn count_print(&mut self, tokens: &Tokens, form: Form) {
+        let is_short = matches!(form, Form::Text(at) if tokens.literal(at).len() <= 2);
+        self.prints += if is_short { 1 } else { 4 };
+    }
+
+    pub(super) fn may_guess(&self) -> bool {
+        self.guessing != Guessing::Finished
+    }
+
+    pub(super) fn count_guess(&mut self, arms: usize) {
+        self.guessing = match (self.guessing, arms) {
+            (guessing, 0) => guessing,
+            (Guessing::None, 1) => Guessing::OneArm,
+            _ => Guessing::Finished,
+        };
     }
 }
 
-impl Run<'_, '_> {
-    pub(super) fn count_step(&mut self) {
-        self.state.steps += 1;
-        self.budget.charge(1);
-    }
+/// All that the limits look at.
+pub(super) struct Limits<'a> {
+    pub(super) tokens: &'a Tokens<'a>,
+    pub(super) terms: &'a Terms,
+    pub(super) stacks: &'a Stacks,
+    pub(super) progress: &'a Progress,
+    pub(super) budget: &'a Budget,
+}
 
-    pub(super) fn count_command(&mut self, at: At) {
-        self.count_step();
-        if self.state.own_next == Some(at) {
-            self.state.own_next = Some(self.tokens[at].next);
-            self.state.own_commands += 1;
-        }
-    }
-
-    /// A second try at a function that was too large earns nothing.
-    fn earned_steps(&self) -> usize {
-        usize::from(self.most_steps == HARD_STEPS) * STEPS_PER_OWN_COMMAND * self.state.own_commands
-    }
-
+impl Limits<'_> {
     pub(super) fn is_full(&self) -> bool {
-        let state = &self.state;
-        let depth = state.stack.last().map_or(0, |&top| self.terms[top].depth);
-        let size = (state.prints / 4 + state.stack.len())
-            .max(state.frames.len())
-            .max(state.quotes_taken as usize)
-            .max(depth);
-        state.steps >= self.most_steps + self.earned_steps() || size >= HARD_SIZE
+        let (Stacks { quotes, frames, quotes_taken, .. }, progress) = (self.stacks, self.progress);
+        let size = (progress.prints / 4 + quotes.len())
+            .max(frames.len())
+            .max(*quotes_taken as usize)
+            .max(quotes.last().map_or(0, |&top| self.terms[top].depth));
+        progress.steps >= progress.most_steps + progress.earned_steps || size >= HARD_SIZE
+    }
+
+    fn may_inline(&self) -> bool {
+        self.progress.steps < SOFT_STEPS + self.progress.earned_steps
+    }
+
+    fn may_unroll(&self) -> bool {
+        let depths = self.stacks.quotes.iter().map(|&term| self.terms[term].depth.max(1));
+        self.progress.prints / 4 + depths.sum::<usize>() < SOFT_SIZE
     }
 
     pub(super) fn is_long(&self, form: Form) -> bool {
@@ -87,34 +132,31 @@ impl Run<'_, '_> {
 
     /// Whether to go on into a term whose form is known.
     pub(super) fn may_enter(&self, term: TermId) -> bool {
-        let (state, form) = (&self.state, self.terms[term].form);
-        let has_time = state.steps < SOFT_STEPS + self.earned_steps();
-        let is_finishing = state.guessing == Guessing::Finished;
+        let (form, is_finishing) = (self.terms[term].form, !self.progress.may_guess());
         match form {
-            Form::Empty => true,
-            _ if self.effort == Effort::Direct || self.is_full() => false,
+            _ if self.is_full() => false,
             // The rest of a quote that is under way is no call.
             Form::Text(at) if !self.tokens.starts_quote(at) => {
                 !is_finishing || self.soon_calls_known(at)
             }
             Form::Text(at) if is_finishing && self.tokens.literal(at).len() > SHORT_QUOTE => false,
             Form::Text(at) => {
-                let depths = state.stack.iter().map(|&term| self.terms[term].depth.max(1));
-                let code = state.prints / 4 + depths.sum::<usize>();
-                has_time
-                    && (code < SOFT_SIZE || !state.inlined.contains(&at))
-                    && !self.is_long(form)
+                let is_new = !self.progress.inlined.contains(&at);
+                self.may_inline() && (is_new || self.may_unroll()) && !self.is_long(form)
             }
-            Form::Constant(_) | Form::Pair(..) if self.terms[term].depth == 0 => has_time,
+            Form::Constant(_) | Form::Pair(..) if self.terms[term].is_constant() => {
+                self.may_inline()
+            }
             _ => true,
         }
     }
 
     /// Whether the text only shuffles, and then ends or calls a quote that is known already.
     fn soon_calls_known(&self, start: At) -> bool {
-        let is_known =
-            |&term: &TermId| !matches!(self.terms[self.resolve(term)].form, Form::Unknown(_));
-        let mut known: Vec<_> = self.state.stack.iter().map(is_known).collect();
+        let is_known = |&term: &TermId| {
+            !matches!(self.terms[self.stacks.resolve(term)].form, Form::Unknown(_))
+        };
+        let mut known: Vec<_> = self.stacks.quotes.iter().map(is_known).collect();
         for at in self.tokens.run_from(start).take(LOOKAHEAD) {
             let mut take = || known.pop().unwrap_or(false);
             match self.tokens[at].command {

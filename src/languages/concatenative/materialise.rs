@@ -11,10 +11,14 @@
 //! `[shape, quote0]`, whose shape is `(_0) x y`. Likewise all the known code that is left to run, up
 //! to the next unknown rope, is one frame, with its holes under it on the stack of frames.
 
+use rustc_hash::FxHashMap;
+
 use super::ir::{Call, End, Exit, Op, Operator, Path, Source, Value};
-use super::shapes::{self, EMPTY, Filling, MISSING, PAIR, Piece, REPEAT, WRAP};
-use super::symbolic::{Effort, Run};
-use super::terms::{Form, MOST_WEIGHT, TermId};
+use super::shapes::{self, EMPTY, Filling, MISSING, PAIR, Piece, REPEAT, Shapes, WRAP};
+use super::syntax::At;
+use super::terms::{Form, MOST_WEIGHT, Stacks, TermId, Terms};
+use super::values::Values;
+use crate::driver::budget::Budget;
 
 /// The most pieces and holes in a shape. A larger term takes several nodes.
 const MOST_PIECES: usize = 8;
@@ -31,40 +35,71 @@ struct Draft {
 /// The slots of one frame, bottom first, each with whether it may be empty.
 type Frame = Vec<(Value, bool)>;
 
-impl Run<'_, '_> {
+/// What one path has emitted.
+#[derive(Clone, Default)]
+pub(super) struct Code {
+    /// Since the last branch.
+    ops: Vec<Op>,
+    /// The terms that are real ropes by now.
+    pub(super) built: FxHashMap<TermId, Value>,
+    built_words: u32,
+    /// How many quotes of the real stack are known to exist.
+    pub(super) quotes_checked: u32,
+    pub(super) latest_command: Option<At>,
+}
+
+impl Code {
     /// Notes the latest command as the origin of the next operations.
-    pub(super) fn mark(&mut self) {
-        self.state.ops.extend(self.state.latest_command.map(Op::From));
+    fn mark(&mut self) {
+        self.ops.extend(self.latest_command.map(Op::From));
     }
 
+    /// The operations since the last branch, for a path that ends otherwise than by an exit.
+    pub(super) fn take_ops(&mut self) -> Vec<Op> {
+        self.mark();
+        std::mem::take(&mut self.ops)
+    }
+}
+
+/// Adds to the code of a path. It reads the terms and the stacks, and changes neither.
+pub(super) struct Builder<'a, 't> {
+    pub(super) terms: &'a Terms,
+    pub(super) stacks: &'a Stacks,
+    pub(super) code: &'a mut Code,
+    pub(super) values: &'a mut Values,
+    pub(super) shapes: &'a mut Shapes<'t>,
+    pub(super) budget: &'a Budget,
+    /// Whether it may make new shapes. Otherwise every node is a plain pair or wrap.
+    pub(super) specialises: bool,
+}
+
+impl Builder<'_, '_> {
     /// Comes before anything that could be seen, and makes sure of the quotes that were taken.
     fn check_stack(&mut self) {
-        self.mark();
-        let state = &mut self.state;
-        if state.quotes_checked < state.quotes_taken {
-            state.quotes_checked = state.quotes_taken;
-            state.ops.push(Op::Require(state.quotes_taken));
+        self.code.mark();
+        if self.code.quotes_checked < self.stacks.quotes_taken {
+            self.code.quotes_checked = self.stacks.quotes_taken;
+            self.code.ops.push(Op::Require(self.stacks.quotes_taken));
         }
     }
 
-    pub(super) fn print(&mut self, term: TermId) {
+    /// Prints a term by its parts, which it returns.
+    pub(super) fn print(&mut self, term: TermId) -> Vec<TermId> {
         self.check_stack();
-        for part in self.terms.parts(vec![term], MOST_PIECES) {
+        let parts = self.terms.parts(vec![term], MOST_PIECES);
+        for &part in &parts {
             let value = self.materialise(part);
-            self.state.ops.push(Op::Print(value));
-            self.state.prints += match self.terms[part].form {
-                Form::Text(at) if self.tokens.literal(at).len() <= 2 => 1,
-                _ => 4,
-            };
+            self.code.ops.push(Op::Print(value));
         }
+        parts
     }
 
     /// Ends a path: at a call of an unknown rope, or else for lack of room.
     pub(super) fn leave(&mut self, call: Option<Call>) -> Path {
         self.check_stack();
-        let stack = self.state.stack.clone();
-        let pushed = stack.into_iter().map(|term| self.materialise_value(term)).collect();
-        let parts = self.terms.parts(self.state.frames.clone(), MOST_FRAMES);
+        let Stacks { quotes, frames, quotes_taken, frames_taken, .. } = self.stacks;
+        let pushed = quotes.iter().map(|&term| self.materialise_value(term)).collect();
+        let parts = self.terms.parts(frames.clone(), MOST_FRAMES);
         let frames = match call {
             Some(_) => self.merged_frames(&parts),
             // Code that stopped for lack of room would only be merged into ever more shapes.
@@ -72,17 +107,16 @@ impl Run<'_, '_> {
         };
         let mut deferred: Frame = frames.into_iter().rev().flatten().collect();
         let (next, _) = deferred.pop().expect("something is left to run");
-        let state = &mut self.state;
         let exit = Exit {
-            built_words: state.built_words,
-            quotes_taken: state.quotes_taken,
+            built_words: self.code.built_words,
+            quotes_taken: *quotes_taken,
             pushed,
-            frames_taken: state.frames_taken,
+            frames_taken: *frames_taken,
             deferred,
             next,
             call,
         };
-        Path { ops: std::mem::take(&mut state.ops), end: End::Exit(exit) }
+        Path { ops: std::mem::take(&mut self.code.ops), end: End::Exit(exit) }
     }
 
     fn plain_frame(&mut self, term: TermId) -> Frame {
@@ -115,7 +149,7 @@ impl Run<'_, '_> {
     /// Puts a path before `as_written` that makes all the copies at once. It is taken if the value
     /// of the numeral is known, and there is a quote to copy.
     pub(super) fn try_as_numeral(&mut self, shape: shapes::Id, as_written: Path) -> Path {
-        let values = &mut self.values;
+        let values = &mut *self.values;
         let [itself, rope, node, next, zero] = [
             Source::Itself,
             Source::Quote(0),
@@ -156,21 +190,20 @@ impl Run<'_, '_> {
     }
 
     fn materialise(&mut self, term: TermId) -> Value {
-        if let Some(&value) = self.state.built.get(&term) {
+        if let Some(&value) = self.code.built.get(&term) {
             return value;
         }
-        if self.terms[term].depth == 0 {
+        if self.terms[term].is_constant() {
             return self.materialise_constant(term);
         }
         self.budget.charge(4);
-        let specialises = self.effort == Effort::Specialise;
         let value = match self.terms[term].form {
             Form::Unknown(value) => return value,
-            Form::Wrap(inner) if !specialises => {
+            Form::Wrap(inner) if !self.specialises => {
                 let inner = self.materialise_value(inner);
                 self.build(WRAP, &[inner])
             }
-            Form::Pair(left, right) if !specialises => {
+            Form::Pair(left, right) if !self.specialises => {
                 let holes = [left, right].map(|side| self.materialise_value(side));
                 let pair = self.build(PAIR, &holes);
                 self.unless_needless(pair, &[left, right])
@@ -184,7 +217,7 @@ impl Run<'_, '_> {
                 }
             }
         };
-        self.state.built.insert(term, value);
+        self.code.built.insert(term, value);
         value
     }
 
@@ -198,7 +231,7 @@ impl Run<'_, '_> {
                 _ => &[],
             };
             let mut inner = sides.iter().map(|&side| self.unwrapped(side).0);
-            if let Some(part) = inner.find(|part| !self.state.built.contains_key(part)) {
+            if let Some(part) = inner.find(|part| !self.code.built.contains_key(part)) {
                 waiting.push(part);
                 continue;
             }
@@ -209,10 +242,10 @@ impl Run<'_, '_> {
                 Form::Pair(..) | Form::Wrap(_) => self.closure(sides, true),
                 Form::Empty | Form::Unknown(_) => self.values.constant(EMPTY),
             };
-            self.state.built.insert(term, value);
+            self.code.built.insert(term, value);
             waiting.pop();
         }
-        self.state.built[&whole]
+        self.code.built[&whole]
     }
 
     /// What is inside a wrap, or else the term itself, and which of the two it was.
@@ -267,9 +300,9 @@ impl Run<'_, '_> {
         let value = self.shapes.numeral(shape).map(|sum| self.values.numeral_sum(sum, holes));
         let words: Vec<_> =
             [record].into_iter().chain(holes.iter().copied()).chain(value).collect();
-        let offset = self.state.built_words;
-        self.state.built_words += words.len() as u32;
-        self.state.ops.push(Op::Build { offset, words });
+        let offset = self.code.built_words;
+        self.code.built_words += words.len() as u32;
+        self.code.ops.push(Op::Build { offset, words });
         self.values.add(Source::Built(offset))
     }
 

@@ -22,14 +22,13 @@
 //! So it becomes "drop 3, push quote1 quote2 quote0", and nothing is built or called. `limits` says
 //! when a path has done enough for one function, and `materialise` ends it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::guesses::{Guesses, Neighbour, Site};
 use super::ir::{Call, End, Op, Path, Segment, Source, Value};
-use super::limits::{Guessing, HARD_STEPS};
+use super::limits::{HARD_STEPS, Limits, Progress};
+use super::materialise::{Builder, Code};
 use super::shapes::{self, Filling, LAST, NUMERAL, REPEAT, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
-use super::terms::{Form, TermId, Terms};
+use super::terms::{Form, Stacks, TermId, Terms};
 use super::values::Values;
 use crate::contract::ropes::MARGIN;
 use crate::driver::budget::Budget;
@@ -52,47 +51,25 @@ pub(super) struct Guards {
     pub(super) is_measured: bool,
 }
 
-/// How far one path through the segment has got.
-#[derive(Clone, Default)]
-pub(super) struct State {
-    pub(super) stack: Vec<TermId>,
-    /// What is still to run, the last first.
-    pub(super) frames: Vec<TermId>,
-    /// How many slots have been taken from the real stacks, and how many quotes are known to exist.
-    pub(super) quotes_taken: u32,
-    pub(super) frames_taken: u32,
-    pub(super) quotes_checked: u32,
-    pub(super) ops: Vec<Op>,
-    /// The terms that are real ropes by now.
-    pub(super) built: FxHashMap<TermId, Value>,
-    pub(super) built_words: u32,
+/// How far one path through the segment has got. Each arm of a guard starts from a copy.
+#[derive(Clone)]
+struct State {
+    stacks: Stacks,
+    code: Code,
+    progress: Progress,
     /// The shapes that guards have found.
     route: Vec<shapes::Id>,
-    /// Unknown terms that have passed a guard, and what each then stands for.
-    opened: Vec<(TermId, TermId)>,
-    pub(super) latest_command: Option<At>,
-
-    // These are for `limits`.
-    pub(super) inlined: FxHashSet<At>,
-    /// In quarters of a call, since short literals share their stores.
-    pub(super) prints: usize,
-    pub(super) steps: usize,
-    /// The next command of the shape's own text, and how many of those have run.
-    pub(super) own_next: Option<At>,
-    pub(super) own_commands: usize,
-    pub(super) guessing: Guessing,
 }
 
-pub(super) struct Run<'a, 't> {
-    pub(super) tokens: &'t Tokens<'t>,
-    pub(super) shapes: &'a mut Shapes<'t>,
-    pub(super) budget: &'a Budget,
+struct Run<'a, 't> {
+    tokens: &'t Tokens<'t>,
+    shapes: &'a mut Shapes<'t>,
+    budget: &'a Budget,
     guesses: &'a Guesses,
-    pub(super) effort: Effort,
-    pub(super) most_steps: usize,
-    pub(super) terms: Terms,
-    pub(super) values: Values,
-    pub(super) state: State,
+    effort: Effort,
+    terms: Terms,
+    values: Values,
+    state: State,
 }
 
 pub(super) fn run(
@@ -105,17 +82,19 @@ pub(super) fn run(
     shapes.analyse(shape, budget);
     // A function seldom builds more than the margins hold. If it does, a shorter one is tried.
     let mut most_steps = HARD_STEPS;
+    let own_text = if let Shape::Text(at) = shapes[shape] { Some(at) } else { None };
     loop {
+        let (stacks, code, route) = Default::default();
+        let progress = Progress::new(most_steps, own_text);
         let mut run = Run {
             tokens: shapes.tokens,
             shapes,
             budget,
             guesses,
             effort,
-            most_steps,
             terms: Terms::new(effort == Effort::Specialise),
             values: Values::default(),
-            state: State::default(),
+            state: State { stacks, code, progress, route },
         };
         let path = run.whole_shape(shape, guards);
         let segment = Segment { values: run.values.sources, path };
@@ -140,56 +119,69 @@ fn fits_margins(segment: &Segment) -> bool {
     fits
 }
 
-impl Run<'_, '_> {
+impl<'t> Run<'_, 't> {
+    fn builder(&mut self) -> Builder<'_, 't> {
+        let Self { terms, values, shapes, budget, state: State { stacks, code, .. }, .. } = self;
+        let specialises = self.effort == Effort::Specialise;
+        Builder { terms, stacks, code, values, shapes, budget, specialises }
+    }
+
+    fn limits(&self) -> Limits<'_> {
+        let Self { tokens, terms, budget, state: State { stacks, progress, .. }, .. } = self;
+        Limits { tokens, terms, stacks, progress, budget }
+    }
+
     fn whole_shape(&mut self, shape: shapes::Id, guards: &Guards) -> Path {
         let as_written = if shape == NUMERAL {
             // Its value is always known, so it fails only for lack of a quote.
             Path { ops: Vec::new(), end: End::Fault }
         } else {
-            if let Shape::Text(at) = self.shapes[shape] {
-                self.state.own_next = Some(at);
-            }
             let itself = self.values.add(Source::Itself);
             let start = self.open(shape, itself);
             self.path(start, guards)
         };
         match self.shapes.runs_as_numeral(shape) {
-            true => self.try_as_numeral(shape, as_written),
+            true => self.builder().try_as_numeral(shape, as_written),
             false => as_written,
         }
     }
 
     /// Runs a term, and then whatever follows it.
     fn path(&mut self, first: TermId, guards: &Guards) -> Path {
-        self.state.frames.push(first);
+        self.state.stacks.frames.push(first);
         let mut is_first = true;
         loop {
             let term = self.take_frame(false);
-            let known = self.resolve(term);
+            let known = self.state.stacks.resolve(term);
             let form = self.terms[known].form;
             if let Form::Unknown(rope) = form {
                 return self.call_unknown(term, rope, guards);
             }
             // A segment must get further than where it starts, and a guard is no use otherwise.
-            let is_forced = is_first && (self.state.route.is_empty() || !self.is_long(form));
-            if !is_forced && !self.may_enter(known) {
-                self.state.frames.push(if self.terms[known].depth == 0 { known } else { term });
-                return self.leave(None);
+            let is_forced =
+                is_first && (self.state.route.is_empty() || !self.limits().is_long(form));
+            let may_enter = self.effort > Effort::Direct && self.limits().may_enter(known);
+            if !(is_forced || may_enter || form == Form::Empty) {
+                self.state.stacks.frames.push(if self.terms[known].is_constant() {
+                    known
+                } else {
+                    term
+                });
+                return self.builder().leave(None);
             }
             is_first &= matches!(form, Form::Pair(..));
-            self.count_step();
+            self.state.progress.count_step(self.budget);
             match form {
                 Form::Unknown(_) | Form::Empty => {}
-                Form::Wrap(inner) => self.state.stack.push(inner),
-                Form::Pair(left, right) => self.state.frames.extend([right, left]),
+                Form::Wrap(inner) => self.state.stacks.quotes.push(inner),
+                Form::Pair(left, right) => self.state.stacks.frames.extend([right, left]),
                 Form::Constant(id) => {
                     let pieces = self.pieces(id, &[]);
-                    self.state.frames.extend(pieces.into_iter().rev());
+                    self.state.stacks.frames.extend(pieces.into_iter().rev());
                 }
                 Form::Text(at) => {
                     if self.run_text(at) == Command::Unknown {
-                        self.mark();
-                        return Path { ops: std::mem::take(&mut self.state.ops), end: End::Fault };
+                        return Path { ops: self.state.code.take_ops(), end: End::Fault };
                     }
                 }
             }
@@ -198,27 +190,27 @@ impl Run<'_, '_> {
 
     /// Ends a path at a rope that is not known, after a guard for each shape that is expected.
     fn call_unknown(&mut self, term: TermId, rope: Value, guards: &Guards) -> Path {
-        if self.effort < Effort::Specialise || self.is_full() {
-            self.state.frames.push(term);
-            return self.leave(None);
+        if self.effort < Effort::Specialise || self.limits().is_full() {
+            self.state.stacks.frames.push(term);
+            return self.builder().leave(None);
         }
         let (site, no_guards) = (self.site(term, rope), Guards::default());
         let mut arms: Vec<_> = guards.arms.iter().map(|(id, further)| (*id, further)).collect();
-        if arms.is_empty() && !guards.is_measured && self.state.guessing.may_guess() {
+        if arms.is_empty() && !guards.is_measured && self.state.progress.may_guess() {
             arms.extend(self.guesses.at(site).iter().map(|&id| (id, &no_guards)));
-            self.state.guessing = self.state.guessing.after(arms.len());
+            self.state.progress.count_guess(arms.len());
         }
-        self.mark();
-        let (ops, mut tested) = (std::mem::take(&mut self.state.ops), Vec::new());
+        let (ops, mut tested) = (self.state.code.take_ops(), Vec::new());
         for (shape, further) in arms {
             let before = self.state.clone();
-            self.budget.charge(8 + (before.built.len() + before.inlined.len()) / 16);
+            self.budget.charge(8 + (before.code.built.len() + before.progress.inlined.len()) / 16);
             let test = self.values.has_shape(rope, shape, self.shapes.has_nodes(shape));
             tested.push((test, self.arm(term, rope, shape, further)));
             self.state = before;
         }
-        self.state.frames.push(term);
-        let otherwise = self.leave(Some(Call { route: self.state.route.clone(), site }));
+        self.state.stacks.frames.push(term);
+        let call = Call { route: self.state.route.clone(), site };
+        let otherwise = self.builder().leave(Some(call));
         let mut path = tested.into_iter().rfold(otherwise, |rest, ((test, is_inverted), arm)| {
             if is_inverted { Path::branch(test, rest, arm) } else { Path::branch(test, arm, rest) }
         });
@@ -231,20 +223,20 @@ impl Run<'_, '_> {
         self.state.route.push(shape);
         // What lies under the stack passes no guard, so this quote and those above it are there.
         if let Source::Quote(depth) = self.values[rope] {
-            self.state.quotes_checked = self.state.quotes_checked.max(depth + 1);
+            self.state.code.quotes_checked = self.state.code.quotes_checked.max(depth + 1);
         }
         let opened = self.open(shape, rope);
         // A repeat has left frames too, so it cannot be run again from its term alone.
-        self.state.opened.extend((shape != REPEAT).then_some((term, opened)));
+        self.state.stacks.opened.extend((shape != REPEAT).then_some((term, opened)));
         self.path(opened, further)
     }
 
     /// What a call of this term looks like, unless it is only a return.
     fn site(&self, callee: TermId, rope: Value) -> Option<Site> {
-        let State { stack, frames, .. } = &self.state;
-        let neighbour = |depth| match stack.iter().nth_back(depth) {
+        let Stacks { quotes, frames, .. } = &self.state.stacks;
+        let neighbour = |depth| match quotes.iter().nth_back(depth) {
             Some(&term) if term == callee => Neighbour::Callee,
-            Some(&term) if self.terms[term].depth == 0 => Neighbour::Constant,
+            Some(&term) if self.terms[term].is_constant() => Neighbour::Constant,
             _ => Neighbour::Other,
         };
         let then = match frames.last().map(|&frame| self.terms[frame].form) {
@@ -258,11 +250,6 @@ impl Run<'_, '_> {
             source => matches!(source, Source::Select(..)),
         };
         (!is_return).then_some(Site { below: [0, 1].map(neighbour), then })
-    }
-
-    /// The term that a guard has shown this one to be, or else the same.
-    pub(super) fn resolve(&self, term: TermId) -> TermId {
-        self.state.opened.iter().find(|opened| opened.0 == term).map_or(term, |opened| opened.1)
     }
 
     // Opening shapes.
@@ -281,9 +268,9 @@ impl Run<'_, '_> {
     }
 
     fn take_frame(&mut self, may_be_empty: bool) -> TermId {
-        self.state.frames.pop().unwrap_or_else(|| {
-            self.state.frames_taken += 1;
-            self.unknown(Source::Frame(self.state.frames_taken - 1), may_be_empty)
+        self.state.stacks.frames.pop().unwrap_or_else(|| {
+            self.state.stacks.frames_taken += 1;
+            self.unknown(Source::Frame(self.state.stacks.frames_taken - 1), may_be_empty)
         })
     }
 
@@ -334,7 +321,7 @@ impl Run<'_, '_> {
         {
             let (fewer, frame) = self.values.next_lap(count);
             let later = [fewer, frame].map(|value| self.terms.unknown(value, false));
-            self.state.frames.extend([holes[0], later[0], later[1]]);
+            self.state.stacks.frames.extend([holes[0], later[0], later[1]]);
         }
         holes[0]
     }
@@ -343,22 +330,22 @@ impl Run<'_, '_> {
 
     /// Runs commands up to the first that calls a quote, and returns the last that it came to.
     fn run_text(&mut self, start: At) -> Command {
-        self.state.inlined.insert(start);
+        self.state.progress.inlined.insert(start);
         let (mut at, mut called) = (start, None);
         while self.tokens[at].command != Command::End {
-            if called.is_some() || at != start && self.is_full() {
-                self.state.frames.push(self.terms.text(at));
+            if called.is_some() || at != start && self.limits().is_full() {
+                self.state.stacks.frames.push(self.terms.text(at));
                 break;
             }
-            self.state.latest_command = Some(at);
+            self.state.code.latest_command = Some(at);
             if self.tokens[at].command == Command::Unknown {
                 return Command::Unknown;
             }
             called = self.run_command(at);
-            self.count_command(at);
+            self.state.progress.count_command(self.tokens, at, self.budget);
             at = self.tokens[at].next;
         }
-        self.state.frames.extend(called);
+        self.state.stacks.frames.extend(called);
         Command::End
     }
 
@@ -367,9 +354,9 @@ impl Run<'_, '_> {
         let command = self.tokens[at].command;
         let mut operands = [Terms::EMPTY; 2];
         for operand in &mut operands[..command.arity()] {
-            *operand = self.state.stack.pop().unwrap_or_else(|| {
-                self.state.quotes_taken += 1;
-                self.unknown(Source::Quote(self.state.quotes_taken - 1), true)
+            *operand = self.state.stacks.quotes.pop().unwrap_or_else(|| {
+                self.state.stacks.quotes_taken += 1;
+                self.unknown(Source::Quote(self.state.stacks.quotes_taken - 1), true)
             });
         }
         let ([a, b], terms) = (operands, &mut self.terms);
@@ -387,11 +374,13 @@ impl Run<'_, '_> {
             Command::Run | Command::Keep => return Some(a),
             Command::Drop | Command::End | Command::Unknown => &[],
             Command::Print => {
-                self.print(a);
+                for part in self.builder().print(a) {
+                    self.state.progress.count_print(self.tokens, self.terms[part].form);
+                }
                 &[]
             }
         };
-        self.state.stack.extend(results);
+        self.state.stacks.quotes.extend(results);
         None
     }
 }

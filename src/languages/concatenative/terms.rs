@@ -23,13 +23,40 @@ pub(super) enum Form {
 #[derive(Clone, Copy)]
 pub(super) struct Term {
     pub(super) form: Form,
-    /// The longest chain of parts that must be built at run time. Zero for a constant.
+    /// The longest chain of parts that must be built at run time.
     pub(super) depth: usize,
     pub(super) may_be_empty: bool,
     /// As `Shapes::weight`.
     pub(super) weight: usize,
     /// Whether any of it comes from a shape, and not from the text that is being run.
     is_inherited: bool,
+}
+
+impl Term {
+    /// Whether it can be a shape without holes, so that nothing is built for it at run time.
+    pub(super) fn is_constant(self) -> bool {
+        self.depth == 0
+    }
+}
+
+/// The two stacks on one path of a symbolic run. The real ones lie under them.
+#[derive(Clone, Default)]
+pub(super) struct Stacks {
+    pub(super) quotes: Vec<TermId>,
+    /// What is still to run, the last first.
+    pub(super) frames: Vec<TermId>,
+    /// How many slots have been taken from the real stacks.
+    pub(super) quotes_taken: u32,
+    pub(super) frames_taken: u32,
+    /// Unknown terms that have passed a guard, and what each then stands for.
+    pub(super) opened: Vec<(TermId, TermId)>,
+}
+
+impl Stacks {
+    /// The term that a guard has shown this one to be, or else the same.
+    pub(super) fn resolve(&self, term: TermId) -> TermId {
+        self.opened.iter().find(|opened| opened.0 == term).map_or(term, |opened| opened.1)
+    }
 }
 
 /// The heaviest inherited constant that may become part of a new shape. With no such limit, a loop
@@ -106,14 +133,14 @@ impl Terms {
     /// Adds a term whose `depth` is so far that of its deepest part.
     fn compound(&mut self, term: Term) -> TermId {
         let is_constant =
-            term.depth == 0 && self.folds && (term.weight <= MOST_WEIGHT || !term.is_inherited);
+            term.is_constant() && self.folds && (term.weight <= MOST_WEIGHT || !term.is_inherited);
         self.add(Term { depth: if is_constant { 0 } else { term.depth + 1 }, ..term })
     }
 
     /// Whether the term, as a piece of a shape, is a hole without brackets.
     pub(super) fn is_opaque(&self, id: TermId) -> bool {
-        let Term { form, depth, weight, .. } = self[id];
-        (depth > 0 || weight > MOST_WEIGHT) && !matches!(form, Form::Wrap(_))
+        let term = self[id];
+        (!term.is_constant() || term.weight > MOST_WEIGHT) && !matches!(term.form, Form::Wrap(_))
     }
 
     /// Splits the pairs among some terms, given last first, that would otherwise have to be built.
@@ -124,7 +151,7 @@ impl Terms {
             match self[id].form {
                 Form::Empty => {}
                 Form::Pair(left, right)
-                    if self[id].depth > 0 && parts.len() + terms.len() + 1 < most =>
+                    if !self[id].is_constant() && parts.len() + terms.len() + 1 < most =>
                 {
                     terms.extend([right, left])
                 }
