@@ -9,6 +9,11 @@ pub const UNBALANCED: &str = "has an unmatched bracket";
 pub const NOT_CLEMENTINE: &str = "is not Clementine, which has only [, ], e, k and white space";
 pub const NOT_A_NUMERAL: &str = "is not a whole number, such as 12 or 1e30";
 
+/// The Clementine for each Underload command. A row may use the commands of those before it, and
+/// `0` stands for the empty quote.
+pub const TRANSLATION: [(u8, &str); 6] =
+    [(b'!', "0k"), (b'a', "0e!!"), (b'~', "ae!k"), (b'^', "0~k"), (b'*', "e~!~!"), (b':', "0e!*^")];
+
 /// The language of a program, and its source options.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Syntax {
@@ -110,27 +115,19 @@ impl Syntax {
     fn spell_numeral(self, limbs: &[u64], out: &mut Vec<u8>) {
         let mut write =
             |commands: &[u8]| commands.iter().for_each(|&command| self.spell_command(command, out));
-        let Some(highest) = limbs.last() else { return write(b"!()") };
+        let Some(highest) = limbs.last() else { return write(b"!0") };
         let lower_bits = (0..64 * (limbs.len() - 1) + highest.ilog2() as usize).rev();
         let lower_bits = lower_bits.map(|index| limbs[index / 64] >> (index % 64) & 1 == 1);
         lower_bits.clone().filter(|&bit| bit).for_each(|_| write(b":"));
         lower_bits.for_each(|bit| write(if bit { b":**" } else { b":*" }));
     }
 
-    /// Writes an Underload command in this language.
+    /// Writes an Underload command, or the empty quote, in this language.
     fn spell_command(self, command: u8, out: &mut Vec<u8>) {
-        let row: &[u8] = match command {
-            _ if !self.is_clementine => return out.push(command),
-            b'(' => b"[",
-            b')' => b"]",
-            b'!' => b"[]k",
-            b'a' => b"[]e!!",
-            b'~' => b"ae!k",
-            b'^' => b"[]~k",
-            b'*' => b"e~!~!",
-            b':' => b"[]e!*^",
-            _ => return out.push(command),
-        };
-        row.iter().for_each(|&part| self.spell_command(part, out));
+        match TRANSLATION.iter().find(|row| self.is_clementine && row.0 == command) {
+            Some((_, row)) => row.bytes().for_each(|part| self.spell_command(part, out)),
+            None if command == b'0' => out.extend(self.brackets()),
+            None => out.push(command),
+        }
     }
 }

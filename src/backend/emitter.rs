@@ -17,8 +17,7 @@ use rustc_hash::FxHashMap;
 use target_lexicon::Architecture;
 
 use super::debug::LineMarker;
-use super::unit::signature;
-use super::{Data, Function, Import};
+use super::symbols::{Data, Function, Import, signature};
 use crate::contract::stop::Position;
 
 /// Generated code touches only memory that it knows to be there, but not always aligned.

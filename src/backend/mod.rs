@@ -11,20 +11,19 @@ mod parts;
 mod platform;
 mod runtime;
 mod shuffle;
+mod symbols;
 mod target;
 mod unit;
 
 pub(crate) use emitter::Emitter;
-use emitter::Scalar;
 pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;
 pub(crate) use parts::{Labels, Parts};
 pub(crate) use platform::Linking;
-pub(crate) use runtime::Import;
 pub(crate) use shuffle::Bit;
+pub(crate) use symbols::{Function, Import};
 pub(crate) use target::Target;
-use unit::Data;
-pub(crate) use unit::{Function, Settings, Unit};
+pub(crate) use unit::{Settings, Unit};
 
 use crate::diagnostic::Diagnostic;
 

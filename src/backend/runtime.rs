@@ -1,12 +1,10 @@
 //! Calls into the runtime, and the ones that all languages share.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Signature, Value};
-use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::Variable;
 
-use super::Emitter;
-use super::unit::signature;
+use super::{Emitter, Import};
 use crate::contract::layout::{OUTPUT_LIMIT, OUTPUT_NEXT, OUTPUT_SLACK};
 
 /// The runtime's output cursor.
@@ -15,32 +13,6 @@ const OUTPUT: &str = "esolc_output";
 const REPLAY: Import = Import::new("esolc_replay", 1);
 const HALT: Import = Import::new("esolc_halt", 0);
 const WAIT: Import = Import::new("esolc_wait", 0);
-
-/// A C function in the runtime, whose parameters and result are 64 bits wide.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Import {
-    pub(super) name: &'static str,
-    pub(super) parameters: usize,
-    results: usize,
-}
-
-impl Import {
-    /// Empties the byte buffer, and returns the output cursor.
-    pub(crate) const FLUSH: Self = Self::returning("esolc_flush", 0);
-    pub(super) const TAKE_OVER: Self = Self::new("esolc_take_over", 0);
-
-    pub(crate) const fn new(name: &'static str, parameters: usize) -> Self {
-        Self { name, parameters, results: 0 }
-    }
-
-    pub(crate) const fn returning(name: &'static str, parameters: usize) -> Self {
-        Self { name, parameters, results: 1 }
-    }
-
-    pub(super) fn signature(self, isa: &dyn TargetIsa) -> Signature {
-        signature(isa.default_call_conv(), self.parameters, self.results)
-    }
-}
 
 impl Emitter<'_> {
     /// Prints what the program printed at compile time. This must come before the first flush.

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{AbiParam, Signature, UserFuncName, Value, types::I64};
+use cranelift_codegen::ir::{UserFuncName, Value};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{
@@ -18,38 +18,19 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 use rayon::prelude::*;
 
 use super::debug::LineTable;
-use super::emitter::{Detail, Emitter, References, Symbol};
-use super::{Import, Listing, Scalar, Target, internal_error};
+use super::emitter::{Detail, Emitter, References, Scalar, Symbol};
+use super::listing::Listing;
+use super::symbols::{Data, Function, Import, signature};
+use super::{Target, internal_error};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::host;
 
 /// How many functions are compiled before their results are handed to the module.
 const BATCH: usize = 1024;
-/// No program within its code budget comes near this. Code and data must lie within reach of 32-bit displacements. A listing has the same limit.
+/// Code and data must lie within reach of 32-bit displacements. A listing has the same limit. No
+/// program within its code budget comes near this.
 const MOST_BYTES: usize = 1792 << 20;
-
-/// A generated function. It takes 64-bit integers, never returns, and can be tail-called.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Function {
-    pub(super) id: FuncId,
-    parameters: usize,
-    convention: CallConv,
-}
-
-impl Function {
-    pub(super) fn signature(self) -> Signature {
-        signature(self.convention, self.parameters, 0)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Data(pub(super) DataId);
-
-pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
-    let words = |count| vec![AbiParam::new(I64); count];
-    Signature { params: words(parameters), returns: words(results), call_conv: convention }
-}
 
 type Build<'a> = dyn Fn(usize, &mut Emitter, &[Value]) + Sync + 'a;
 

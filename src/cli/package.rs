@@ -14,7 +14,7 @@ use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
 use crate::languages;
 use crate::source::SourceOptions;
-use crate::tools::bundle::{self, Demo, Exhibit, Format, Rehearsal};
+use crate::tools::bundle::{self, Demo, DryRun, Exhibit, Format};
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
@@ -101,15 +101,15 @@ impl Arguments {
         let plan = loaded.plan(&*program, level)?;
         let build = |target| compile(&plan, level.settings(target), Emit::Exe);
         let executables = self.targets.iter().map(build).collect::<Result<_, _>>();
-        let rehearsal = Rehearsal::of(language, &*program, &plan);
+        let dry_run = DryRun::of(language, &*program, &plan);
         let demo = Demo {
             path: origin.path().unwrap_or("program".as_ref()).to_owned(),
             language,
             source: source_bytes,
             executables: executables.map_err(|error| error.about(&origin.name()))?,
             text: loaded.source.text().to_owned(),
-            exhibit: Exhibit::of(language, &loaded.source, &*program, &rehearsal),
-            rehearsal,
+            exhibit: Exhibit::of(language, &loaded.source, &*program, &dry_run),
+            dry_run,
             warning: plan.proof.map(|proof| proof.message),
         };
         Ok((demo, warnings))

@@ -4,7 +4,7 @@ use std::io;
 
 use serde_json::Value;
 
-use super::notebook::Notebook;
+use super::trace_log::TraceLog;
 use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::host::streams::is_reader_gone;
 
@@ -67,7 +67,7 @@ pub(crate) trait Machine {
     fn picture(&self, columns: usize, rows: usize) -> String;
 
     /// Adds the state to a record from which a page can get all its fields back.
-    fn record(&self, notebook: &mut Notebook);
+    fn record(&self, log: &mut TraceLog);
 
     /// What to say on standard error after the halt.
     fn halt_note(&self) -> Option<String> {

@@ -6,5 +6,5 @@ pub(crate) mod console;
 pub(crate) mod evaluate;
 pub(crate) mod language;
 pub(crate) mod machine;
-pub(crate) mod notebook;
 pub(crate) mod screen;
+pub(crate) mod trace_log;

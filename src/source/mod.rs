@@ -1,6 +1,7 @@
 //! A program's text, and the positions in it.
 
 mod decode;
+mod render;
 
 use std::borrow::Cow;
 use std::ops::Range;

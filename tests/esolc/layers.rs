@@ -44,6 +44,18 @@ fn imports_point_down() {
 }
 
 #[test]
+fn what_lies_under_a_file_does_not_import_it() {
+    for (file, above) in [
+        ("diagnostic.rs", "crate::source"),
+        ("backend/emitter.rs", "unit::"),
+        ("languages/bueue/interpret.rs", "proofs"),
+    ] {
+        let (_, text) = files("src").into_iter().find(|(path, _)| path.ends_with(file)).unwrap();
+        assert!(!text.contains(above), "{file} imports {above}");
+    }
+}
+
+#[test]
 fn only_the_system_folders_depend_on_the_system() {
     for (path, text) in files("src").into_iter().chain(files("runtime")) {
         let may = path.ancestors().any(|folder| {

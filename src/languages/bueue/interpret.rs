@@ -8,8 +8,8 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::evaluate::{Evaluable, Silence};
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
 use crate::driver::screen::wrapped;
+use crate::driver::trace_log::TraceLog;
 use crate::numbers::collatz::Term;
 
 /// A queue of bits, packed so that `--max-memory` means the same here as in an executable.
@@ -212,14 +212,14 @@ impl Machine for Interpreter<'_> {
         format!("term {}\n{digits}queue, front first\n{bits}", term_index + 1)
     }
 
-    fn record(&self, notebook: &mut Notebook) {
+    fn record(&self, log: &mut TraceLog) {
         let queue = &self.state.queue;
-        self.place().into_iter().for_each(|(name, value)| notebook.value(name, value));
+        self.place().into_iter().for_each(|(name, value)| log.value(name, value));
         let bit = |index| queue.get(index).map_or(b'0', symbol);
-        notebook.window("queue", queue.removed..queue.removed + queue.len() as i64, bit);
+        log.window("queue", queue.removed..queue.removed + queue.len() as i64, bit);
         // A flip changes a bit that the tape already has.
-        notebook.number("front", queue.get(0).map_or(0, i64::from));
-        notebook.fact("sequence", |_| magnitudes(self.integer.first_term.clone()).into());
+        log.number("front", queue.get(0).map_or(0, i64::from));
+        log.fact("sequence", |_| magnitudes(self.integer.first_term.clone()).into());
     }
 
     fn last_step_cost(&self) -> u64 {

@@ -6,7 +6,7 @@ use crate::contract::stop::{HEADINGS, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
+use crate::driver::trace_log::TraceLog;
 
 /// All of the machine but its place in the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,9 +123,9 @@ impl Machine for Interpreter<'_> {
         viewport::draw(self.grid, self.state.pointer, columns, rows)
     }
 
-    fn record(&self, notebook: &mut Notebook) {
-        self.fields().into_iter().for_each(|(name, value)| notebook.value(name, value));
-        notebook.number("input bit", (7 * self.input_offset) as i64 + i64::from(self.input_bit));
+    fn record(&self, log: &mut TraceLog) {
+        self.fields().into_iter().for_each(|(name, value)| log.value(name, value));
+        log.number("input bit", (7 * self.input_offset) as i64 + i64::from(self.input_bit));
     }
 }
 

@@ -9,8 +9,8 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
 use crate::driver::screen::wrapped;
+use crate::driver::trace_log::TraceLog;
 use crate::numbers::natural::{self, Natural};
 
 /// The string and the pointer.
@@ -142,13 +142,13 @@ impl Machine for Interpreter {
         )
     }
 
-    fn record(&self, notebook: &mut Notebook) {
+    fn record(&self, log: &mut TraceLog) {
         let State { string, pointer, cycle } = &self.state;
-        notebook.number("cycle", *cycle as i64);
-        notebook.number("pointer", *pointer as i64);
+        log.number("cycle", *cycle as i64);
+        log.number("pointer", *pointer as i64);
         // Each cycle adds a bit in front or removes one behind, so this falls by one for each added.
         let (length, start) = (string.len() as i64, -((*cycle as i64 + string.len() as i64) / 2));
-        notebook.window("string", start..start + length, |index| string[index]);
+        log.window("string", start..start + length, |index| string[index]);
     }
 
     fn halt_note(&self) -> Option<String> {

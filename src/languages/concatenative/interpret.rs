@@ -6,7 +6,7 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
+use crate::driver::trace_log::TraceLog;
 
 /// The most text that a trace shows of one quote, or of the rest of the program.
 const TRACE_BYTES: usize = 1 << 16;
@@ -185,8 +185,8 @@ impl Machine for Interpreter<'_> {
         self.draw(columns, rows)
     }
 
-    fn record(&self, notebook: &mut Notebook) {
-        self.record_state(notebook);
+    fn record(&self, log: &mut TraceLog) {
+        self.record_state(log);
     }
 
     fn print_aside(&self, io: &mut dyn Io) -> Result<(), Interrupt> {

@@ -8,7 +8,7 @@ use super::quote::Excerpt;
 use super::syntax::Command;
 use crate::driver::evaluate::Silence;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
+use crate::driver::trace_log::TraceLog;
 
 /// The longest term that is shown whole.
 const MOST_BYTES: usize = 64 << 20;
@@ -16,12 +16,12 @@ const MOST_BYTES: usize = 64 << 20;
 pub(super) struct Rewriter<'a> {
     machine: Interpreter<'a>,
     /// The start of the term, which no rewrite can reach any more.
-    settled: String,
+    inert: String,
 }
 
 impl<'a> Rewriter<'a> {
     pub(super) fn new(machine: Interpreter<'a>) -> Self {
-        let mut rewriter = Self { machine, settled: String::new() };
+        let mut rewriter = Self { machine, inert: String::new() };
         // Only the source's own quotes are passed, and if those pass the limit the next step says
         // so.
         let _ = rewriter.find_rewrite();
@@ -35,8 +35,8 @@ impl<'a> Rewriter<'a> {
                 None => machine.step(&mut Silence)?,
                 Some(_) if machine.stack.len() >= 2 => break,
                 Some(at) => {
-                    self.settled += &Excerpt::of(MOST_BYTES, |io| machine.print_stack(io));
-                    self.settled.push(machine.tokens.symbol(at));
+                    self.inert += &Excerpt::of(MOST_BYTES, |io| machine.print_stack(io));
+                    self.inert.push(machine.tokens.symbol(at));
                     machine.stack.clear();
                     machine.skip(at);
                 }
@@ -47,7 +47,7 @@ impl<'a> Rewriter<'a> {
 
     fn term(&self) -> String {
         Excerpt::of(MOST_BYTES, |io| {
-            io.print(self.settled.as_bytes())?;
+            io.print(self.inert.as_bytes())?;
             self.machine.print_stack(io)?;
             self.machine.print_rest_of_program(io)
         })
@@ -72,11 +72,9 @@ impl Machine for Rewriter<'_> {
         self.machine.draw(columns, rows)
     }
 
-    fn record(&self, notebook: &mut Notebook) {
-        self.machine.record_state(notebook);
-        notebook.window("settled", 0..self.settled.len() as i64, |index| {
-            self.settled.as_bytes()[index]
-        });
+    fn record(&self, log: &mut TraceLog) {
+        self.machine.record_state(log);
+        log.window("inert", 0..self.inert.len() as i64, |index| self.inert.as_bytes()[index]);
     }
 
     fn trace_line(&self) -> Option<String> {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::interpret::Interpreter;
 use super::quote::{Excerpt, Quote};
 use super::syntax::{At, Tokens};
-use crate::driver::notebook::{Entry, Notebook, Rope};
 use crate::driver::screen::wrapped;
+use crate::driver::trace_log::{Entry, Rope, TraceLog};
 
 /// Addresses are even, so they differ from the other keys.
 fn key(quote: &Quote) -> u64 {
@@ -23,8 +23,8 @@ fn text_key(at: At, which: u64) -> u64 {
 }
 
 /// A step builds only a few nodes over those that are recorded, so this does not go deep.
-fn rope(notebook: &mut Notebook, tokens: &Tokens, quote: &Quote) -> Entry {
-    if let Some(&entry) = notebook.known.get(&key(quote)) {
+fn rope(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
+    if let Some(&entry) = log.known.get(&key(quote)) {
         return entry;
     }
     let rope = match quote {
@@ -33,52 +33,51 @@ fn rope(notebook: &mut Notebook, tokens: &Tokens, quote: &Quote) -> Entry {
             Rope::Bytes { start: tokens.literal(at).start, end: tokens.literal(at).end }
         }
         Quote::Built(node) => {
-            notebook.kept.push(Box::new(quote.clone()));
-            let left = rope(notebook, tokens, &node.left);
+            log.kept.push(Box::new(quote.clone()));
+            let left = rope(log, tokens, &node.left);
             node.right
                 .as_ref()
-                .map_or(Rope::Wrap(left), |right| Rope::Pair(left, rope(notebook, tokens, right)))
+                .map_or(Rope::Wrap(left), |right| Rope::Pair(left, rope(log, tokens, right)))
         }
     };
-    let entry = notebook.add_rope(rope);
-    notebook.known.insert(key(quote), entry);
+    let entry = log.add_rope(rope);
+    log.known.insert(key(quote), entry);
     entry
 }
 
-fn frame(notebook: &mut Notebook, tokens: &Tokens, quote: &Quote) -> Entry {
-    let &Quote::Text(at) = quote else { return rope(notebook, tokens, quote) };
-    if let Some(&entry) = notebook.known.get(&text_key(at, 1)) {
+fn frame(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
+    let &Quote::Text(at) = quote else { return rope(log, tokens, quote) };
+    if let Some(&entry) = log.known.get(&text_key(at, 1)) {
         return entry;
     }
     let start = tokens.text_offset(at);
-    let end = notebook
+    let end = log
         .known
         .get(&text_key(at, 2))
         .map_or_else(|| start + tokens.rest(at).len(), |&end| end as usize);
-    let entry = notebook.add_rope(Rope::Bytes { start, end });
-    notebook.known.insert(text_key(at, 1), entry);
+    let entry = log.add_rope(Rope::Bytes { start, end });
+    log.known.insert(text_key(at, 1), entry);
     if start < end {
-        notebook.known.insert(text_key(tokens[at].next, 2), end as Entry);
+        log.known.insert(text_key(tokens[at].next, 2), end as Entry);
     }
     entry
 }
 
 impl Interpreter<'_> {
-    pub(super) fn record_state(&self, notebook: &mut Notebook) {
+    pub(super) fn record_state(&self, log: &mut TraceLog) {
         let tokens = self.tokens;
-        notebook.fact("brackets", |notebook| {
-            notebook.add_bytes(&tokens.text);
+        log.fact("brackets", |log| {
+            log.add_bytes(&tokens.text);
             String::from_utf8_lossy(&tokens.syntax.brackets()).into()
         });
         let position = self.next_token().map(|at| tokens.position(at));
-        notebook.value("line", position.map(|at| at.line).into());
-        notebook.value("column", position.map(|at| at.column).into());
-        notebook.stack("stack", &self.stack, key, |notebook, quote| rope(notebook, tokens, quote));
-        notebook
-            .stack("frames", &self.frames, key, |notebook, quote| frame(notebook, tokens, quote));
-        notebook.number("depth", self.stack.len() as i64);
+        log.value("line", position.map(|at| at.line).into());
+        log.value("column", position.map(|at| at.column).into());
+        log.stack("stack", &self.stack, key, |log, quote| rope(log, tokens, quote));
+        log.stack("frames", &self.frames, key, |log, quote| frame(log, tokens, quote));
+        log.number("depth", self.stack.len() as i64);
         // Only `S` prints, and it prints the top of the stack.
-        notebook.next_printed = self.stack.last().map(|top| rope(notebook, tokens, top));
+        log.next_printed = self.stack.last().map(|top| rope(log, tokens, top));
     }
 
     pub(super) fn draw(&self, columns: usize, rows: usize) -> String {

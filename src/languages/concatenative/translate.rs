@@ -8,6 +8,7 @@ use std::io::{self, Write};
 
 use super::syntax::{At, Command, Dialect, Tokens};
 use super::{CLEMENTINE, UNDERLOAD};
+use crate::contract::quotes::TRANSLATION;
 use crate::contract::stop::Quoted;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Language;
@@ -21,9 +22,6 @@ pub(crate) enum Goal {
     Underload,
 }
 
-/// In a row, `0` is the empty quote.
-const ROWS: [(char, &str); 6] =
-    [('!', "0k"), ('a', "0e!!"), ('~', "ae!k"), ('^', "0~k"), ('*', "e~!~!"), (':', "0e!*^")];
 const UNDERLOAD_E: &str = "a~a*:(a~*)*~:(a*)*~(~*)***^";
 const UNDERLOAD_K: &str = "~!^";
 
@@ -52,14 +50,16 @@ impl Table {
         };
         let mut table =
             Self(vec![basic('0', "[]", "[]"), basic('e', "e", "[][e]k"), basic('k', "k", "k")]);
-        for (symbol, row) in ROWS {
+        for (symbol, row) in TRANSLATION {
             let clementine = row.chars().map(|part| table.get(part).clementine.as_str()).collect();
             let restricted = row.chars().map(|part| table.get(part).restricted.as_str()).collect();
-            table.0.push((symbol, Spelling { clementine, restricted, builder: String::new() }));
+            table
+                .0
+                .push((symbol.into(), Spelling { clementine, restricted, builder: String::new() }));
         }
         // Builders use `a` and `*`, and so have to wait for the whole table.
         table.0[0].1.builder = format!("[]{}", table.get('a').restricted);
-        for (index, (_, row)) in (table.0.len() - ROWS.len()..).zip(ROWS) {
+        for (index, (_, row)) in (table.0.len() - TRANSLATION.len()..).zip(TRANSLATION) {
             let join = &table.get('*').restricted;
             let parts = row
                 .chars()

@@ -29,7 +29,7 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
         [escape_html(name), link(picture), link(page), link(source)];
     let text = &demo.text[..demo.text.floor_char_boundary(MOST_SOURCE)];
     let text = block(&format!("{text}{}", if text.len() < demo.text.len() { "…" } else { "" }));
-    let output = match &*demo.rehearsal.output {
+    let output = match &*demo.dry_run.output {
         [] => "<p>It prints nothing at first.</p>".to_owned(),
         printed => block(&String::from_utf8_lossy(printed)),
     };

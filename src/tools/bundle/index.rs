@@ -1,6 +1,6 @@
 //! `INDEX.txt`: what is in a bundle, and a command that runs each demo.
 
-use super::rehearse::{Ending, INPUT, MOST_CYCLES, MOST_OUTPUT, MOST_SECONDS, NUMERALS};
+use super::dry_run::{Ending, INPUT, MOST_CYCLES, MOST_OUTPUT, MOST_SECONDS, NUMERALS};
 use super::{Bundle, Demo, Entry};
 use crate::backend::{Linking, Target};
 
@@ -33,17 +33,15 @@ pub(super) fn command(demo: &Demo, target: &Target, path: &str) -> String {
         }
         _ => shlex::try_quote(&program).expect("a name has no control characters").into_owned(),
     };
-    let input =
-        if demo.rehearsal.reads_input { format!("echo '{INPUT}' | ") } else { String::new() };
-    let bound = match demo.rehearsal.ending {
+    let input = if demo.dry_run.reads_input { format!("echo '{INPUT}' | ") } else { String::new() };
+    let bound = match demo.dry_run.ending {
         Ending::Soon => String::new(),
         _ if demo.language.counts_cycles => format!(" --cycles {MOST_CYCLES}"),
         Ending::PrintsOn => format!(" --max-output {}K", MOST_OUTPUT >> 10),
         Ending::ComputesOn => format!(" --timeout {MOST_SECONDS}"),
     };
-    let pushes = NUMERALS[..demo.rehearsal.numerals]
-        .iter()
-        .map(|digits| format!(" --push-numeral {digits}"));
+    let pushes =
+        NUMERALS[..demo.dry_run.numerals].iter().map(|digits| format!(" --push-numeral {digits}"));
     format!("{input}{program}{}{bound}", pushes.collect::<String>())
 }
 
@@ -58,7 +56,7 @@ pub(super) fn text(bundle: &Bundle) -> String {
         for (target, path) in bundle.targets.iter().zip(executables) {
             text += &format!("  run:      {}\n", command(demo, target, path));
         }
-        if let Some(warning) = demo.warning.as_ref().filter(|_| demo.rehearsal.numerals == 0) {
+        if let Some(warning) = demo.warning.as_ref().filter(|_| demo.dry_run.numerals == 0) {
             text += &format!("  note:     {warning}\n");
         }
     }

@@ -3,11 +3,11 @@
 //! The files are in the order of their own names, so the same programs give the same bytes.
 
 mod archive;
+mod dry_run;
 mod find;
 mod gallery;
 mod index;
 mod plot;
-mod rehearse;
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -19,8 +19,8 @@ use sha2::{Digest, Sha256};
 use crate::backend::{Linking, Target};
 use crate::driver::language::Language;
 pub(crate) use archive::Format;
+pub(crate) use dry_run::{DryRun, Exhibit};
 pub(crate) use find::find_programs;
-pub(crate) use rehearse::{Exhibit, Rehearsal};
 
 /// Leaves room for a language and a number within the 255 bytes that file systems allow.
 const LONGEST_STEM: usize = 200;
@@ -33,7 +33,7 @@ pub(crate) struct Demo {
     pub(crate) text: String,
     /// One for each target.
     pub(crate) executables: Vec<Vec<u8>>,
-    pub(crate) rehearsal: Rehearsal,
+    pub(crate) dry_run: DryRun,
     pub(crate) exhibit: Exhibit,
     /// What the compiler proved about its ending.
     pub(crate) warning: Option<String>,

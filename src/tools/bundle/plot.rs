@@ -1,18 +1,18 @@
 //! The picture of a demo whose language has none of its own: how its state grows and shrinks.
 
-use crate::driver::notebook::Notebook;
+use crate::driver::trace_log::TraceLog;
 
 const WIDTH: usize = 400;
 const HEIGHT: i64 = 140;
 
-pub(super) fn plot(notebook: &Notebook) -> String {
+pub(super) fn plot(log: &TraceLog) -> String {
     let measures = [
         ("depth", "quotes on the stack"),
         ("length", "bits in the queue"),
         ("input bit", "bits of input read"),
     ];
     let found =
-        measures.into_iter().find_map(|(name, meaning)| Some((notebook.numbers(name)?, meaning)));
+        measures.into_iter().find_map(|(name, meaning)| Some((log.numbers(name)?, meaning)));
     let (sizes, meaning) = found.unwrap_or((&[0], "items"));
     let (sizes, most) =
         (&sizes[..sizes.len().min(WIDTH)], sizes.iter().take(WIDTH).copied().max().unwrap_or(0));

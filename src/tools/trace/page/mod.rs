@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::follow;
 use crate::driver::language::Language;
 use crate::driver::machine::{Interrupt, Io, Machine};
-use crate::driver::notebook::Notebook;
+use crate::driver::trace_log::TraceLog;
 use crate::source::Source;
 
 pub(crate) const DEFAULT_STEPS: u64 = 10_000;
@@ -41,7 +41,7 @@ pub(crate) fn escape_html(text: &str) -> String {
 }
 
 pub(crate) struct Recording {
-    pub(crate) notebook: Notebook,
+    pub(crate) log: TraceLog,
     input: Vec<u8>,
     last_step: u64,
     has_halted: bool,
@@ -52,35 +52,28 @@ pub(crate) struct Recording {
 
 impl Recording {
     pub(crate) fn new(machine: &mut dyn Machine, steps: u64, input: &mut dyn Io) -> Self {
-        let (mut notebook, mut literals, mut read) =
-            (Notebook::default(), FxHashMap::default(), Vec::new());
+        let (mut log, mut literals, mut read) =
+            (TraceLog::default(), FxHashMap::default(), Vec::new());
         let (mut last_step, mut is_too_large, mut room) =
             (0, false, steps.saturating_mul(BYTES_PER_STEP).clamp(LEAST_BYTES, MOST_BYTES));
         let result = follow(machine, steps, input, |step, machine, io| {
-            let printed = match notebook.next_printed {
+            let printed = match log.next_printed {
                 _ if io.printed.is_empty() => 0,
                 Some(rope) => rope,
                 None => *literals.entry(io.printed.clone()).or_insert_with(|| {
-                    let bytes = notebook.add_bytes(&io.printed);
-                    notebook.add_rope(bytes)
+                    let bytes = log.add_bytes(&io.printed);
+                    log.add_rope(bytes)
                 }),
             };
-            notebook.number("printed", printed.into());
-            machine.record(&mut notebook);
+            log.number("printed", printed.into());
+            machine.record(&mut log);
             read.extend_from_slice(&io.input[read.len()..]);
             // The first state holds the program, which is shown whatever its size.
-            room += if step == 0 { notebook.size() as u64 } else { 0 };
-            (last_step, is_too_large) = (step, notebook.size() as u64 > room);
+            room += if step == 0 { log.size() as u64 } else { 0 };
+            (last_step, is_too_large) = (step, log.size() as u64 > room);
             Ok(!is_too_large)
         });
-        Self {
-            notebook,
-            input: read,
-            last_step,
-            has_halted: machine.has_halted(),
-            is_too_large,
-            result,
-        }
+        Self { log, input: read, last_step, has_halted: machine.has_halted(), is_too_large, result }
     }
 
     fn ending(&self) -> Value {
@@ -107,7 +100,7 @@ impl Recording {
             "lastStep": self.last_step,
             "ending": ending,
             "input": self.input.into_iter().map(char::from).collect::<String>(),
-            "record": self.notebook.into_json(),
+            "record": self.log.into_json(),
         });
         // The modules become one script, which a page can run from a file without any request.
         let lines = MODULES.iter().flat_map(|module| after_imports(module).lines());

@@ -243,7 +243,7 @@ function aroundRewrite(step) {
   const rest = excerpt(stack("frames", step, room), room);
   const quotes = stack("stack", step, room).reverse();
   const operands = (rest ? quotes.splice(-2) : []).map((rope) => excerpt(wrapped(rope), room));
-  const text = flatten([slice("settled", step), ...quotes.flatMap(wrapped)], room, true);
+  const text = flatten([slice("inert", step), ...quotes.flatMap(wrapped)], room, true);
   return { earlier: text.length > room ? `…${text}` : text, operands, rest };
 }
 

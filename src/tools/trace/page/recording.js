@@ -1,4 +1,4 @@
-// Reads states out of the record, whose form `notebook.rs` describes.
+// Reads states out of the record, whose form `trace_log.rs` describes.
 
 /**
  * @typedef {string | number | boolean | null | string[]} Value
@@ -108,7 +108,7 @@ export function excerpt(parts, room) {
  * @param {number} step */
 function term(step) {
   const quotes = stack("stack", step).reverse().flatMap(wrapped);
-  return [slice("settled", step), ...quotes, ...stack("frames", step)];
+  return [slice("inert", step), ...quotes, ...stack("frames", step)];
 }
 
 /** The state as `esolc trace --json` gives it. A `room` keeps each value about that short.

@@ -25,7 +25,7 @@ pub(super) enum Ending {
     ComputesOn,
 }
 
-pub(crate) struct Rehearsal {
+pub(crate) struct DryRun {
     pub(super) output: Vec<u8>,
     pub(super) reads_input: bool,
     pub(super) ending: Ending,
@@ -45,14 +45,13 @@ impl Exhibit {
         language: &Language,
         source: &Source,
         program: &dyn Program,
-        rehearsal: &Rehearsal,
+        dry_run: &DryRun,
     ) -> Self {
-        let pushed = &pushes()[..rehearsal.numerals];
+        let pushed = &pushes()[..dry_run.numerals];
         let mut machine = program.tracer(&Options { pushed, ..Options::DEFAULT });
-        let recording = Recording::new(&mut *machine, DEFAULT_STEPS, &mut Rehearsal::new(0));
-        let picture = program
-            .illustration()
-            .unwrap_or_else(|| ("svg", plot(&recording.notebook).into_bytes()));
+        let recording = Recording::new(&mut *machine, DEFAULT_STEPS, &mut DryRun::new(0));
+        let picture =
+            program.illustration().unwrap_or_else(|| ("svg", plot(&recording.log).into_bytes()));
         Self { page: recording.into_page(language, source), picture }
     }
 }
@@ -61,7 +60,7 @@ fn pushes() -> [Push<'static>; NUMERALS.len()] {
     NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()))
 }
 
-impl Io for Rehearsal {
+impl Io for DryRun {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
         let room = MOST_OUTPUT - self.output.len();
         self.output.extend(bytes.iter().take(room));
@@ -74,7 +73,7 @@ impl Io for Rehearsal {
     }
 }
 
-impl Rehearsal {
+impl DryRun {
     fn new(numerals: usize) -> Self {
         Self {
             output: Vec::new(),
@@ -90,21 +89,21 @@ impl Rehearsal {
         let mut tries =
             (0..=NUMERALS.len()).map(|numerals| Self::with(language, program, plan, numerals));
         tries
-            .find(|rehearsal| !rehearsal.underflows)
+            .find(|dry_run| !dry_run.underflows)
             .unwrap_or_else(|| Self::with(language, program, plan, 0))
     }
 
     fn with(language: &Language, program: &dyn Program, plan: &Plan, numerals: usize) -> Self {
-        let mut rehearsal = Self::new(numerals);
+        let mut dry_run = Self::new(numerals);
         let pushed = &pushes()[..numerals];
         let (mut machine, mut cost) =
             (program.interpreter(&Options { pushed, ..Options::DEFAULT }), 0);
-        while !machine.has_halted() && rehearsal.ending == Ending::Soon {
+        while !machine.has_halted() && dry_run.ending == Ending::Soon {
             cost += machine.last_step_cost();
-            rehearsal.ending = match machine.step(&mut rehearsal) {
+            dry_run.ending = match machine.step(&mut dry_run) {
                 Err(Interrupt::Refused) => Ending::PrintsOn,
                 Err(fault) => {
-                    rehearsal.underflows = matches!(fault, Interrupt::Stop(Stop::Underflow { .. }));
+                    dry_run.underflows = matches!(fault, Interrupt::Stop(Stop::Underflow { .. }));
                     break;
                 }
                 Ok(()) if cost > FUEL => Ending::ComputesOn,
@@ -112,9 +111,8 @@ impl Rehearsal {
             };
         }
         // It may yet come to read.
-        let is_unknown =
-            rehearsal.ending == Ending::ComputesOn && matches!(plan.then, Then::Run(_));
-        rehearsal.reads_input |= language.reads_input && is_unknown;
-        rehearsal
+        let is_unknown = dry_run.ending == Ending::ComputesOn && matches!(plan.then, Then::Run(_));
+        dry_run.reads_input |= language.reads_input && is_unknown;
+        dry_run
     }
 }

@@ -35,7 +35,7 @@ struct Column {
 }
 
 #[derive(Default)]
-pub(crate) struct Notebook {
+pub(crate) struct TraceLog {
     columns: Vec<(&'static str, Column)>,
     bytes: Vec<u8>,
     ropes: Vec<[usize; 3]>,
@@ -55,7 +55,7 @@ fn written_size(number: i64) -> usize {
     2 + usize::from(number < 0) + number.unsigned_abs().checked_ilog10().unwrap_or(0) as usize
 }
 
-impl Notebook {
+impl TraceLog {
     /// About how many bytes the record takes as JSON.
     pub(crate) fn size(&self) -> usize {
         self.size
