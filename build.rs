@@ -16,6 +16,9 @@ use platform::{Linking, PLATFORMS};
 /// Names another `rustc` for the runtimes, such as one that has more targets.
 const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
 
+/// Asks for one more runtime, with every check turned on, for the unit tests to use.
+const CHECKED_VARIABLE: &str = "ESOLC_CHECKED_RUNTIME";
+
 /// A Rust target, and whether the runtime goes through its C library.
 type Runtime = (&'static str, bool);
 
@@ -34,6 +37,7 @@ fn main() {
     println!("cargo::rerun-if-changed={}", libraries.display());
     println!("cargo::rerun-if-changed=runtime");
     println!("cargo::rerun-if-env-changed={RUSTC_VARIABLE}");
+    println!("cargo::rerun-if-env-changed={CHECKED_VARIABLE}");
 
     let is_installed = |target: &&&str| {
         fs::read_dir(libraries.join(target).join("lib")).is_ok_and(|files| {
@@ -50,7 +54,8 @@ fn main() {
 
     let folder = PathBuf::from(variable("OUT_DIR"));
     let jobs: Vec<_> =
-        runtimes.into_iter().map(|runtime| (runtime, start(runtime, &folder))).collect();
+        runtimes.into_iter().map(|runtime| (runtime, start(runtime, &folder, &[]))).collect();
+    write_checked_runtime(&folder);
     let mut list = String::new();
     for ((target, over_libc), (job, object)) in jobs {
         let result = job.wait_with_output().expect("rustc runs");
@@ -69,8 +74,23 @@ fn main() {
     fs::write(folder.join("runtimes.rs"), format!("&[\n{list}]")).expect("OUT_DIR is writable");
 }
 
+/// Writes the object for this machine with bounds, overflow and heap checks, or else an empty file.
+fn write_checked_runtime(folder: &Path) {
+    let target = env::var("TARGET").expect("Cargo sets this variable");
+    let own = PLATFORMS.iter().find(|platform| platform.rust_targets.contains(&&*target));
+    let mut bytes = Vec::new();
+    if let Some(platform) = own.filter(|_| env::var_os(CHECKED_VARIABLE).is_some()) {
+        let runtime = (&*target.leak(), platform.linking == Linking::Cc);
+        let (job, object) = start(runtime, &folder.join("checked"), &["-Cdebug-assertions"]);
+        let result = job.wait_with_output().expect("rustc runs");
+        assert!(result.status.success(), "{}", String::from_utf8_lossy(&result.stderr));
+        bytes = fs::read(object).expect("rustc wrote it");
+    }
+    fs::write(folder.join("checked.o"), bytes).expect("OUT_DIR is writable");
+}
+
 /// Returns the job, and where its object will be.
-fn start((target, over_libc): Runtime, folder: &Path) -> (Child, PathBuf) {
+fn start((target, over_libc): Runtime, folder: &Path, flags: &[&str]) -> (Child, PathBuf) {
     let folder = folder.join(if over_libc { format!("{target}-libc") } else { target.to_owned() });
     let mut command = rustc();
     // RUSTFLAGS is left out on purpose: `target-cpu=native` must not reach users' executables.
@@ -79,6 +99,7 @@ fn start((target, over_libc): Runtime, folder: &Path) -> (Child, PathBuf) {
         // Only when it also links does rustc fold `core` and `alloc` into the object.
         .args(["--crate-type=staticlib", "--emit=obj,link", "--target", target])
         .args(["-Copt-level=3", "-Clto", "-Ccodegen-units=1", "-Cpanic=abort"])
+        .args(flags)
         .arg("--out-dir")
         .arg(&folder);
     if over_libc {

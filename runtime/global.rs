@@ -7,7 +7,7 @@ use core::ops::Deref;
 #[repr(transparent)]
 pub struct Global<T>(T);
 
-// SAFETY: any other thread belongs to the timer.
+// SAFETY: any other thread belongs to the timer, and `start_timer` keeps that away from these.
 unsafe impl<T> Sync for Global<T> {}
 
 impl<T> Global<T> {

@@ -31,8 +31,11 @@ mod ticker;
 mod transducer;
 
 #[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    // The message is not printed, so that link-time optimisation can drop all panic formatting.
+fn panic(panic: &core::panic::PanicInfo) -> ! {
+    // Only the checked build says more, so that link-time optimisation can drop all the formatting.
+    if cfg!(debug_assertions) {
+        exit::complain(format_args!("{panic}\n"));
+    }
     exit::complain(format_args!("error: a bug in the esolc runtime\n"));
     sys::exit(1)
 }

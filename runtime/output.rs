@@ -8,6 +8,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::contract::layout::OUTPUT_SLACK;
 use crate::global::Buffer;
+use crate::ticker::Drain;
 use crate::{sink, ticker};
 
 /// How much is gathered for one write.
@@ -25,26 +26,34 @@ pub struct Cursor {
     pub sent: AtomicUsize,
 }
 
-/// Holds byte addresses, or bit addresses in a Clockwise executable.
+impl Cursor {
+    pub const fn new() -> Self {
+        Self { next: AtomicUsize::new(0), limit: AtomicUsize::new(0), sent: AtomicUsize::new(0) }
+    }
+}
+
+/// Until the first flush it is zeros, and from then on it holds addresses in the ring.
 #[unsafe(export_name = "esolc_output")]
-pub static CURSOR: Cursor =
-    Cursor { next: AtomicUsize::new(0), limit: AtomicUsize::new(0), sent: AtomicUsize::new(0) };
+static CURSOR: Cursor = Cursor::new();
 
 static BYTES: Buffer<{ RING + OUTPUT_SLACK }> = Buffer::new();
 /// The position of the ring's first byte, on this lap.
 static BASE: AtomicUsize = AtomicUsize::new(0);
 
-pub fn drain() {
+// SAFETY: it uses only atomics and the ring.
+pub const DRAIN: Drain = unsafe { Drain::new(drain) };
+
+fn drain() {
     let next = CURSOR.next.load(Acquire);
     let sent = CURSOR.sent.load(Relaxed);
     CURSOR.sent.store(next, Relaxed);
-    if next != sent {
+    if next > sent {
         // SAFETY: both are addresses in the buffer, and no writer touches bytes before `next`.
         sink::write(unsafe { core::slice::from_raw_parts(sent as *const u8, next - sent) });
     }
 }
 
-/// Sends the batch and returns the new cursor. It must be called before the first write.
+/// Sends the batch and returns the new cursor. Generated code must call it before it writes.
 #[cold]
 #[unsafe(export_name = "esolc_flush")]
 pub extern "C" fn flush() -> usize {
@@ -80,6 +89,9 @@ impl Drop for Writer {
 impl Writer {
     #[inline]
     pub fn new() -> Self {
+        if CURSOR.limit.load(Relaxed) == 0 {
+            flush();
+        }
         Self { next: CURSOR.next.load(Relaxed), limit: CURSOR.limit.load(Relaxed) }
     }
 
@@ -103,6 +115,7 @@ impl Writer {
     unsafe fn append(&mut self, mut source: *const u8, mut length: usize) {
         while length > 0 {
             let piece = length.min(self.limit - self.next);
+            debug_assert!(self.next + piece <= BYTES.address() + RING);
             // SAFETY: the piece ends by the limit, and a batch holds nothing that is in the window.
             unsafe {
                 ptr::copy_nonoverlapping(source, self.next as *mut u8, piece);
@@ -130,6 +143,7 @@ impl Writer {
     #[inline]
     pub fn write_short<const N: usize>(&mut self, block: &[u8; N], length: usize) {
         const { assert!(N <= OUTPUT_SLACK) };
+        debug_assert!((BYTES.address()..BYTES.address() + RING).contains(&self.next));
         // SAFETY: `next` is before the limit, and the slack follows that.
         unsafe { (self.next as *mut [u8; N]).write(*block) };
         self.advance(length.min(N));

@@ -4,6 +4,7 @@ use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::contract::options::{self, Extras, HELP, Options, Request};
 use crate::contract::stop::USAGE_EXIT_CODE;
+use crate::ticker::Drain;
 use crate::{exit, sink, sys, ticker};
 
 static MAX_MEMORY: AtomicU64 = AtomicU64::new(0);
@@ -15,7 +16,7 @@ extern "C" fn esolc_take_over() {
 
 /// Parses the run options and starts the timer, which calls `drain` to send waiting output.
 #[inline(always)]
-pub fn start(extras: Extras<'static, '_>, drain: fn()) -> Options<'static> {
+pub fn start(extras: Extras<'static, '_>, drain: Drain) -> Options<'static> {
     let mut words = sys::arguments();
     let name = words.next().unwrap_or_default();
     let more_help = extras.help();

@@ -19,11 +19,28 @@ static ELAPSED_MS: AtomicU64 = AtomicU64::new(0);
 static TIMEOUT_MS: AtomicU64 = AtomicU64::new(u64::MAX);
 static HAS_GIVEN_UP: AtomicBool = AtomicBool::new(false);
 
-pub fn start(drain: fn(), timeout_ms: u64) {
+/// A function that sends waiting output.
+#[derive(Clone, Copy)]
+pub struct Drain(fn());
+
+impl Drain {
+    /// For a program that buffers no output.
+    pub const NOTHING: Self = Self(|| {});
+
+    /// # Safety
+    /// The timer calls it at any moment outside `hold`, perhaps on another thread, so it must not
+    /// touch a `Global` or allocate.
+    pub const unsafe fn new(drain: fn()) -> Self {
+        Self(drain)
+    }
+}
+
+pub fn start(Drain(drain): Drain, timeout_ms: u64) {
     STARTED_MS.store(sys::milliseconds(), Relaxed);
     TIMEOUT_MS.store(timeout_ms, Relaxed);
     DRAIN.store(drain as *mut (), Release);
-    sys::start_timer(FLUSH_INTERVAL_MS as u32, tick);
+    // SAFETY: a tick uses only atomics and the drain.
+    unsafe { sys::start_timer(FLUSH_INTERVAL_MS as u32, tick) };
 }
 
 extern "C" fn tick() {

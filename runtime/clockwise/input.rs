@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::{CHARACTER_BITS, output};
-use crate::bits::Recent;
+use crate::bits::{BitAddress, Recent};
 use crate::contract::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::global::{Buffer, Global, Table};
 use crate::kernels::{self, OVERRUN};
@@ -139,29 +139,38 @@ extern "C" fn esolc_clockwise_wait_if_all_read() {
 /// They have already stored their output at `output_cursor`. The part that comes before the
 /// first missing bit is right, and is sent now: the read may wait, or fault. The position is that
 /// of their first `.`.
+///
+/// # Safety
+/// As for `starved`.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_starved(
-    cursor: usize,
-    output_cursor: usize,
+unsafe extern "C" fn esolc_clockwise_starved(
+    cursor: BitAddress,
+    output_cursor: BitAddress,
     emitted_before: Table<u8>,
     line: usize,
     column: usize,
-) -> usize {
-    starved(
-        cursor,
-        output_cursor,
-        emitted_before.get(),
-        Position { line: line as u32, column: column as u32 },
-    )
+) -> BitAddress {
+    let at = Position { line: line as u32, column: column as u32 };
+    // SAFETY: the caller promises the same.
+    unsafe { starved(cursor, output_cursor, emitted_before.get(), at) }
 }
 
-pub fn starved(cursor: usize, output_cursor: usize, emitted_before: &[u8], at: Position) -> usize {
+/// # Safety
+/// The cursors must be the machine's own, and the input's must be within a word of its limit. The
+/// bits that `emitted_before` counts must have been stored.
+pub unsafe fn starved(
+    BitAddress(cursor): BitAddress,
+    output_cursor: BitAddress,
+    emitted_before: &[u8],
+    at: Position,
+) -> BitAddress {
     let mut input = INPUT.borrow_mut();
     let offset = cursor - input.start();
     if let Ending::StartsOver { period } = input.ending {
-        return cursor - period;
+        return BitAddress(cursor - period);
     }
-    output::send_up_to(output_cursor + usize::from(emitted_before[input.bits - offset]));
+    // SAFETY: the caller has stored these bits.
+    unsafe { output::send_up_to(output_cursor.plus(emitted_before[input.bits - offset].into())) };
     match input.ending {
         Ending::NotAscii(byte) => {
             exit::stop(Stop::NotAscii { byte, offset: input.characters() as u64 })
@@ -170,5 +179,5 @@ pub fn starved(cursor: usize, output_cursor: usize, emitted_before: &[u8], at: P
         _ => input.read_more(at),
     }
     LIMIT.set(input.start() + input.bits);
-    input.start() + offset
+    BitAddress(input.start() + offset)
 }

@@ -1,13 +1,11 @@
 //! The four registers of a Clockwise program, while the runtime has them.
 
 use core::cell::Cell;
-use core::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::{input, output};
 use crate::bits::{BitAddress, Recent};
 use crate::contract::stop::Position;
 use crate::global::Global;
-use crate::output::CURSOR;
 
 /// Only generated code makes one, and then both cursors lie in their buffers. They are private so
 /// that this stays true.
@@ -62,7 +60,8 @@ impl Machine {
     #[inline(always)]
     pub fn await_input(&mut self, at: Position) {
         while self.ready() == 0 {
-            self.input = BitAddress(input::starved(self.input.0, self.output.0, &[0], at));
+            // SAFETY: these are the machine's own cursors.
+            self.input = unsafe { input::starved(self.input, self.output, &[0], at) };
         }
     }
 
@@ -121,9 +120,7 @@ impl Machine {
     /// Shows the output to the timer, and sends it if the buffer is full.
     #[inline(always)]
     pub fn commit(&mut self) {
-        CURSOR.next.store(self.output.0, Release);
-        if self.output.0 >= CURSOR.limit.load(Relaxed) {
-            self.output = BitAddress(output::esolc_clockwise_flush());
-        }
+        // SAFETY: the cursor only ever moves on within the buffer.
+        self.output = unsafe { output::commit(self.output) };
     }
 }

@@ -1,6 +1,6 @@
 //! Sizes and layouts on which generated code and the runtime agree.
 
-/// Offsets in `esolc_output`.
+/// Offsets in an output cursor.
 pub const OUTPUT_NEXT: i32 = 0;
 pub const OUTPUT_LIMIT: i32 = 8;
 /// How many bytes may be written past the output limit before it is checked.

@@ -23,6 +23,7 @@ use crate::contract::options::Extras;
 use crate::contract::quotes::Syntax;
 use crate::contract::ropes::*;
 use crate::global::{Global, Table};
+use crate::ticker::Drain;
 use crate::{output, sink, start, ticker};
 use collect::Collector;
 use interpret::{Mode, Pause};
@@ -118,7 +119,7 @@ fn load_records(records: &[u32], functions: &[usize]) -> Area {
 }
 
 /// Parses the options, and returns the pushed quotes in their brackets, and a note of each.
-fn start_with_pushes(syntax: Syntax, drain: fn()) -> (Vec<u8>, Vec<Pushed>) {
+fn start_with_pushes(syntax: Syntax, drain: Drain) -> (Vec<u8>, Vec<Pushed>) {
     let (mut text, mut notes) = (Vec::new(), Vec::new());
     let mut take = |push| {
         syntax.check(push)?;
@@ -143,7 +144,7 @@ extern "C" fn esolc_rope_start(
     functions: Table<usize>,
 ) {
     let syntax = Syntax::from_word(syntax);
-    let pushed = start_with_pushes(syntax, output::drain);
+    let pushed = start_with_pushes(syntax, output::DRAIN);
     let mut quotes = Area::new(MARGIN);
     quotes.words[..MARGIN].fill(MISSING);
     MACHINE.replace(Some(Machine {
@@ -170,13 +171,13 @@ extern "C" fn esolc_rope_fill(quotes: Table<Rope>, frames: Table<Rope>) {
 /// Starts an Underload program that is known never to reach the pushed quotes.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_underload_start_known() {
-    start::start(Extras::Pushes(&mut |push| Syntax::default().check(push)), || {});
+    start::start(Extras::Pushes(&mut |push| Syntax::default().check(push)), Drain::NOTHING);
 }
 
 /// The same for Clementine, which prints those quotes before the others if it halts.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clementine_start_known(syntax: usize, halts: usize) {
-    let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), || {});
+    let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), Drain::NOTHING);
     if halts != 0 {
         ticker::hold(|| sink::write(&pushed));
     }
@@ -215,7 +216,7 @@ extern "C" fn esolc_rope_print(rope: usize) {
 extern "C" fn esolc_rope_print_stack(is_aside: usize) {
     if is_aside != 0 {
         ticker::hold(|| {
-            output::drain();
+            ticker::drain();
             sink::divert();
             output::flush();
         });

@@ -123,8 +123,10 @@ pub unsafe fn remove_file(path: *const u8) {
 /// A process that is started from a file has that file's name, which is right already.
 pub fn set_process_name(_: &CStr) {}
 
-pub fn set_signal_action(signal: i32, handler: usize) {
-    // SAFETY: the handler is one that ignores the signal, or a C function.
+/// # Safety
+/// The handler must be 1, which ignores the signal, or a C function that may run at any moment.
+pub unsafe fn set_signal_action(signal: i32, handler: usize) {
+    // SAFETY: the caller vouches for the handler.
     unsafe { c::signal(signal, handler) };
 }
 
@@ -162,11 +164,15 @@ extern "C" fn signal_regularly(thread: usize) -> usize {
 /// macOS has no timer but the alarm, which belongs to the parent. So a second thread keeps time.
 /// It signals the first instead of sending output itself, since on aarch64 it could see the
 /// cursor move before the bytes that are under it.
-pub fn start_timer(milliseconds: u32, handler: extern "C" fn()) {
-    HANDLER.store(handler as usize, Relaxed);
+///
+/// # Safety
+/// `tick` runs at any moment, so it must not touch a `Global` or allocate.
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+    HANDLER.store(tick as usize, Relaxed);
     INTERVAL_MICROSECONDS.store(milliseconds * 1000, Relaxed);
     let listen = |signal| {
-        set_signal_action(signal, on_signal as *const () as usize);
+        // SAFETY: the handler calls only `tick`, and keeps `errno`.
+        unsafe { set_signal_action(signal, on_signal as *const () as usize) };
         unblock(signal);
     };
     listen(SIGURG);

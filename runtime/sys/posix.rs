@@ -9,7 +9,9 @@ use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
 
 use super::{Stream, calls};
-pub use calls::{exit, is_terminal, map, milliseconds, remap, unmap, widen_output_pipe};
+pub use calls::{
+    exit, is_terminal, map, milliseconds, remap, start_timer, unmap, widen_output_pipe,
+};
 
 use crate::contract::options::SCRATCH_VARIABLE;
 
@@ -58,12 +60,16 @@ pub unsafe fn enter(arguments: *const *const u8) -> ! {
     const IGNORE: usize = 1;
     STRINGS.store(arguments.cast_mut(), Relaxed);
     // A closed pipe or a limit on file size becomes an error from `write`.
-    calls::set_signal_action(SIGPIPE, IGNORE);
-    calls::set_signal_action(SIGXFSZ, IGNORE);
+    // SAFETY: ignoring a signal runs no code.
+    [SIGPIPE, SIGXFSZ]
+        .into_iter()
+        .for_each(|signal| unsafe { calls::set_signal_action(signal, IGNORE) });
     super::esolc_main()
 }
 
-fn strings(skipped: usize) -> impl Iterator<Item = &'static [u8]> {
+/// # Safety
+/// `skipped` must be the start of one of the two lists.
+unsafe fn strings(skipped: usize) -> impl Iterator<Item = &'static [u8]> {
     // SAFETY: the lists and their strings outlive the program. The volatile read keeps the loop
     // from becoming a call to `strlen`.
     (skipped..).map_while(|index| unsafe {
@@ -76,11 +82,13 @@ fn strings(skipped: usize) -> impl Iterator<Item = &'static [u8]> {
 }
 
 pub fn arguments() -> impl Iterator<Item = &'static [u8]> {
-    strings(0)
+    // SAFETY: the arguments come first.
+    unsafe { strings(0) }
 }
 
 fn variable(name: &CStr) -> Option<&'static [u8]> {
-    strings(arguments().count() + 1)
+    // SAFETY: the variables follow the null after the arguments.
+    unsafe { strings(arguments().count() + 1) }
         .find_map(|entry| entry.strip_prefix(name.to_bytes())?.strip_prefix(b"="))
 }
 
@@ -149,10 +157,6 @@ pub fn output_has_no_reader() -> bool {
 
 pub fn sleep() {
     poll(-1, 0, true);
-}
-
-pub fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
-    calls::start_timer(milliseconds, tick);
 }
 
 pub fn hold<R>(work: impl FnOnce() -> R) -> R {

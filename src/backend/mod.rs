@@ -20,8 +20,11 @@ pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;
 pub(crate) use parts::{Labels, Parts};
 pub(crate) use platform::Linking;
+pub(crate) use runtime::Output;
 pub(crate) use shuffle::Bit;
 pub(crate) use symbols::{Function, Import};
+#[cfg(test)]
+pub(crate) use target::CHECKED_RUNTIME;
 pub(crate) use target::Target;
 pub(crate) use unit::{Settings, Unit};
 

@@ -7,8 +7,16 @@ use cranelift_frontend::Variable;
 use super::{Emitter, Import};
 use crate::contract::layout::{OUTPUT_LIMIT, OUTPUT_NEXT, OUTPUT_SLACK};
 
-/// The runtime's output cursor.
-const OUTPUT: &str = "esolc_output";
+/// One of the runtime's output buffers: its cursor, and the function that empties it.
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    pub(crate) cursor: &'static str,
+    pub(crate) flush: Import,
+}
+
+impl Output {
+    pub(crate) const BYTES: Self = Self { cursor: "esolc_output", flush: Import::FLUSH };
+}
 
 const REPLAY: Import = Import::new("esolc_replay", 1);
 const HALT: Import = Import::new("esolc_halt", 0);
@@ -59,13 +67,13 @@ impl Emitter<'_> {
 
     /// After a call that may have printed.
     pub(crate) fn reload_output(&mut self, cursor: Variable) {
-        self.restore(OUTPUT, &[cursor]);
+        self.restore(Output::BYTES.cursor, &[cursor]);
     }
 
     /// Prints known text by storing it as immediates, for code that keeps no cursor in a register.
     pub(crate) fn print_inline(&mut self, text: &[u8]) {
         for piece in text.chunks(OUTPUT_SLACK) {
-            let output = self.runtime_address(OUTPUT);
+            let output = self.runtime_address(Output::BYTES.cursor);
             let start = self.load(output, OUTPUT_NEXT);
             for (offset, bytes) in (0..).step_by(8).zip(piece.chunks(8)) {
                 let word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | i64::from(byte));
@@ -73,20 +81,20 @@ impl Emitter<'_> {
                 self.store(word, start, offset);
             }
             let (cursor, next) = (self.variable(start), self.add(start, piece.len() as i64));
-            self.advance_output(cursor, next, Import::FLUSH);
+            self.advance_output(cursor, next, Output::BYTES);
         }
     }
 
     /// Moves the output cursor to `next`, past data that is already stored. The cursor also goes to
     /// memory, where the runtime's timer finds it; that store is all that prompt output costs.
-    pub(crate) fn advance_output(&mut self, cursor: Variable, next: Value, flush: Import) {
+    pub(crate) fn advance_output(&mut self, cursor: Variable, next: Value, buffer: Output) {
         self.def_var(cursor, next);
-        let output = self.runtime_address(OUTPUT);
+        let output = self.runtime_address(buffer.cursor);
         self.store(next, output, OUTPUT_NEXT);
         let limit = self.load(output, OUTPUT_LIMIT);
         let is_full = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, next, limit);
         self.rarely(is_full, |e| {
-            let rewound = e.call_rarely(flush, &[]);
+            let rewound = e.call_rarely(buffer.flush, &[]);
             e.def_var(cursor, rewound);
         });
     }

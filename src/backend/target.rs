@@ -17,6 +17,10 @@ use crate::host;
 /// From `build.rs`: a Rust target, whether the runtime is the one over libc, and its object.
 static RUNTIMES: &[(&str, bool, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
 
+/// This machine's runtime with every check turned on, if the build was asked for that.
+#[cfg(test)]
+pub(crate) static CHECKED_RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked.o"));
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Target {
     pub(super) triple: Triple,
@@ -133,6 +137,10 @@ impl Target {
 
     /// The runtime's object file.
     pub(crate) fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
+        #[cfg(test)]
+        if !CHECKED_RUNTIME.is_empty() && Some(self) == Self::of_triple(Triple::host()).as_ref() {
+            return Ok(CHECKED_RUNTIME);
+        }
         let embedded = self.platform.and_then(|platform| {
             platform.rust_targets.iter().find_map(|&wanted| {
                 let wanted = (wanted, platform.linking == Linking::Cc);

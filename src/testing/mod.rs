@@ -1,5 +1,7 @@
 //! What the unit tests and the fuzz targets share.
 
+#[cfg(test)]
+mod checked;
 pub(crate) mod differential;
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -20,6 +20,9 @@ pub const QUOTA_EXCEEDED: i32 = 122;
 const MONOTONIC_CLOCK: usize = 1;
 
 /// `stack` holds the number of arguments, and then their addresses.
+///
+/// # Safety
+/// Only `_start` may call it.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn esolc_enter(stack: *const *const u8) -> ! {
     // SAFETY: `_start` passes the stack as the kernel laid it out.
@@ -100,8 +103,10 @@ pub fn set_process_name(name: &core::ffi::CStr) {
     let _ = unsafe { syscall(PRCTL, [SET_NAME, name.as_ptr() as usize]) };
 }
 
+/// # Safety
+/// The handler must be 1, which ignores the signal, or a C function that may run at any moment.
 #[inline(never)]
-pub fn set_signal_action(signal: i32, handler: usize) {
+pub unsafe fn set_signal_action(signal: i32, handler: usize) {
     const RESTART_AND_NEST: usize = 0x5000_0000;
     let (flag, restorer) = cpu::signal_return();
     let action = [handler, RESTART_AND_NEST | flag, restorer, 0];
@@ -111,7 +116,10 @@ pub fn set_signal_action(signal: i32, handler: usize) {
 
 /// The timer's signal is one that does nothing by default. An alarm that the parent set, or sends,
 /// therefore ends the process as it would end any other.
-pub fn start_timer(milliseconds: u32, handler: extern "C" fn()) {
+///
+/// # Safety
+/// `tick` runs at any moment, so it must not touch a `Global` or allocate.
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
     const SIGURG: i32 = 23;
     const UNBLOCK: usize = 1;
     let (mut event, mut timer) = ([0i32; 16], 0i32);
@@ -123,7 +131,7 @@ pub fn start_timer(milliseconds: u32, handler: extern "C" fn()) {
         // A limit on pending signals can forbid a timer, and then only the alarm is left.
         let has_timer = syscall(TIMER_CREATE, creation).is_ok();
         let signal = if has_timer { SIGURG } else { posix::SIGALRM };
-        set_signal_action(signal, handler as usize);
+        set_signal_action(signal, tick as usize);
         // The parent may have left the signal blocked.
         let signals = 1usize << (signal - 1);
         let _ = syscall(SIGPROCMASK, [UNBLOCK, &raw const signals as usize, 0, 8]);

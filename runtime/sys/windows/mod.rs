@@ -66,7 +66,10 @@ pub fn widen_output_pipe(_: usize) -> bool {
 }
 
 /// There are two threads, so that one still ticks while the other is stuck in a write.
-pub fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+///
+/// # Safety
+/// `tick` runs at any moment, so it must not touch a `Global` or allocate.
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
     static INTERVAL: AtomicU32 = AtomicU32::new(0);
     static RUNNING: AtomicU32 = AtomicU32::new(0);
     extern "system" fn keep_time(tick: extern "C" fn()) -> u32 {

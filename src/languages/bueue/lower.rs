@@ -11,7 +11,7 @@ use cranelift_frontend::Variable;
 use super::ir::{
     Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, TableLoop, Target,
 };
-use crate::backend::{Bit, Emitter, Import, Labels, Parts, Unit};
+use crate::backend::{Bit, Emitter, Import, Labels, Output, Parts, Unit};
 use crate::contract::layout::CHUNK_BITS;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
@@ -250,7 +250,7 @@ impl<'a, 'f> Lowering<'a, 'f> {
             self.e.store(bytes, output, offset);
         }
         let next = self.e.add(output, bits.len() as i64 / 8);
-        self.e.advance_output(self.registers.output, next, Import::FLUSH);
+        self.e.advance_output(self.registers.output, next, Output::BYTES);
     }
 
     /// For a short queue, all of which the effect drops and appends anew.

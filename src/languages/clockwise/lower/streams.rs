@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::{FLUSH, Registers};
-use crate::backend::{Bit, Emitter, Import};
+use crate::backend::{Bit, Emitter, Import, Output};
 use crate::languages::clockwise::fused::{Base, Fused};
 
 const STARVED: Import = Import::returning("esolc_clockwise_starved", 5);
@@ -53,7 +53,11 @@ fn store_bits(e: &mut Emitter, registers: Registers, bits: Value, count: Value) 
 
 fn commit_bits(e: &mut Emitter, registers: Registers, (recent, output): (Value, Value)) {
     e.def_var(registers.recent, recent);
-    e.advance_output(registers.output, output, FLUSH);
+    e.advance_output(
+        registers.output,
+        output,
+        Output { cursor: "esolc_clockwise_output", flush: FLUSH },
+    );
 }
 
 /// The operations run as if their input were there, and change no register until that is confirmed.
