@@ -22,14 +22,6 @@ jobs:
       - run: rustup update --no-self-update stable
       - run: cargo run --release --locked -- run examples/hello.cw
       - run: cargo test --release --locked
-      - if: github.event_name == 'workflow_dispatch'
-        shell: bash
-        run: ./dist
-      - if: github.event_name == 'workflow_dispatch'
-        uses: actions/upload-artifact@v4
-        with:
-          name: esolc-${{ matrix.system }}
-          path: target/dist/*
 
   every-target:
     runs-on: ubuntu-latest
