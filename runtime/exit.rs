@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::contract::stop::{Plain, Stop};
+use crate::contract::stop::{LIMIT_EXIT_CODE, Limit, Plain, Stop};
 use crate::sys::{self, Stream};
 use crate::ticker;
 
@@ -43,11 +43,11 @@ pub fn clear_status() {
     }
 }
 
-/// Says why the run stops, and exits without sending waiting output.
+/// Names the limit, and exits without sending waiting output.
 #[inline(never)]
-pub fn report(stop: Stop) -> ! {
-    complain(format_args!("error: {stop}\n"));
-    sys::exit(stop.exit_code())
+pub fn report(limit: Limit) -> ! {
+    complain(format_args!("error: {limit}\n"));
+    sys::exit(LIMIT_EXIT_CODE)
 }
 
 /// Sends waiting output, then runs `last_words`, which exits. The output goes first because it may
@@ -61,7 +61,10 @@ pub fn after_output(last_words: impl FnOnce() -> u8) -> ! {
 
 #[cold]
 pub fn stop(stop: Stop) -> ! {
-    after_output(|| report(stop))
+    after_output(|| {
+        complain(format_args!("error: {stop}\n"));
+        stop.exit_code()
+    })
 }
 
 #[unsafe(no_mangle)]

@@ -105,16 +105,20 @@ unsafe impl Zeroable for u64 {}
 
 impl<T: Zeroable> Zeroed<T> {
     pub fn new(count: usize) -> Self {
-        let pages = count.max(1).checked_mul(size_of::<T>()).and_then(sys::map);
-        Self(pages.unwrap_or_else(|| exit::stop(Stop::OutOfMemory)).cast(), count)
+        let pages = match count.checked_mul(size_of::<T>()) {
+            Some(0) => Some(NonNull::dangling()),
+            bytes => bytes.and_then(sys::map).map(NonNull::cast),
+        };
+        Self(pages.unwrap_or_else(|| exit::stop(Stop::OutOfMemory)), count)
     }
 
     /// Keeps the first `kept` words. The others may hold anything afterwards.
     pub fn resize(&mut self, count: usize, kept: usize) {
+        assert!(count > 0 && self.1 > 0);
         if count == self.1 {
             return;
         }
-        let [old, new] = [self.1, count].map(|count| count.max(1).saturating_mul(size_of::<T>()));
+        let [old, new] = [self.1, count].map(|count| count.saturating_mul(size_of::<T>()));
         // SAFETY: this is the whole mapping, and `&mut self` shows that nothing borrows from it.
         match unsafe { sys::remap(self.0.as_ptr().cast(), old, new) } {
             Some(moved) => (self.0, self.1) = (moved.cast(), count),
@@ -145,7 +149,9 @@ impl<T> DerefMut for Zeroed<T> {
 
 impl<T> Drop for Zeroed<T> {
     fn drop(&mut self) {
-        // SAFETY: this is the whole mapping.
-        unsafe { sys::unmap(self.0.as_ptr().cast(), self.1.max(1) * size_of::<T>()) };
+        if self.1 > 0 {
+            // SAFETY: this is the whole mapping.
+            unsafe { sys::unmap(self.0.as_ptr().cast(), self.1 * size_of::<T>()) };
+        }
     }
 }

@@ -6,13 +6,12 @@ use crate::global::{Buffer, Table};
 use crate::output::CAPACITY;
 use crate::start;
 use crate::sys::Stream;
-use crate::ticker::Drain;
 use crate::{exit, sink, sys, ticker};
 
 /// Starts a program that has nothing left to compute, and so needs no output buffer.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_start() {
-    start::start(Extras::None, Drain::NOTHING);
+    start::start(Extras::None, None);
 }
 
 /// Prints stored output. Nothing may have been buffered yet.

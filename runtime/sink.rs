@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
+use crate::contract::stop::{FAULT_EXIT_CODE, Limit};
 use crate::sys::{self, Stream};
 use crate::{exit, ticker};
 
@@ -22,6 +22,11 @@ static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
 pub fn divert() {
     IS_DIVERTED.store(true, Relaxed);
     set_limit(u64::MAX);
+}
+
+/// For a program that has only a little to write, and should ask the system for nothing else.
+pub fn write_whole() {
+    PIECE.store(usize::MAX, Relaxed);
 }
 
 /// For a program that only writes. A narrow pipe is faster then, since it stays in the cache.
@@ -72,7 +77,7 @@ pub fn write(bytes: &[u8]) {
     }
     WRITTEN.store(WRITTEN.load(Relaxed) + allowed, Relaxed);
     if allowed < bytes.len() as u64 {
-        exit::report(Stop::OutputLimit(LIMIT.load(Relaxed)));
+        exit::report(Limit::output(LIMIT.load(Relaxed)));
     }
     // A program that is always writing leaves the timer no moment for this.
     ticker::stop_if_late();

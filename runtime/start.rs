@@ -15,10 +15,18 @@ extern "C" fn esolc_take_over() {
 }
 
 /// Parses the run options and starts the timer, which calls `drain` to send waiting output.
+///
+/// A program with no drain is only its output. Without arguments, as on a judge that allows few
+/// system calls, it makes none here.
 #[inline(always)]
-pub fn start(extras: Extras<'static, '_>, drain: Drain) -> Options<'static> {
+pub fn start(extras: Extras<'static, '_>, drain: Option<Drain>) -> Options<'static> {
     let mut words = sys::arguments();
     let name = words.next().unwrap_or_default();
+    if drain.is_none() && !has_arguments() {
+        sink::write_whole();
+        return Options::DEFAULT;
+    }
+    sys::survive_failed_writes();
     let more_help = extras.help();
     match options::parse(words, extras) {
         Ok(Request::Run(options)) => {
@@ -37,6 +45,20 @@ pub fn start(extras: Extras<'static, '_>, drain: Drain) -> Options<'static> {
             exit::complain(format_args!("error: {mistake}\nFor the options, try --help.\n"));
             sys::exit(USAGE_EXIT_CODE)
         }
+    }
+}
+
+#[inline(never)]
+fn has_arguments() -> bool {
+    sys::arguments().nth(1).is_some()
+}
+
+/// Does what `start` left out, for a program that is only its output but never ends.
+#[unsafe(no_mangle)]
+extern "C" fn esolc_start_endless() {
+    if !has_arguments() {
+        sys::survive_failed_writes();
+        ticker::start(None, u64::MAX);
     }
 }
 

@@ -8,7 +8,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
 use crate::contract::options::{FLUSH_INTERVAL_MS, STUCK_READER_MS};
-use crate::contract::stop::{LIMIT_EXIT_CODE, Stop};
+use crate::contract::stop::{LIMIT_EXIT_CODE, Limit};
 use crate::{exit, sys};
 /// Runs work without the timer sending anything meanwhile.
 pub use sys::hold;
@@ -17,16 +17,18 @@ static DRAIN: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
 static STARTED_MS: AtomicU64 = AtomicU64::new(0);
 static ELAPSED_MS: AtomicU64 = AtomicU64::new(0);
 static TIMEOUT_MS: AtomicU64 = AtomicU64::new(u64::MAX);
-static HAS_GIVEN_UP: AtomicBool = AtomicBool::new(false);
+/// When the timer stopped waiting for the reader of the output, or zero.
+static GAVE_UP_MS: AtomicU64 = AtomicU64::new(0);
+static IS_REPORTING: AtomicBool = AtomicBool::new(false);
+
+/// If the message gets stuck too, the run ends without it after so long.
+const STUCK_MESSAGE_MS: u64 = 500;
 
 /// A function that sends waiting output.
 #[derive(Clone, Copy)]
 pub struct Drain(fn());
 
 impl Drain {
-    /// For a program that buffers no output.
-    pub const NOTHING: Self = Self(|| {});
-
     /// # Safety
     /// The timer calls it at any moment outside `hold`, perhaps on another thread, so it must not
     /// touch a `Global` or allocate.
@@ -35,12 +37,20 @@ impl Drain {
     }
 }
 
-pub fn start(Drain(drain): Drain, timeout_ms: u64) {
+#[inline(never)]
+pub fn start(drain: Option<Drain>, timeout_ms: u64) {
     STARTED_MS.store(sys::milliseconds(), Relaxed);
     TIMEOUT_MS.store(timeout_ms, Relaxed);
-    DRAIN.store(drain as *mut (), Release);
+    DRAIN.store(drain.map_or(core::ptr::null_mut(), |drain| drain.0 as *mut ()), Release);
     // SAFETY: a tick uses only atomics and the drain.
-    unsafe { sys::start_timer(FLUSH_INTERVAL_MS as u32, tick) };
+    let is_ticking = unsafe { sys::start_timer(FLUSH_INTERVAL_MS as u32, tick) };
+    // A clock that is refused reads zero.
+    let can_time_out = is_ticking && STARTED_MS.load(Relaxed) != 0;
+    if !can_time_out && timeout_ms != u64::MAX {
+        exit::complain(format_args!(
+            "warning: the system refused a timer, so --timeout is ignored\n"
+        ));
+    }
 }
 
 extern "C" fn tick() {
@@ -50,15 +60,19 @@ extern "C" fn tick() {
     let aligned = Aligned(0);
     core::hint::black_box(&aligned);
 
-    let elapsed = sys::milliseconds() - STARTED_MS.load(Relaxed);
+    let elapsed = sys::milliseconds().saturating_sub(STARTED_MS.load(Relaxed));
     ELAPSED_MS.store(elapsed, Relaxed);
     if elapsed.saturating_sub(TIMEOUT_MS.load(Relaxed)) > STUCK_READER_MS {
-        // If the message gets stuck too, the next tick does without it.
-        if HAS_GIVEN_UP.load(Relaxed) {
-            sys::exit(LIMIT_EXIT_CODE);
+        // Ticks may come together on several threads. One reports, and the others give it time.
+        match GAVE_UP_MS.load(Relaxed) {
+            0 => {
+                GAVE_UP_MS.store(elapsed, Relaxed);
+                stop_if_late();
+            }
+            then if elapsed > then + STUCK_MESSAGE_MS => sys::exit(LIMIT_EXIT_CODE),
+            _ => {}
         }
-        HAS_GIVEN_UP.store(true, Relaxed);
-        stop_if_late();
+        return;
     }
     sys::hold_if_free(|| {
         drain();
@@ -74,8 +88,8 @@ extern "C" fn tick() {
 #[inline(never)]
 pub fn stop_if_late() {
     let timeout = TIMEOUT_MS.load(Relaxed);
-    if elapsed_milliseconds() > timeout {
-        exit::report(Stop::TimeLimit(timeout));
+    if elapsed_milliseconds() > timeout && sys::claim(&IS_REPORTING) {
+        exit::report(Limit::time(timeout));
     }
 }
 

@@ -23,7 +23,7 @@ static ENDS: Global<Cell<[u64; 4]>> = Global::new(Cell::new([0; 4]));
 
 #[unsafe(no_mangle)]
 extern "C" fn esolc_bueue_start(digits: Table<u8>, chunks: Table<u32>) {
-    start::start(Extras::None, output::DRAIN);
+    start::start(Extras::None, Some(output::DRAIN));
     FIRST_TERM.set(digits.get());
     chunks.get().iter().copied().for_each(queue::store_chunk);
 }

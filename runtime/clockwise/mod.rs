@@ -26,7 +26,7 @@ const CHARACTER_BITS: usize = 7;
 extern "C" fn esolc_clockwise_start() -> usize {
     kernels::choose();
     ring::publish_choice();
-    start::start(Extras::None, output::DRAIN);
+    start::start(Extras::None, Some(output::DRAIN));
     input::first_cursor()
 }
 

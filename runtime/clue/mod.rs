@@ -17,7 +17,7 @@ use progress::Progress;
 /// `packed` holds `length` bits, the first in the lowest bit of the first word.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clue(packed: Table<u64>, length: usize) -> ! {
-    let options = start::start(Extras::Cycles, output::DRAIN);
+    let options = start::start(Extras::Cycles, Some(output::DRAIN));
     let limit = options.cycles.and_then(Natural::exact);
     // A listing on the terminal is its own sign of progress.
     let wanted = options.summary || !sys::is_terminal(Stream::Output);

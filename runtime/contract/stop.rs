@@ -95,6 +95,26 @@ impl fmt::Display for Quoted {
     }
 }
 
+/// What is limited, to how much, and in what unit. It stands apart from `Stop`, so that a program
+/// that can reach only these needs none of the other messages.
+pub struct Limit(&'static str, u64, &'static str);
+
+impl Limit {
+    pub fn output(bytes: u64) -> Self {
+        Self("output", bytes, "bytes (--max-output)")
+    }
+
+    pub fn time(milliseconds: u64) -> Self {
+        Self("time", milliseconds, "ms (--timeout)")
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "reached the {} limit of {} {}", Plain(self.0), self.1, Plain(self.2))
+    }
+}
+
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
@@ -121,15 +141,9 @@ impl fmt::Display for Stop {
                     Quoted(command)
                 )
             }
-            Self::OutputLimit(bytes) => {
-                write!(f, "reached the output limit of {bytes} bytes (--max-output)")
-            }
-            Self::MemoryLimit(bytes) => {
-                write!(f, "reached the memory limit of {bytes} bytes (--max-memory)")
-            }
-            Self::TimeLimit(milliseconds) => {
-                write!(f, "reached the time limit of {milliseconds} ms (--timeout)")
-            }
+            Self::OutputLimit(bytes) => Limit::output(bytes).fmt(f),
+            Self::MemoryLimit(bytes) => Limit("memory", bytes, "bytes (--max-memory)").fmt(f),
+            Self::TimeLimit(milliseconds) => Limit::time(milliseconds).fmt(f),
             Self::OutOfMemory => f.write_str(OUT_OF_MEMORY),
         }
     }

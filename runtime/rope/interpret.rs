@@ -152,6 +152,7 @@ impl Machine {
                 }
             };
 
+            text.prepare();
             let mut at = start as usize;
             // If a run of commands lacks quotes, they are taken one by one to find the fault.
             macro_rules! operands {

@@ -79,6 +79,7 @@ impl Machine {
     fn fill(&mut self, quotes: &[Rope], frames: &[Rope]) -> Option<()> {
         self.make_room(EMPTY)?;
         for index in 0..self.text.pushed.len() {
+            self.text.prepare();
             let Pushed { start, numeral } = self.text.pushed[index];
             let rope = match numeral {
                 _ if self.text.end_of(start as usize - 1) == start as usize => EMPTY,
@@ -119,7 +120,7 @@ fn load_records(records: &[u32], functions: &[usize]) -> Area {
 }
 
 /// Parses the options, and returns the pushed quotes in their brackets, and a note of each.
-fn start_with_pushes(syntax: Syntax, drain: Drain) -> (Vec<u8>, Vec<Pushed>) {
+fn start_with_pushes(syntax: Syntax, drain: Option<Drain>) -> (Vec<u8>, Vec<Pushed>) {
     let (mut text, mut notes) = (Vec::new(), Vec::new());
     let mut take = |push| {
         syntax.check(push)?;
@@ -144,7 +145,7 @@ extern "C" fn esolc_rope_start(
     functions: Table<usize>,
 ) {
     let syntax = Syntax::from_word(syntax);
-    let pushed = start_with_pushes(syntax, output::DRAIN);
+    let pushed = start_with_pushes(syntax, Some(output::DRAIN));
     let mut quotes = Area::new(MARGIN);
     quotes.words[..MARGIN].fill(MISSING);
     MACHINE.replace(Some(Machine {
@@ -171,13 +172,13 @@ extern "C" fn esolc_rope_fill(quotes: Table<Rope>, frames: Table<Rope>) {
 /// Starts an Underload program that is known never to reach the pushed quotes.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_underload_start_known() {
-    start::start(Extras::Pushes(&mut |push| Syntax::default().check(push)), Drain::NOTHING);
+    start::start(Extras::Pushes(&mut |push| Syntax::default().check(push)), None);
 }
 
 /// The same for Clementine, which prints those quotes before the others if it halts.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_clementine_start_known(syntax: usize, halts: usize) {
-    let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), Drain::NOTHING);
+    let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), None);
     if halts != 0 {
         ticker::hold(|| sink::write(&pushed));
     }

@@ -59,11 +59,20 @@ impl Text {
             bytes,
             program_length: program.len(),
             syntax,
-            commands: Zeroed::new(bytes.len()),
+            commands: Zeroed::new(0),
             pushed: notes,
             landmarks,
             entries,
-            links: Zeroed::new(bytes.len()),
+            links: Zeroed::new(0),
+        }
+    }
+
+    /// Makes the tables. Most runs need none, and Windows would count all their pages as used.
+    #[inline]
+    pub fn prepare(&mut self) {
+        if self.links.is_empty() {
+            (self.commands, self.links) =
+                (Zeroed::new(self.bytes.len()), Zeroed::new(self.bytes.len()));
         }
     }
 

@@ -125,9 +125,9 @@ pub fn set_process_name(_: &CStr) {}
 
 /// # Safety
 /// The handler must be 1, which ignores the signal, or a C function that may run at any moment.
-pub unsafe fn set_signal_action(signal: i32, handler: usize) {
+pub unsafe fn set_signal_action(signal: i32, handler: usize) -> bool {
     // SAFETY: the caller vouches for the handler.
-    unsafe { c::signal(signal, handler) };
+    unsafe { c::signal(signal, handler) != usize::MAX }
 }
 
 static HANDLER: AtomicUsize = AtomicUsize::new(0);
@@ -167,20 +167,21 @@ extern "C" fn signal_regularly(thread: usize) -> usize {
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
     HANDLER.store(tick as usize, Relaxed);
     INTERVAL_MICROSECONDS.store(milliseconds * 1000, Relaxed);
     let listen = |signal| {
         // SAFETY: the handler calls only `tick`, and keeps `errno`.
-        unsafe { set_signal_action(signal, on_signal as *const () as usize) };
-        unblock(signal);
+        unsafe { set_signal_action(signal, on_signal as *const () as usize) }
+            .then(|| unblock(signal))
+            .is_some()
     };
-    listen(SIGURG);
     // SAFETY: null stands for the default attributes.
-    if unsafe { c::pthread_create(&mut 0, ptr::null(), signal_regularly, c::pthread_self()) } != 0 {
-        listen(posix::SIGALRM);
-        c::ualarm(milliseconds * 1000, milliseconds * 1000);
-    }
+    let spawn =
+        || unsafe { c::pthread_create(&mut 0, ptr::null(), signal_regularly, c::pthread_self()) };
+    let interval = milliseconds * 1000;
+    listen(SIGURG) && spawn() == 0
+        || listen(posix::SIGALRM) && c::ualarm(interval, interval) != u32::MAX
 }
 
 pub fn milliseconds() -> u64 {

@@ -22,12 +22,17 @@ pub use system::take_over_from_compiler;
 
 /// The standard streams. Transfers wait as long as they must, and translate nothing.
 pub use system::{
-    Error, is_terminal, output_has_no_reader, read_input, widen_output_pipe, write_all,
+    Error, is_terminal, output_has_no_reader, read_input, survive_failed_writes, widen_output_pipe,
+    write_all,
 };
 
 /// `start_timer` calls a function at intervals, whatever the program is doing, and even if the last
-/// call has not returned. `hold` runs work while `hold_if_free` does nothing, and may nest.
+/// call has not returned. It returns whether the system allows that. `hold` runs
+/// work while `hold_if_free` does nothing, and may nest.
 pub use system::{hold, hold_if_free, milliseconds, sleep, start_timer};
+
+/// Sets a flag, and returns whether this call was the first to do so, even among ticks.
+pub use system::claim;
 
 /// Fresh pages of zeros. `remap` resizes them without a copy, where the system can.
 pub use system::{map, remap, unmap};

@@ -55,16 +55,20 @@ impl Error {
 /// # Safety
 /// `arguments` must be the process's own.
 pub unsafe fn enter(arguments: *const *const u8) -> ! {
+    STRINGS.store(arguments.cast_mut(), Relaxed);
+    super::esolc_main()
+}
+
+/// A closed pipe or a limit on file size becomes an error from `write`.
+pub fn survive_failed_writes() {
     const SIGPIPE: i32 = 13;
     const SIGXFSZ: i32 = 25;
     const IGNORE: usize = 1;
-    STRINGS.store(arguments.cast_mut(), Relaxed);
-    // A closed pipe or a limit on file size becomes an error from `write`.
     // SAFETY: ignoring a signal runs no code.
-    [SIGPIPE, SIGXFSZ]
-        .into_iter()
-        .for_each(|signal| unsafe { calls::set_signal_action(signal, IGNORE) });
-    super::esolc_main()
+    unsafe {
+        calls::set_signal_action(SIGPIPE, IGNORE);
+        calls::set_signal_action(SIGXFSZ, IGNORE);
+    }
 }
 
 /// # Safety
@@ -157,6 +161,14 @@ pub fn output_has_no_reader() -> bool {
 
 pub fn sleep() {
     poll(-1, 0, true);
+}
+
+/// A swap would need a helper on ARM that is not linked. Without one, only a tick can come between
+/// the two steps, and a tick that wins a claim never returns.
+pub fn claim(flag: &AtomicBool) -> bool {
+    let was_set = flag.load(Relaxed);
+    flag.store(true, Relaxed);
+    !was_set
 }
 
 pub fn hold<R>(work: impl FnOnce() -> R) -> R {

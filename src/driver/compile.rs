@@ -6,6 +6,7 @@ use crate::backend::{self, Import, Listing, Settings, Target, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::{Level, Plan, Then};
 
+const START_ENDLESS: Import = Import::new("esolc_start_endless", 0);
 const REPEAT: Import = Import::new("esolc_repeat", 1);
 const FAULT: Import = Import::new("esolc_fault", 1);
 
@@ -56,6 +57,9 @@ fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
     unit.define_main(|e| {
         let arguments: Vec<_> = plan.start.1.iter().map(|&word| e.int(word)).collect();
         e.call(plan.start.0, &arguments);
+        if let Then::Repeat(_) = plan.then {
+            e.call(START_ENDLESS, &[]);
+        }
         e.replay(&plan.printed);
         match &plan.then {
             Then::Fault(stop) => {

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use super::scratch::Draft;
 use super::streams::{Channel, is_reader_gone};
@@ -13,6 +14,8 @@ use crate::diagnostic::Diagnostic;
 pub(crate) const EXECUTABLE: u32 = 0o777;
 pub(crate) const PLAIN: u32 = 0o666;
 
+/// A virus scanner may hold a new executable for a moment.
+const RENAME_PATIENCE: Duration = Duration::from_secs(3);
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
 
@@ -150,5 +153,13 @@ fn replace(
         system::inherit_permissions(&file, old, mode == EXECUTABLE)?;
     }
     fill(Some(file), produce)?;
-    draft.path.persist(&path).map_err(|failure| failure.error)
+    let (mut draft_path, started) = (draft.path, Instant::now());
+    loop {
+        let Err(failure) = draft_path.persist(&path) else { return Ok(()) };
+        if !system::is_held_by_another(&failure.error) || started.elapsed() > RENAME_PATIENCE {
+            return Err(failure.error);
+        }
+        draft_path = failure.path;
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }

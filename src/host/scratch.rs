@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
 
 use super::system::{self, Leftover};
 
@@ -30,6 +30,32 @@ impl Draft {
             tempfile::Builder::new().prefix(".esolc-").suffix(suffix).make_in(folder, create);
         let (created, path) = made?.into_parts();
         created.map(|(file, _leftover)| (file, Self { path, _leftover }))
+    }
+}
+
+/// A new folder in the temporary one, for files that must have certain names.
+pub(crate) struct ScratchFolder {
+    folder: TempDir,
+    leftovers: Vec<Leftover>,
+}
+
+impl ScratchFolder {
+    pub(crate) fn new() -> io::Result<Self> {
+        let folder = tempfile::Builder::new().prefix(".esolc-").tempdir().map_err(|error| {
+            io::Error::other(format!(
+                "cannot write in {}: {}",
+                std::env::temp_dir().display(),
+                error.kind()
+            ))
+        })?;
+        Ok(Self { leftovers: vec![Leftover::new(folder.path())], folder })
+    }
+
+    /// The path for a file in it.
+    pub(crate) fn name(&mut self, name: &str) -> PathBuf {
+        let path = self.folder.path().join(name);
+        self.leftovers.push(Leftover::new(&path));
+        path
     }
 }
 

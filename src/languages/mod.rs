@@ -28,11 +28,7 @@ pub(crate) fn named(name: &str) -> Option<&'static Language> {
 }
 
 pub(crate) fn of_file(path: &Path) -> Option<&'static Language> {
-    let extension = path.extension()?;
-    let has_it = |language: &&Language| {
-        language.extensions.iter().any(|own| extension.eq_ignore_ascii_case(own))
-    };
-    LANGUAGES.iter().copied().find(has_it)
+    named(path.extension()?.to_str()?)
 }
 
 /// The language that the user chose, or else the one that the extension gives.

@@ -14,6 +14,8 @@ pub(crate) use decode::decode;
 /// column takes no longer on a line a megabyte long.
 const STRIDE: usize = 256;
 
+pub(crate) const COPY_WITHOUT_COLOUR: &str = "copy the program again, from output without colour";
+
 /// How an Underload or Clementine program is read and ends. They are fixed in its executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::Args)]
 #[command(about = None, long_about = None)]
@@ -161,6 +163,13 @@ impl Source {
     pub(crate) fn trimmed_span(&self) -> Range<usize> {
         let end = self.text.trim_end().len();
         end - self.text.trim().len()..end
+    }
+
+    /// The first control sequence of a terminal: an escape, `[`, some numbers, and a letter.
+    pub(crate) fn colour_code(&self) -> Option<Range<usize>> {
+        let start = self.text.find("\x1B[")?;
+        let numbers = self.text[start + 2..].bytes().take_while(|byte| matches!(byte, b'0'..=b';'));
+        Some(start..self.text.ceil_char_boundary(start + 2 + numbers.count() + 1))
     }
 
     /// The opening line of a Markdown code fence that was pasted along with the program.

@@ -149,3 +149,20 @@ fn code_that_never_runs_is_reported_only_on_request() {
     esolc(&["build", "--unreachable", "--lang", "bueue", "-e", "27"])
         .expect(0, "from 62 on can never run");
 }
+
+#[test]
+fn the_name_of_a_language_is_an_extension_too() {
+    for (name, text, printed) in [("a.Underload", "(a)S", "a"), ("a.clementine", "[e]", "[e]\n")] {
+        assert_eq!(Folder::with(name, text).esolc(&["run", name]).text(), printed);
+    }
+    let folder =
+        Folder::with("xor.clockwise", std::fs::read(crate::support::example("hello.cw")).unwrap());
+    assert_eq!(folder.esolc(&["run", "xor.clockwise"]).text(), "Hello, world!\n");
+}
+
+#[test]
+fn colour_codes_in_a_grid_get_a_warning_that_does_not_pass_them_on() {
+    let folder = Folder::with("a.cw", "+;\x1B[1;31m;R\x1B[0m\nR  R\n");
+    let ran = folder.esolc(&["check", "a.cw"]).expect(0, "colour codes").expect(0, "a.cw:1:3");
+    assert!(!ran.stderr.contains('\x1B'));
+}

@@ -16,6 +16,10 @@ fn bundle(arguments: &[&str]) -> BTreeMap<String, Vec<u8>> {
     files.collect()
 }
 
+fn is_executable(path: &str) -> bool {
+    path.starts_with("bin/") && !path.ends_with(".cmd")
+}
+
 #[test]
 fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
     let index = String::from_utf8(bundle(&[&example("")])["INDEX.txt"].clone()).unwrap();
@@ -27,7 +31,11 @@ fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
         ("", "hi-bueue", " --timeout 2"),
         ("", "grow-clue", " --cycles 100"),
     ] {
-        let line = format!("  run:      {input}./bin/{}{bound}\n", executable(name));
+        let line = match (cfg!(windows), input) {
+            (false, _) => format!("  run:      {input}./bin/{name}{bound}\n"),
+            (true, "") => format!("  run:      .\\bin\\{}{bound}\n", executable(name)),
+            (true, _) => format!("  run:      cmd /c \".\\bin\\{name}.exe{bound} < input.txt\"\n"),
+        };
         assert!(index.contains(&line), "{line}{index}");
     }
 }
@@ -46,7 +54,7 @@ fn each_of_several_targets_gets_a_folder() {
         assert!(files[&path] == std::fs::read(&built).unwrap(), "{path}");
         assert_eq!(Ran::of(runner.command(&built), b"").text(), "Hello, world!\n");
     }
-    assert_eq!(files.keys().filter(|path| path.starts_with("bin/")).count(), RUNNERS.len().max(1));
+    assert_eq!(files.keys().filter(|path| is_executable(path)).count(), RUNNERS.len().max(1));
 }
 
 #[test]
@@ -80,7 +88,7 @@ fn a_zip_has_the_files_of_a_tar() {
         assert!(bytes == expected, "{path}");
         assert_eq!(
             file.unix_mode().unwrap() & 0o777,
-            if path.starts_with("bin/") { 0o755 } else { 0o644 }
+            if is_executable(&path) { 0o755 } else { 0o644 }
         );
     }
 }
@@ -96,4 +104,32 @@ fn every_failure_is_reported_and_no_archive_is_left() {
         .into_iter()
         .fold(ran, |ran, message| ran.expect(1, message));
     assert_eq!(folder.names(), ["empty", "in"]);
+}
+
+#[test]
+fn a_windows_demo_prints_what_the_gallery_shows_from_cmd_and_from_its_launcher() {
+    let Some(wine) = RUNNERS.iter().find(|runner| runner.is_wine()) else { return };
+    let (folder, mirror) = (Folder::new(), example("mirror.cw"));
+    folder.write("a b & c.cw", std::fs::read(&mirror).unwrap());
+    let odd = folder.path("a b & c.cw");
+    let files = bundle(&[&mirror, odd.to_str().unwrap(), "--target", wine.target]);
+    files.iter().for_each(|(path, bytes)| folder.write(path, bytes));
+    let expected = folder.feed(&["run", &mirror, "--max-output=1K"], b"some input\n").stdout;
+    let index = String::from_utf8_lossy(&files["INDEX.txt"]).into_owned();
+    assert!(["SmartScreen", "certutil"].iter().all(|word| index.contains(word)), "{index}");
+    assert!(!index.contains("sha256sum") && !index.contains("echo"), "{index}");
+    let after = |start: &str| index.lines().filter_map(|line| line.strip_prefix(start)).next_back();
+    let commands = [
+        after("  run:      ").unwrap(),
+        after("  in cmd:   ").unwrap(),
+        r"bin\mirror-clockwise.cmd",
+    ];
+    for command in commands {
+        folder.write("try.cmd", format!("@echo off\r\n{command}\r\n"));
+        let mut cmd = wine.command("cmd".as_ref());
+        cmd.args(["/c", "try.cmd"]).current_dir(folder.path(""));
+        let printed = Ran::of(cmd, b"\n").stdout;
+        assert!(printed.starts_with(&expected) && !expected.is_empty(), "{command}");
+        assert_eq!(printed.len() > expected.len(), command.ends_with(".cmd"), "{command}");
+    }
 }

@@ -108,7 +108,8 @@ fn a_timeout_stops_any_run_and_delivers_its_output() {
         }
         let (folder, ones) = (Folder::new(), example("ones.bueue"));
         let unread = folder.start(engine, &[&ones, "--timeout=0.1"]);
-        assert_eq!(unread.finish().0, Some(124), "{engine:?}");
+        let message = "error: reached the time limit of 100 ms (--timeout)\n".to_owned();
+        assert_eq!(unread.finish(), (Some(124), message), "{engine:?}");
         let discarded = Running::with_output(
             engine.command(&folder, &[&ones, "--timeout=0.1"]),
             std::process::Stdio::null(),
@@ -130,5 +131,23 @@ fn bytes_are_not_translated() {
             text,
         );
         assert_eq!(ran.expect(124, "--max-output").stdout, text, "{engine:?}");
+    }
+}
+
+#[test]
+fn timer_threads_that_wake_together_give_one_message() {
+    for engine in engines().filter(|engine| engine.is_wine()) {
+        let folder = Folder::new();
+        let command = engine.command(&folder, &[&example("ones.bueue"), "--timeout=0.1"]);
+        let start = |_| {
+            let mut copy = std::process::Command::new(command.get_program());
+            let variables = command.get_envs().filter_map(|(name, value)| Some((name, value?)));
+            copy.args(command.get_args()).envs(variables);
+            Running::new(copy)
+        };
+        let message = "error: reached the time limit of 100 ms (--timeout)\n";
+        for running in (0..12).map(start).collect::<Vec<_>>() {
+            assert_eq!(running.finish(), (Some(124), message.to_owned()));
+        }
     }
 }

@@ -144,7 +144,7 @@ fn a_late_fault_in_shared_text_says_that_it_names_the_first_copy() {
     let early = folder.execute("late", &["--push-numeral=1000"]).expect(1, "at line 3, column 3");
     assert!(!early.stderr.contains("note"));
     // Its interpreter would take minutes over these laps, which native code does hundreds at a time.
-    folder.write("late.ul", format!("(x)(:!){}^(x)(x)\n{lines}", doubled(33)));
+    folder.write("late.ul", format!("(x)(a^){}^(x)(x)\n{lines}", doubled(33)));
     folder.esolc(&["build", "late.ul"]).text();
     folder.execute("late", &[]).expect(1, "at line 2, column 3\nnote: this is the first place");
 }

@@ -102,3 +102,44 @@ fn every_stage_can_be_emitted_for_every_target() {
         }
     }
 }
+
+#[test]
+fn a_linux_executable_loads_its_own_headers() {
+    use object::ObjectSegment;
+    for target in listed("ready").iter().filter(|target| !target.contains("windows")) {
+        let folder = Folder::new();
+        let bytes = std::fs::read(folder.build(target, &[&example("hello.cw")]).1).unwrap();
+        let first = object::File::parse(&*bytes).unwrap().segments().next().unwrap().file_range();
+        assert_eq!(first.0, 0, "{target}");
+    }
+}
+
+#[test]
+fn every_block_of_windows_relocations_is_for_a_page_of_the_image() {
+    for target in listed("ready").iter().filter(|target| target.contains("windows")) {
+        let folder = Folder::new();
+        let bytes = std::fs::read(folder.build(target, &[&example("hello.cw")]).1).unwrap();
+        let file = object::read::pe::PeFile64::parse(&*bytes).unwrap();
+        let blocks = file.data_directories().relocation_blocks(&*bytes, &file.section_table());
+        let pages: Vec<_> =
+            blocks.unwrap().unwrap().map(|block| block.unwrap().virtual_address()).collect();
+        assert!(!pages.is_empty() && !pages.contains(&0), "{target}: {pages:?}");
+    }
+}
+
+/// The stand-in for Apple's `cc` writes the name of its output there, and caches in `TMPDIR`.
+#[cfg(unix)]
+#[test]
+fn linking_for_macos_is_reproducible_and_leaves_nothing() {
+    let script = r#"for word; do output=$word; done
+        basename "$output" > "$output"
+        [ -z "$TMPDIR" ] || touch "$TMPDIR/xcrun_db""#;
+    let list = esolc(&["targets"]).text();
+    for line in list.lines().filter(|line| line.contains("darwin") && !line.contains("to enable")) {
+        let (folder, target) = (Folder::with("cc", script), line.split(' ').next().unwrap());
+        let build =
+            format!("CC='sh cc' $ESOLC build '{}' --target {target} -o -", example("hello.cw"));
+        assert_eq!(folder.shell(&build).text(), "program\n");
+        assert_eq!(folder.temporary_files(), 0);
+    }
+}

@@ -106,12 +106,12 @@ pub fn set_process_name(name: &core::ffi::CStr) {
 /// # Safety
 /// The handler must be 1, which ignores the signal, or a C function that may run at any moment.
 #[inline(never)]
-pub unsafe fn set_signal_action(signal: i32, handler: usize) {
+pub unsafe fn set_signal_action(signal: i32, handler: usize) -> bool {
     const RESTART_AND_NEST: usize = 0x5000_0000;
     let (flag, restorer) = cpu::signal_return();
     let action = [handler, RESTART_AND_NEST | flag, restorer, 0];
     // SAFETY: `action` has the layout of the kernel's `sigaction`, and is only read.
-    let _ = unsafe { syscall(SIGACTION, [signal as usize, &raw const action as usize, 0, 8]) };
+    unsafe { syscall(SIGACTION, [signal as usize, &raw const action as usize, 0, 8]) }.is_ok()
 }
 
 /// The timer's signal is one that does nothing by default. An alarm that the parent set, or sends,
@@ -119,7 +119,7 @@ pub unsafe fn set_signal_action(signal: i32, handler: usize) {
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
     const SIGURG: i32 = 23;
     const UNBLOCK: usize = 1;
     let (mut event, mut timer) = ([0i32; 16], 0i32);
@@ -131,14 +131,17 @@ pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
         // A limit on pending signals can forbid a timer, and then only the alarm is left.
         let has_timer = syscall(TIMER_CREATE, creation).is_ok();
         let signal = if has_timer { SIGURG } else { posix::SIGALRM };
-        set_signal_action(signal, tick as usize);
+        if !set_signal_action(signal, tick as usize) {
+            return false;
+        }
         // The parent may have left the signal blocked.
         let signals = 1usize << (signal - 1);
         let _ = syscall(SIGPROCMASK, [UNBLOCK, &raw const signals as usize, 0, 8]);
-        let _ = match has_timer {
+        match has_timer {
             true => syscall(TIMER_SETTIME, [timer as usize, 0, every(1_000_000).as_ptr() as usize]),
             false => syscall(SETITIMER, [0, every(1000).as_ptr() as usize]),
-        };
+        }
+        .is_ok()
     }
 }
 

@@ -7,7 +7,7 @@ mod command_line;
 mod streams;
 
 use core::ptr::{self, NonNull};
-use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use super::Stream;
 use crate::global::Buffer;
@@ -57,6 +57,9 @@ pub fn variable_is(name: &core::ffi::CStr, value: &[u8]) -> bool {
     found.get(..length as usize) == Some(value)
 }
 
+/// A write that fails only ever returns an error here.
+pub fn survive_failed_writes() {}
+
 /// The compiler waits for the program here, and removes the file itself.
 pub fn take_over_from_compiler() {}
 
@@ -65,11 +68,11 @@ pub fn widen_output_pipe(_: usize) -> bool {
     false
 }
 
-/// There are two threads, so that one still ticks while the other is stuck in a write.
+/// There are three threads, so that one still ticks while others are stuck in writes to both streams.
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
     static INTERVAL: AtomicU32 = AtomicU32::new(0);
     static RUNNING: AtomicU32 = AtomicU32::new(0);
     extern "system" fn keep_time(tick: extern "C" fn()) -> u32 {
@@ -82,11 +85,12 @@ pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) {
     INTERVAL.store(milliseconds, SeqCst);
     // SAFETY: zeros ask for the defaults, and the function takes the argument that it is given.
     let started =
-        (0..2).filter(|_| unsafe { CreateThread(0, 0, keep_time, tick, 0, 0) } != 0).count();
+        (0..3).filter(|_| unsafe { CreateThread(0, 0, keep_time, tick, 0, 0) } != 0).count();
     // Wine can fail if a process ends while one of its threads is still starting.
     while RUNNING.load(SeqCst) < started as u32 {
         Sleep(0);
     }
+    started > 0
 }
 
 pub fn milliseconds() -> u64 {
@@ -95,6 +99,10 @@ pub fn milliseconds() -> u64 {
 
 pub fn sleep() {
     Sleep(u32::MAX);
+}
+
+pub fn claim(flag: &AtomicBool) -> bool {
+    !flag.swap(true, SeqCst)
 }
 
 pub fn hold<R>(work: impl FnOnce() -> R) -> R {

@@ -15,6 +15,7 @@ type Handle = *mut c_void;
 unsafe extern "system" {
     safe fn GetStdHandle(which: i32) -> Handle;
     safe fn GetLastError() -> u32;
+    safe fn SetLastError(code: u32);
     safe fn Sleep(milliseconds: u32);
     fn GetFileType(file: Handle) -> u32;
     fn GetConsoleMode(file: Handle, mode: &mut u32) -> i32;
@@ -56,6 +57,7 @@ const INVALID_HANDLE: i32 = 6;
 const BROKEN_PIPE: i32 = 109;
 const NO_DATA: i32 = 232;
 const PIPE_NOT_CONNECTED: i32 = 233;
+const OPERATION_ABORTED: i32 = 995;
 /// The most that one call transfers.
 const MOST_BYTES: usize = 1 << 20;
 
@@ -93,10 +95,15 @@ pub fn is_terminal(stream: Stream) -> bool {
 pub fn read_input(buffer: &mut [u8]) -> Result<usize, Error> {
     let (input, length, mut read) = (GetStdHandle(-10), buffer.len().min(MOST_BYTES) as u32, 0);
     loop {
+        SetLastError(0);
         // SAFETY: the call writes only within `buffer`.
         match checked(unsafe {
             ReadFile(input, buffer.as_mut_ptr(), length, &mut read, ptr::null_mut())
         }) {
+            // Ctrl-C ends a read from a console with success and no bytes. That is no end of input:
+            // another thread is about to end the process, unless that ignores Ctrl-C.
+            Ok(()) if read == 0 && GetLastError() as i32 == OPERATION_ABORTED => {}
+            Err(Error(OPERATION_ABORTED)) => {}
             // A pipe that does not wait has nothing yet.
             Err(Error(NO_DATA)) => Sleep(1),
             Err(Error(BROKEN_PIPE | PIPE_NOT_CONNECTED | INVALID_HANDLE)) => return Ok(0),

@@ -1,13 +1,13 @@
 //! Links with the system's C compiler, which knows where libc is and how to sign for macOS.
 
 use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::{env, fs, io};
 
 use target_lexicon::{Architecture, BinaryFormat, OperatingSystem, Triple};
 
 use super::{Linked, Target};
 use crate::diagnostic::Diagnostic;
-use crate::host::ScratchFile;
+use crate::host::ScratchFolder;
 
 /// The words that start the C compiler for a target, if this machine can be expected to have one.
 pub(crate) fn command(target: &Target) -> Option<Vec<String>> {
@@ -31,15 +31,8 @@ fn flags(triple: &Triple, keeps_symbols: bool) -> Vec<&'static str> {
         return flags[..flags.len() - usize::from(keeps_symbols)].to_vec();
     }
     let cpu = if triple.architecture == Architecture::X86_64 { "x86_64" } else { "arm64" };
-    // The linker signs what it writes, so symbols must be left out by it and not afterwards. The
-    // signature would otherwise hold the scratch file's name, too.
-    let flags = [
-        "-arch",
-        cpu,
-        "-mmacosx-version-min=11.0",
-        "-Wl,-dead_strip,-S,-final_output,program",
-        "-Wl,-x",
-    ];
+    // The linker signs what it writes, so symbols must be left out by it and not afterwards.
+    let flags = ["-arch", cpu, "-mmacosx-version-min=11.0", "-Wl,-dead_strip,-S", "-Wl,-x"];
     flags[..flags.len() - usize::from(keeps_symbols)].to_vec()
 }
 
@@ -50,23 +43,31 @@ pub(super) fn link(objects: [&[u8]; 2], target: &Target, keeps_symbols: bool) ->
     };
     let words =
         command(target).ok_or_else(|| failure("there is no C compiler for it here".into()))?;
-    let [runtime, program, executable] =
-        [(objects[0], ".o"), (objects[1], ".o"), (&[], "")].map(|(bytes, suffix)| {
-            ScratchFile::on_disk(bytes, suffix).map_err(|error| failure(error.to_string()))
-        });
-    let (runtime, program, executable) = (runtime?, program?, executable?);
+    // Apple's linker puts the name of its output into the executable, so the names are fixed.
+    let scratch = || {
+        let mut folder = ScratchFolder::new()?;
+        let [runtime, program, executable] =
+            ["runtime.o", "program.o", "program"].map(|name| folder.name(name));
+        fs::write(&runtime, objects[0]).and_then(|()| fs::write(&program, objects[1]))?;
+        Ok((folder, [runtime, program], executable))
+    };
+    let (_folder, inputs, executable) =
+        scratch().map_err(|error: io::Error| failure(error.to_string()))?;
     let mut cc = Command::new(&words[0]);
-    cc.args(&words[1..])
-        .args(flags(&target.triple, keeps_symbols))
-        .args([runtime.path(), program.path()]);
+    cc.args(&words[1..]).args(flags(&target.triple, keeps_symbols)).args(inputs);
+    // Apple's `cc` keeps a cache in the temporary folder, and is slow without it. With no variable
+    // it uses the user's own folder, in which the cache stays warm and is no litter.
+    if target.triple.binary_format == BinaryFormat::Macho {
+        cc.env_remove("TMPDIR");
+    }
     if env::var_os("PATH").is_none_or(|path| path.is_empty()) {
         cc.env("PATH", "/usr/bin:/bin");
     }
-    let ran = cc.arg("-o").arg(executable.path()).stdin(Stdio::null()).output();
+    let ran = cc.arg("-o").arg(&executable).stdin(Stdio::null()).output();
     let ran = ran.map_err(|error| failure(format!("cannot run {}: {error}", words[0])))?;
     if !ran.status.success() {
         let said = String::from_utf8_lossy(&ran.stderr);
         return Err(failure(format!("{} failed", words[0])).note(said.trim()));
     }
-    fs::read(executable.path()).map_err(|error| failure(error.to_string()))
+    fs::read(&executable).map_err(|error| failure(error.to_string()))
 }

@@ -78,6 +78,16 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
         p_align: PAGE,
     };
     let end = |segment: usize| starts[segment] + sizes[segment];
+    // The first segment starts with the headers, as tools such as UPX expect.
+    let size = offsets[CONSTANTS] + sizes[CONSTANTS];
+    let first = ProgramHeader {
+        p_offset: 0,
+        p_vaddr: BASE,
+        p_paddr: BASE,
+        p_filesz: size,
+        p_memsz: size,
+        ..load(CONSTANTS, elf::PF_R, end(CONSTANTS))
+    };
     let data = load(DATA, elf::PF_R | elf::PF_W, end(ZEROS));
     // Without this, Linux may make all memory executable.
     let stack = ProgramHeader {
@@ -91,12 +101,7 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
         ..data
     };
     writer.write_align_program_headers();
-    for header in [
-        load(CONSTANTS, elf::PF_R, end(CONSTANTS)),
-        load(CODE, elf::PF_R | elf::PF_X, end(CODE)),
-        data,
-        stack,
-    ] {
+    for header in [first, load(CODE, elf::PF_R | elf::PF_X, end(CODE)), data, stack] {
         writer.write_program_header(&header);
     }
     for (bytes, offset) in contents.segments.iter().zip(offsets) {

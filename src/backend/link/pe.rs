@@ -93,8 +93,10 @@ pub(super) fn write(image: &Image) -> Linked<Vec<u8>> {
         text.extend(JUMP.into_iter().chain(distance.to_le_bytes()));
     }
     contents.pointers.sort_unstable();
-    // An entry that does nothing keeps the section from being empty.
-    writer.add_reloc(0, pe::IMAGE_REL_BASED_ABSOLUTE);
+    // An entry that does nothing keeps the section from being empty. Its page must be in a section.
+    if contents.pointers.is_empty() {
+        writer.add_reloc(code.virtual_address, pe::IMAGE_REL_BASED_ABSOLUTE);
+    }
     for pointer in contents.pointers {
         writer.add_reloc((pointer - BASE) as u32, pe::IMAGE_REL_BASED_DIR64);
     }

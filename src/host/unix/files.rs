@@ -12,12 +12,22 @@ pub(crate) type Identity = (u64, u64);
 /// Of a regular file only. Without a path, this looks at standard input.
 pub(crate) fn identity(path: Option<&Path>) -> Option<Identity> {
     let of_input = || File::from(rustix::stdio::stdin().try_clone_to_owned()?).metadata();
-    let metadata = path.map_or_else(of_input, fs::metadata).ok()?;
+    // On macOS a path such as `/dev/fd/3` has the device of `/dev` until it is opened.
+    let of_path = |path: &Path| {
+        let named = fs::metadata(path)?;
+        let open = || File::open(path).or_else(|_| File::options().append(true).open(path)).ok();
+        named.is_file().then(open).flatten().map_or(Ok(named), |file| file.metadata())
+    };
+    let metadata = path.map_or_else(of_input, of_path).ok()?;
     metadata.is_file().then(|| (metadata.dev(), metadata.ino()))
 }
 
 pub(crate) fn create(path: &Path, mode: u32) -> io::Result<File> {
     File::options().write(true).create_new(true).mode(mode).open(path)
+}
+
+pub(crate) fn is_held_by_another(_: &io::Error) -> bool {
+    false
 }
 
 pub(crate) fn may_write(path: &Path) -> bool {

@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::os::fd::AsFd;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{OFlags, fcntl_getfl};
 use rustix::stdio::stdout;
 use rustix::termios::{
@@ -43,13 +42,18 @@ pub(crate) fn wait_for_key(time: Duration) -> Option<u8> {
     };
     let mut single_keys = modes.clone();
     single_keys.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
-    single_keys.special_codes[SpecialCodeIndex::VMIN] = 1;
+    // A read then returns at once, with or without a key. On macOS `poll` does not take a terminal.
+    single_keys.special_codes[SpecialCodeIndex::VMIN] = 0;
+    single_keys.special_codes[SpecialCodeIndex::VTIME] = 0;
     let _ = tcsetattr(file, OptionalActions::Now, &single_keys);
-    let is_ready =
-        poll(&mut [PollFd::new(file, PollFlags::IN)], Timespec::try_from(time).ok().as_ref())
-            == Ok(1);
-    let mut key = [0];
-    let was_pressed = is_ready && rustix::io::read(file.as_fd(), &mut key) == Ok(1);
+    let (mut key, start) = ([0], Instant::now());
+    let was_pressed = loop {
+        match (rustix::io::read(file.as_fd(), &mut key), time.checked_sub(start.elapsed())) {
+            (Ok(1), _) => break true,
+            (_, None) => break false,
+            (_, Some(left)) => std::thread::sleep(left.min(Duration::from_millis(10))),
+        }
+    };
     restore_modes();
     was_pressed.then_some(key[0])
 }

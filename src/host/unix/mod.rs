@@ -7,7 +7,8 @@ mod signals;
 mod streams;
 
 pub(super) use files::{
-    Identity, create, identity, inherit_permissions, may_write, memory_file, open_stream_named,
+    Identity, create, identity, inherit_permissions, is_held_by_another, may_write, memory_file,
+    open_stream_named,
 };
 pub(crate) use keyboard::wait_for_key;
 pub(super) use process::{become_program, memory_limit};

@@ -24,7 +24,7 @@ pub(crate) fn prepare() {
     }
 }
 
-/// While this lives, its file is removed if the process ends abruptly.
+/// While this lives, its file or empty folder is removed if the process ends abruptly.
 pub(crate) struct Leftover(Option<&'static AtomicPtr<c_char>>);
 
 impl Leftover {
@@ -69,9 +69,11 @@ fn catch(signal: c_int) {
 
 fn clean_up() {
     super::keyboard::restore_modes();
-    for path in LEFTOVERS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
-        // SAFETY: the path is a C string that is never freed.
-        unsafe { libc::unlink(path) };
+    for remove in [libc::unlink, libc::rmdir] {
+        for path in LEFTOVERS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
+            // SAFETY: the path is a C string that is never freed.
+            unsafe { remove(path) };
+        }
     }
 }
 

@@ -25,6 +25,14 @@ pub(crate) fn create(path: &Path, _mode: u32) -> io::Result<File> {
     File::create_new(path)
 }
 
+/// Whether a rename failed because some program, such as a virus scanner, has a file open.
+pub(crate) fn is_held_by_another(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    const LOCK_VIOLATION: i32 = 33;
+    matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION | LOCK_VIOLATION))
+}
+
 pub(crate) fn may_write(path: &Path) -> bool {
     !File::options()
         .write(true)

@@ -11,7 +11,8 @@ mod standard_streams;
 mod streams;
 
 pub(super) use files::{
-    Identity, create, identity, inherit_permissions, may_write, memory_file, open_stream_named,
+    Identity, create, identity, inherit_permissions, is_held_by_another, may_write, memory_file,
+    open_stream_named,
 };
 pub(super) use process::{Leftover, become_program, memory_limit};
 pub(crate) use process::{exit_at_once, prepare};

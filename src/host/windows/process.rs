@@ -38,7 +38,7 @@ pub(crate) fn prepare() {
 /// An executable stays locked for a moment after it ends.
 fn remove(path: &Path) {
     for _ in 0..50 {
-        match fs::remove_file(path) {
+        match if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) } {
             Err(error) if error.kind() != io::ErrorKind::NotFound => {
                 std::thread::sleep(Duration::from_millis(10))
             }

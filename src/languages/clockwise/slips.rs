@@ -2,14 +2,31 @@
 
 use super::grid::is_command;
 use crate::diagnostic::Diagnostic;
-use crate::source::Source;
+use crate::source::{COPY_WITHOUT_COLOUR, Source};
 
 pub(super) fn find(source: &Source) -> Vec<Diagnostic> {
     let fence = source.markdown_fence().map(Diagnostic::into_warning);
-    [fence, blank_start(source), indentation(source), tab(source), lowercase_turn(source)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        fence,
+        colour_code(source),
+        blank_start(source),
+        indentation(source),
+        tab(source),
+        lowercase_turn(source),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+/// Each character of a code is a cell, and its `;` is a command.
+fn colour_code(source: &Source) -> Option<Diagnostic> {
+    let code = source.colour_code()?;
+    Some(
+        Diagnostic::warning("the grid has a terminal's colour codes, which move its cells")
+            .at(code)
+            .help(COPY_WITHOUT_COLOUR),
+    )
 }
 
 fn blank_start(source: &Source) -> Option<Diagnostic> {

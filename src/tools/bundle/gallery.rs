@@ -34,11 +34,14 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
         printed => block(&String::from_utf8_lossy(printed)),
     };
     let downloads = bundle.targets.iter().zip(executables).map(|(target, path)| {
+        let (command, in_cmd) = index::commands(demo, target, path);
+        let in_cmd = in_cmd.map(|command| format!("<p>In cmd:</p>{}", block(&command)));
         format!(
-            "<p><a href=\"{}\">{}</a></p>{}",
+            "<p><a href=\"{}\">{}</a></p>{}{}",
             link(path),
             target.description(),
-            block(&index::command(demo, target, path))
+            block(&command),
+            in_cmd.unwrap_or_default()
         )
     });
     format!(
@@ -56,6 +59,8 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
 }
 
 pub(super) fn page(bundle: &Bundle) -> String {
+    let paragraphs = index::advice(bundle.targets).into_iter();
+    let advice: String = paragraphs.map(|text| format!("<p>{}</p>\n", escape_html(text))).collect();
     format!(
         r#"<!doctype html>
 <html lang="en">
@@ -66,7 +71,7 @@ pub(super) fn page(bundle: &Bundle) -> String {
 <style>{STYLE}</style>
 <h1>Demos compiled by esolc</h1>
 <p>Watch each program in your browser, or run its executable from this folder with the command shown.</p>
-<main>
+{advice}<main>
 {}</main>
 </html>
 "#,

@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 
-use crate::backend::{Linking, Target};
+use crate::backend::Target;
 use crate::driver::language::Language;
 pub(crate) use archive::Format;
 pub(crate) use dry_run::{DryRun, Exhibit};
@@ -77,7 +77,7 @@ struct Bundle<'a> {
 
 impl<'a> Bundle<'a> {
     fn new(demos: &'a [Demo], targets: &'a [Target]) -> Self {
-        let is_for_windows = targets.iter().any(|target| target.linking() == Some(Linking::Pe));
+        let is_for_windows = targets.iter().any(index::is_windows);
         let mut sorted: Vec<_> =
             demos.iter().map(|demo| (demo.stem(is_for_windows), demo)).collect();
         sorted.sort_by(|(a, first), (b, second)| {
@@ -105,6 +105,21 @@ impl<'a> Bundle<'a> {
         bundle
     }
 
+    /// A launcher for each Windows executable, and the input of any that reads.
+    fn windows_files(&self) -> Vec<(String, String)> {
+        let (mut files, mut needs_input) = (Vec::new(), false);
+        for Entry { demo, executables, .. } in &self.entries {
+            for stem in executables.iter().filter_map(|path| path.strip_suffix(".exe")) {
+                files.push((format!("{stem}.cmd"), index::launcher(demo, stem)));
+                needs_input |= demo.dry_run.reads_input;
+            }
+        }
+        files.extend(
+            needs_input.then(|| (index::INPUT_FILE.to_owned(), format!("{}\n", dry_run::INPUT))),
+        );
+        files
+    }
+
     fn folder(&self, target: &Target) -> String {
         if self.targets.len() == 1 { "bin/".to_owned() } else { format!("bin/{}/", target.name()) }
     }
@@ -117,9 +132,13 @@ pub(crate) fn write_archive(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let bundle = Bundle::new(demos, targets);
-    let indexes = [("INDEX.txt", index::text(&bundle)), ("index.html", gallery::page(&bundle))];
+    let mut texts = vec![
+        ("INDEX.txt".to_owned(), index::text(&bundle)),
+        ("index.html".to_owned(), gallery::page(&bundle)),
+    ];
+    texts.extend(bundle.windows_files());
     let mut files: Vec<archive::File> =
-        indexes.iter().map(|(name, text)| ((*name).to_owned(), 0o644, text.as_bytes())).collect();
+        texts.iter().map(|(name, text)| (name.clone(), 0o644, text.as_bytes())).collect();
     for Entry { demo, source, executables, picture, page, .. } in &bundle.entries {
         let plain = [
             (source, &*demo.source),

@@ -1,6 +1,8 @@
 //! Where esolc meets a Unix system: links, descriptors, signals, limits and terminals.
 
 mod bundles;
+#[cfg(target_os = "linux")]
+mod judges;
 mod output_files;
 #[cfg(target_os = "linux")]
 mod resources;
