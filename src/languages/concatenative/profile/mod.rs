@@ -28,6 +28,10 @@ const MOST_GUARDS: usize = 500;
 const MOST_DEPTH: usize = 24;
 const MOST_ARMS: usize = 3;
 const MOST_LAPS: usize = 3;
+/// An exit that is spread over at most so many constants, such as ten digits, gets a guard for each
+/// if it has one in so many of a round's runs. Each is one comparison, and what follows it is known.
+const MOST_CASES: usize = 12;
+const LEAST_SHARE_FOR_CASES: u64 = 50;
 /// The most shapes that are counted apart at one exit.
 const MOST_FOUND: usize = 64;
 /// The most work, and the most words that the run may hold.
@@ -158,26 +162,30 @@ impl Profiler<'_, '_> {
             if total > least_count * LEAST_SHARE && self.guard_count < MOST_GUARDS {
                 self.guards_at(tally).is_measured = true;
             }
+            let is_switch = total * LEAST_SHARE_FOR_CASES >= self.round_length
+                && (LEAST_SHARE as usize..=MOST_CASES).contains(&tally.found.len())
+                && tally.found.iter().all(|&(_, count)| 2 * count < total)
+                && tally.found.iter().all(|&(next, _)| !self.shapes.has_nodes(next));
+            let most_arms = if is_switch { MOST_CASES } else { MOST_ARMS };
             let route = &tally.call.route;
             let is_worthwhile = |&&(next, count): &&(shapes::Id, u64)| {
                 let laps = route.iter().chain([&tally.shape]).filter(|&&earlier| earlier == next);
                 count > least_count
-                    && count * LEAST_SHARE >= total
+                    && (is_switch || count * LEAST_SHARE >= total)
                     && route.len() < MOST_DEPTH
                     && laps.count() < MOST_LAPS
                     && self.can_guard(next)
             };
-            wanted.extend(
-                tally.found.iter().filter(is_worthwhile).map(|&(next, count)| (count, next, tally)),
-            );
+            let worthwhile = tally.found.iter().filter(is_worthwhile);
+            wanted.extend(worthwhile.map(|&(next, count)| (count, next, tally, most_arms)));
         }
         wanted.sort_by_key(|&(count, ..)| std::cmp::Reverse(count));
-        for (_, next, tally) in wanted {
+        for (_, next, tally, most_arms) in wanted {
             let has_room = self.guard_count < MOST_GUARDS;
             let guards = self.guards_at(tally);
             if !has_room {
                 guards.is_measured = false;
-            } else if guards.arms.len() < MOST_ARMS {
+            } else if guards.arms.len() < most_arms {
                 guards.arms.push((next, Guards::default()));
                 self.guard_count += 1;
                 self.segments[tally.shape as usize].0 = None;
