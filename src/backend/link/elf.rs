@@ -20,6 +20,10 @@ const SECTIONS: [(&str, u32, u32); 4] = [
     (".bss", elf::SHT_NOBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
 ];
 
+/// The segments in the file. UPX needs the first to hold the headers, and its older versions need that
+/// one to be executable.
+const ORDER: [usize; 3] = [CODE, CONSTANTS, DATA];
+
 pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
     let functions = if keeps_symbols { image.functions() } else { Vec::new() };
     let Image { sizes, alignments, .. } = *image;
@@ -28,10 +32,10 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
     writer.reserve_file_header();
     writer.reserve_program_headers(4);
     let (mut offsets, mut starts) = ([0; 4], [0; 4]);
-    for segment in [CONSTANTS, CODE, DATA] {
+    for (place, segment) in (0..).zip(ORDER) {
         offsets[segment] =
             writer.reserve(sizes[segment] as usize, alignments[segment] as usize) as u64;
-        starts[segment] = BASE + segment as u64 * PAGE + offsets[segment];
+        starts[segment] = BASE + place * PAGE + offsets[segment];
     }
     starts[ZEROS] = (starts[DATA] + sizes[DATA]).next_multiple_of(alignments[ZEROS]);
     offsets[ZEROS] = offsets[DATA] + sizes[DATA];
@@ -78,15 +82,14 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
         p_align: PAGE,
     };
     let end = |segment: usize| starts[segment] + sizes[segment];
-    // The first segment starts with the headers, as tools such as UPX expect.
-    let size = offsets[CONSTANTS] + sizes[CONSTANTS];
+    let size = offsets[CODE] + sizes[CODE];
     let first = ProgramHeader {
         p_offset: 0,
         p_vaddr: BASE,
         p_paddr: BASE,
         p_filesz: size,
         p_memsz: size,
-        ..load(CONSTANTS, elf::PF_R, end(CONSTANTS))
+        ..load(CODE, elf::PF_R | elf::PF_X, end(CODE))
     };
     let data = load(DATA, elf::PF_R | elf::PF_W, end(ZEROS));
     // Without this, Linux may make all memory executable.
@@ -101,12 +104,12 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
         ..data
     };
     writer.write_align_program_headers();
-    for header in [first, load(CODE, elf::PF_R | elf::PF_X, end(CODE)), data, stack] {
+    for header in [first, load(CONSTANTS, elf::PF_R, end(CONSTANTS)), data, stack] {
         writer.write_program_header(&header);
     }
-    for (bytes, offset) in contents.segments.iter().zip(offsets) {
-        writer.pad_until(offset as usize);
-        writer.write(bytes);
+    for segment in ORDER {
+        writer.pad_until(offsets[segment] as usize);
+        writer.write(&contents.segments[segment]);
     }
 
     // Linux does not read the rest, but `objdump`, `perf` and `gdb` do.
