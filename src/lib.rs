@@ -1,27 +1,55 @@
-//! An ahead-of-time compiler for Clockwise, Bueue, Clue, Clementine and Underload.
+//! An ahead-of-time compiler for five esoteric languages: Clockwise, Bueue, Clue, Clementine and
+//! Underload. Everything starts from a [`Program`]:
 //!
-//! Data flows one way:
+//! ```
+//! use esolc::{CompileOptions, Language, Program, RunOptions};
 //!
-//! ```text
-//! source -> parse, optimise, lower -> Cranelift object -> link with runtime -> executable
+//! let program = Program::parse(Language::Underload, "(Hello)S")?;
+//! assert_eq!(program.run(&RunOptions::new())?.output(), b"Hello");
+//! let executable: Vec<u8> = program.compile(&CompileOptions::new())?;
+//! # Ok::<(), esolc::Diagnostic>(())
 //! ```
 //!
-//! The command line is the product's interface, and the only thing that this library exports.
+//! | To | Call |
+//! |---|---|
+//! | Get errors and warnings | [`Program::parse`], [`Program::check`] |
+//! | Run within limits | [`Program::run`] |
+//! | Step, and read the state | [`Program::start`] |
+//! | Make an executable or a listing | [`Program::compile`] |
+//! | Find Clue's state at any cycle | [`Program::clue_state`] |
+//! | Translate, or write a program | [`Program::translate`], [`Language::generate`] |
+//! | Draw | [`Program::render_svg`], [`Program::render_png`] |
+//!
+//! The library is a guest in your process. It never exits, prints, reads a clock or the environment,
+//! starts a thread, installs a handler, or keeps anything between calls. Bad input and limits are
+//! returned values. The one exception to all that is linking through `cc`, which
+//! [`Program::compile`] describes.
+//!
+//! # Features
+//!
+//! The default feature, `cli`, adds the `esolc` command and `run_command_line`, which does own the
+//! process. Without it the crate has fewer dependencies, and builds for `wasm32-unknown-unknown`.
 
 #![deny(unsafe_code)]
-#![warn(clippy::undocumented_unsafe_blocks)]
+#![warn(clippy::undocumented_unsafe_blocks, missing_docs, missing_debug_implementations)]
+// The lower layers also serve traces and terminals, which only the command line asks for.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 extern crate alloc;
 
+mod api;
 mod backend;
+#[cfg(feature = "cli")]
 mod cli;
 mod diagnostic;
 mod driver;
+#[cfg(feature = "cli")]
 mod host;
 mod languages;
 mod source;
 #[cfg(any(test, fuzzing))]
 mod testing;
+#[cfg(feature = "cli")]
 mod tools;
 
 // These three are compiled into the runtime too, and only the runtime calls some of their items.
@@ -38,13 +66,21 @@ mod numbers;
 #[path = "../runtime/rope/policy.rs"]
 mod rope_policy;
 
+// The manual's examples are tested too.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
+pub use api::*;
 /// For the `esolc` binary, and no part of the interface.
 #[doc(hidden)]
+#[cfg(feature = "cli")]
 pub use host::memory::Allocator;
 #[cfg(fuzzing)]
 pub use testing::fuzzing;
 
 /// Runs `esolc` with the process's arguments and streams, and returns its exit code.
+#[cfg(feature = "cli")]
 pub fn run_command_line() -> std::process::ExitCode {
     cli::main()
 }

@@ -42,7 +42,7 @@ impl Table {
 
     /// The first slot for this hash that is free, or holds a node that is `wanted`.
     fn probe(&self, hash: u32, wanted: impl Fn(Id) -> bool) -> usize {
-        let mut index = (hash as usize * self.slots.len()) >> 32;
+        let mut index = ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize;
         while let Slot { hash: other, id: id @ 1.. } = self.slots[index]
             && !(other == hash && wanted(id))
         {

@@ -88,29 +88,42 @@ impl Engine {
         limit: Option<&Natural>,
         mut after_sweep: impl FnMut(&mut Self),
     ) -> Result<(), Full> {
-        while !self.has_halted()
-            && limit.is_none_or(|limit| natural::compare(&self.cycle, limit).is_lt())
-        {
-            if self.store.len() >= self.collect_at {
-                self.collect();
-            }
-            if let Err(full) = self.sweep(limit) {
-                let before = self.store.len();
-                self.collect();
-                // Going on with next to nothing freed would mean a collection for every sweep.
-                if self.store.len() > before - before / 8 {
-                    return Err(full);
-                }
-                self.sweep(limit)?;
-            }
-            match (self.period(), limit) {
-                (Some(_), None) => break,
-                (Some(period), Some(limit)) => self.skip_periods(period, limit),
-                (None, _) => {}
-            }
+        while self.is_before(limit) && self.advance(limit)? {
             after_sweep(self);
         }
         Ok(())
+    }
+
+    /// Whether there is more to run before the start of cycle `limit`.
+    pub fn is_before(&self, limit: Option<&Natural>) -> bool {
+        !self.has_halted() && limit.is_none_or(|limit| natural::compare(&self.cycle, limit).is_lt())
+    }
+
+    /// Makes one sweep of a run that `is_before` its limit. Returns false if the run is found to
+    /// repeat, and there is no limit to skip to.
+    pub fn advance(&mut self, limit: Option<&Natural>) -> Result<bool, Full> {
+        if self.store.len() >= self.collect_at {
+            self.collect();
+        }
+        if let Err(full) = self.sweep(limit) {
+            let before = self.store.len();
+            self.collect();
+            // Going on with next to nothing freed would mean a collection for every sweep.
+            if self.store.len() > before - before / 8 {
+                return Err(full);
+            }
+            self.sweep(limit)?;
+        }
+        match (self.period(), limit) {
+            (Some(_), None) => return Ok(false),
+            (Some(period), Some(limit)) => self.skip_periods(period, limit),
+            (None, _) => {}
+        }
+        Ok(true)
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.store.len()
     }
 
     /// The cycles since the run was last in this state, if it has been, by Brent's method. Equal ids

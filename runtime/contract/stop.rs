@@ -53,6 +53,17 @@ pub enum Stop {
 }
 
 impl Stop {
+    /// Where in the source a fault is, unless it has no place there.
+    pub fn place(self) -> Option<Position> {
+        match self {
+            Self::LeftGrid { at, .. }
+            | Self::NoInput { at }
+            | Self::Underflow { at, .. }
+            | Self::UnknownCommand { at, .. } => Some(at).filter(|at| at.line > 0),
+            _ => None,
+        }
+    }
+
     pub fn exit_code(self) -> u8 {
         match self {
             Self::OutputLimit(_)

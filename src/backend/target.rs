@@ -12,7 +12,6 @@ use target_lexicon::{
 use super::internal_error;
 use super::platform::{Linking, PLATFORMS, Platform};
 use crate::diagnostic::Diagnostic;
-use crate::host;
 
 /// From `build.rs`: a Rust target, whether the runtime is the one over libc, and its object.
 static RUNTIMES: &[(&str, bool, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
@@ -98,19 +97,23 @@ impl Target {
     }
 
     /// The machine that esolc is running on.
-    pub(crate) fn host() -> Result<Self, Diagnostic> {
+    pub(crate) fn native() -> Result<Self, Diagnostic> {
         let own = Self::of_triple(Triple::host()).ok_or_else(|| {
             Diagnostic::error(format!("esolc cannot compile for this machine, {}", Triple::host()))
                 .help(
                     "`esolc run --interpret` works here, and so does --target for another machine",
                 )
         })?;
-        let alternative = match own.linking() {
-            Some(Linking::Pe) => Self::named("windows"),
-            _ if host::prefers_libc() => Self::named(&format!("{}-linux-libc", own.name())),
-            _ => None,
-        };
-        Ok(alternative.unwrap_or(own))
+        let is_windows = own.linking() == Some(Linking::Pe);
+        Ok(Self::named("windows").filter(|_| is_windows).unwrap_or(own))
+    }
+
+    /// The same, but over libc if the user's environment asks for that.
+    #[cfg(feature = "cli")]
+    pub(crate) fn host() -> Result<Self, Diagnostic> {
+        let own = Self::native()?;
+        let over_libc = Self::named(&format!("{}-linux-libc", own.name()));
+        Ok(over_libc.filter(|_| crate::host::prefers_libc()).unwrap_or(own))
     }
 
     pub(crate) fn name(&self) -> String {
@@ -161,9 +164,7 @@ impl Target {
     }
 
     /// No CPU features are detected or turned on, so the code runs on any CPU of its architecture.
-    pub(super) fn isa(&self, optimise: bool) -> Result<OwnedTargetIsa, Diagnostic> {
-        let verify =
-            cfg!(any(test, debug_assertions)) || std::env::var_os("ESOLC_VERIFY").is_some();
+    pub(super) fn isa(&self, optimise: bool, verify: bool) -> Result<OwnedTargetIsa, Diagnostic> {
         let mut flags = settings::builder();
         for (name, value) in [
             ("opt_level", if optimise { "speed" } else { "none" }),

@@ -15,16 +15,14 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget,
 };
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use rayon::prelude::*;
 
 use super::debug::LineTable;
 use super::emitter::{Detail, Emitter, References, Scalar, Symbol};
 use super::listing::Listing;
 use super::symbols::{Data, Function, Import, signature};
-use super::{Target, internal_error};
+use super::{Role, Target, internal_error};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
-use crate::host;
 
 /// How many functions are compiled before their results are handed to the module.
 const BATCH: usize = 1024;
@@ -50,6 +48,7 @@ struct Compiled {
 #[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
     pub(crate) target: &'a Target,
+    pub(crate) role: Role,
     pub(crate) optimise: bool,
     /// Whether the executable is one that takes the place of `esolc run`.
     pub(crate) takes_over: bool,
@@ -58,6 +57,7 @@ pub(crate) struct Settings<'a> {
 }
 
 pub(crate) struct Unit {
+    role: Role,
     takes_over: bool,
     lines: Option<LineTable>,
     isa: OwnedTargetIsa,
@@ -69,13 +69,13 @@ pub(crate) struct Unit {
 
 impl Unit {
     pub(crate) fn new(settings: Settings, listing: Option<Listing>) -> Result<Self, Diagnostic> {
-        let Settings { target, optimise, takes_over, debug_source } = settings;
+        let Settings { target, role, optimise, takes_over, debug_source } = settings;
         let lines = debug_source.map(LineTable::new);
-        let isa = target.isa(optimise)?;
+        let isa = target.isa(optimise, role.verifies())?;
         let builder =
             ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
         let module = ObjectModule::new(builder.map_err(internal_error)?);
-        Ok(Self { takes_over, lines, isa, module, listing, text: String::new(), bytes: 0 })
+        Ok(Self { role, takes_over, lines, isa, module, listing, text: String::new(), bytes: 0 })
     }
 
     pub(crate) fn declare(
@@ -142,12 +142,7 @@ impl Unit {
                 let references = emitter.finish();
                 compile(context, function, references, isa, listing)
             };
-            let compiled: Vec<_> = match batch.len() {
-                1 => vec![compile_one(&mut contexts(), 0)],
-                count => host::in_parallel(|| {
-                    (0..count).into_par_iter().map_init(contexts, compile_one).collect()
-                }),
-            };
+            let compiled = self.role.map(batch.len(), contexts, compile_one);
             for (&function, compiled) in batch.iter().zip(compiled) {
                 self.add(function, compiled?)?;
             }

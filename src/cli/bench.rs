@@ -8,7 +8,7 @@ use serde_json::json;
 use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::Outcome;
 use super::run_options::RunOptions;
-use crate::backend::Target;
+use crate::backend::{Role, Target};
 use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
@@ -69,20 +69,21 @@ impl Arguments {
         };
         let start = Instant::now();
         let program = loaded.parse()?;
-        let pushed = self.options.pushes.for_program(&*program)?;
+        let pushed = self.options.pushes.for_program(program.parsed())?;
         let options = Options { pushed: &pushed, ..options };
-        let mut plan = loaded.plan(&*program, level)?;
-        let executable = compile(&plan, level.settings(&Target::host()?), Emit::Exe)?;
+        let mut plan = loaded.plan(&program, level)?;
+        let executable =
+            compile(&plan, level.settings(&Target::host()?, Role::Command), Emit::Exe)?;
         let build_time = start.elapsed();
 
         if level != Level::Evaluated {
-            plan = loaded.plan(&*program, Level::Evaluated)?;
+            plan = loaded.plan(&program, Level::Evaluated)?;
         }
         let total_output = matches!(&plan.then, Then::Repeat(block) if block.is_empty())
             .then_some(plan.printed.len() as u64);
         let counts_cycles = loaded.language.counts_cycles;
         let (bound, reads_input) = bench::find_bound(
-            &mut *program.interpreter(&options),
+            &mut *program.parsed().interpreter(&options),
             &options,
             &input,
             counts_cycles,

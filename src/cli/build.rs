@@ -5,10 +5,9 @@ use clap::{Args, ValueHint};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{Outcome, warn};
 use super::targets::TargetParser;
-use crate::backend::{Settings, Target};
-use crate::driver::budget::Budget;
-use crate::driver::compile::{Emit, compile};
-use crate::driver::language::{Level, Then};
+use crate::api::CompileOptions;
+use crate::backend::{Role, Target};
+use crate::driver::compile::Emit;
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
@@ -58,25 +57,15 @@ impl Arguments {
             self.output.unwrap_or_else(|| default_output(&loaded.origin, self.emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
         let program = loaded.parse()?;
-        let level = self.optimisation.level;
-        let mut budget = Budget::default();
-        budget.keeps_places = self.debug;
-        let plan_at = |level| {
-            program.plan_with(level, &budget.clone()).map_err(|error| loaded.failure(&error))
-        };
-        let mut plan = plan_at(level)?;
-        warn(&plan.proof, &loaded.source);
-        if self.unreachable {
-            warn(&program.unreachable(), &loaded.source);
-        }
-        // A program that was run to its end at compile time would leave no line to stop on.
-        if self.debug && !matches!(plan.then, Then::Run(_)) {
-            plan = plan_at(Level::Optimised)?;
-        }
-        let debug_source =
-            self.debug.then(|| loaded.origin.path().unwrap_or(loaded.source.name().as_ref()));
-        let product =
-            compile(&plan, Settings { debug_source, ..level.settings(&target) }, self.emit)?;
+        let (level, emit, debug) = (self.optimisation.level, self.emit, self.debug);
+        let options = CompileOptions { target: Some(target), level, emit, debug };
+        let source_path = loaded.origin.path().unwrap_or(loaded.source.name().as_ref());
+        let product = program.compile_as(Role::Command, &options, source_path, |proof| {
+            warn(proof);
+            if self.unreachable {
+                warn(program.unreachable());
+            }
+        })?;
         Ok(destination.write(if self.emit == Emit::Exe { EXECUTABLE } else { PLAIN }, &product)?)
     }
 }

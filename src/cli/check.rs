@@ -2,17 +2,19 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use serde_json::json;
 
 use super::program_arguments::{LanguageChoice, Loaded};
-use super::report::{Failure, Outcome, warn};
-use crate::driver::language::Level;
-use crate::host::Origin;
+use super::report::{Failure, Outcome, say};
+use crate::api::{Diagnostic, Severity};
+use crate::host::{Origin, output_file};
 use crate::source::SourceOptions;
 
 /// Report errors and warnings, without building
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc check *.cw
+  esolc check --json hello.cw
   esolc check --unreachable --lang bueue -e 27")]
 pub(super) struct Arguments {
     /// The programs, or - for standard input
@@ -23,6 +25,9 @@ pub(super) struct Arguments {
     text: Option<OsString>,
     #[command(flatten)]
     language: LanguageChoice,
+    /// Print each finding as a line of JSON on standard output, for editors
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     options: SourceOptions,
     /// Also warn of cells and sub-programs that can never run
@@ -33,19 +38,43 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
-        let origins = self.files.iter().map(|path| Origin::from_path(path)).chain(text);
-        let exit_codes = origins.filter_map(|origin| self.check(origin).err()).map(Failure::report);
+        let mut exit_codes = Vec::new();
+        for origin in self.files.iter().map(|path| Origin::from_path(path)).chain(text) {
+            let name = origin.name();
+            for finding in self.check(origin).unwrap_or_else(|error| vec![error]) {
+                let is_error = finding.severity() == Severity::Error;
+                match self.json {
+                    true => output_file::print(format!("{}\n", as_json(&name, &finding)))?,
+                    false => say(&(finding.render_ansi() + if is_error { "" } else { "\n" })),
+                }
+                exit_codes.extend(is_error.then(|| finding.exit_code()));
+            }
+        }
         // A file that is wrong counts for more than one whose language is unknown.
-        exit_codes.min().map_or(Ok(()), |exit_code| Err(Failure::already_reported(exit_code)))
+        exit_codes.into_iter().min().map_or(Ok(()), |code| Err(Failure::already_reported(code)))
     }
 
-    fn check(&self, origin: Origin) -> Outcome {
-        let loaded = Loaded::new(origin, self.language.chosen, self.options)?;
-        let program = loaded.parse()?;
-        warn(&loaded.plan(&*program, Level::Evaluated)?.proof, &loaded.source);
-        if self.unreachable {
-            warn(&program.unreachable(), &loaded.source);
+    fn check(&self, origin: Origin) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let loaded = Loaded::new(origin, self.language.chosen, self.options);
+        let program = loaded.map_err(Diagnostic::new)?.parse_quietly()?;
+        let mut findings = program.check();
+        if self.unreachable && findings.iter().all(|own| own.severity() == Severity::Warning) {
+            findings.extend(program.unreachable());
         }
-        Ok(())
+        Ok(findings)
     }
+}
+
+fn as_json(file: &str, finding: &Diagnostic) -> serde_json::Value {
+    let (start, end) = finding.range().map(|range| (range.start, range.end)).unzip();
+    json!({
+        "file": file,
+        "severity": finding.severity().to_string(),
+        "message": finding.message(),
+        "line": start.map(|at| at.line()),
+        "column": start.map(|at| at.column()),
+        "end_line": end.map(|at| at.line()),
+        "end_column": end.map(|at| at.column()),
+        "notes": finding.notes().collect::<Vec<_>>(),
+    })
 }

@@ -2,10 +2,9 @@ use clap::Args;
 
 use super::program_arguments::language_parser;
 use super::report::{Outcome, say};
-use crate::diagnostic::Diagnostic;
+use crate::api;
 use crate::driver::language::Language;
 use crate::host::output_file;
-use crate::languages::LANGUAGES;
 
 /// Write a program that prints a text
 #[derive(Args)]
@@ -23,17 +22,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let generate = self.language.generate.ok_or_else(|| {
-            let able: Vec<_> = LANGUAGES
-                .iter()
-                .filter(|language| language.generate.is_some())
-                .map(|language| language.name)
-                .collect();
-            Diagnostic::usage(format!("{} has no command that prints text", self.language.name))
-                .help(format!("these do: {}", able.join(", ")))
-        })?;
-        let generated = generate(&self.text)?;
-        generated.caveat.inspect(|caveat| say(&format!("note: {caveat}")));
-        Ok(output_file::print(generated.program)?)
+        let generated = api::Language::defined_by(self.language).generate(&self.text)?;
+        generated.caveat().inspect(|caveat| say(&format!("note: {caveat}")));
+        Ok(output_file::print(generated.text())?)
     }
 }

@@ -4,10 +4,10 @@ use clap::{Args, ValueHint};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::program_arguments::{LanguageChoice, LevelChoice, Loaded};
+use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, language_of};
 use super::report::{Failure, Outcome, say};
 use super::targets::TargetParser;
-use crate::backend::Target;
+use crate::backend::{Role, Target};
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
 use crate::host::output_file::{Destination, PLAIN};
@@ -84,7 +84,7 @@ impl Arguments {
     /// The warnings are returned, so that they can be shown in the order of the programs.
     fn build(&self, origin: &Origin) -> Outcome<(Demo, Vec<String>)> {
         // A bundle mixes languages, so here --lang is only for files whose extension gives none.
-        let language = languages::of(
+        let language = language_of(
             origin,
             origin.path().and_then(languages::of_file).or(self.language.chosen),
         )?;
@@ -92,23 +92,22 @@ impl Arguments {
         let loaded = Loaded {
             origin: origin.clone(),
             language,
-            source: language.source(origin.name(), &source_bytes, self.options)?,
+            source: language.source(origin.name(), &source_bytes, self.options)?.into(),
         };
-        let program = (language.parse)(&loaded.source).map_err(|error| loaded.failure(&error))?;
-        let warnings =
-            program.slips().iter().map(|slip| slip.render(Some(&loaded.source))).collect();
+        let program = loaded.parse_quietly()?;
+        let warnings = program.slips().iter().map(|slip| slip.render_ansi()).collect();
         let level = self.optimisation.level;
-        let plan = loaded.plan(&*program, level)?;
-        let build = |target| compile(&plan, level.settings(target), Emit::Exe);
+        let plan = loaded.plan(&program, level)?;
+        let build = |target| compile(&plan, level.settings(target, Role::Command), Emit::Exe);
         let executables = self.targets.iter().map(build).collect::<Result<_, _>>();
-        let dry_run = DryRun::of(language, &*program, &plan);
+        let dry_run = DryRun::of(language, program.parsed(), &plan);
         let demo = Demo {
             path: origin.path().unwrap_or("program".as_ref()).to_owned(),
             language,
             source: source_bytes,
             executables: executables.map_err(|error| error.about(&origin.name()))?,
             text: loaded.source.text().to_owned(),
-            exhibit: Exhibit::of(language, &loaded.source, &*program, &dry_run),
+            exhibit: Exhibit::of(language, &loaded.source, program.parsed(), &dry_run),
             dry_run,
             warning: plan.proof.map(|proof| proof.message),
         };

@@ -1,14 +1,16 @@
 //! The arguments that name a program and its language, and loading what they name.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::report::{Failure, Outcome, warn};
+use crate::api;
 use crate::diagnostic::Diagnostic;
-use crate::driver::language::{Language, Level, Plan, Program};
+use crate::driver::language::{Language, Level, Plan};
 use crate::host::Origin;
 use crate::languages::{self, LANGUAGES};
 use crate::source::{Source, SourceOptions};
@@ -18,6 +20,27 @@ pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static Langua
         |language: &&Language| PossibleValue::new(language.name).aliases(language.extensions);
     PossibleValuesParser::new(LANGUAGES.iter().map(names))
         .try_map(|name| languages::named(&name).ok_or("unknown language"))
+}
+
+/// The language that the user chose, or else the one that the extension gives.
+pub(super) fn language_of(
+    origin: &Origin,
+    chosen: Option<&'static Language>,
+) -> Result<&'static Language, Diagnostic> {
+    if let Some(language) = chosen.or_else(|| languages::of_file(origin.path()?)) {
+        return Ok(language);
+    }
+    // That the file is missing, or is a folder, is the more useful thing to say.
+    origin.open()?;
+    let reason = match origin.path().and_then(Path::extension) {
+        Some(extension) => format!("the extension .{} is unknown", extension.display()),
+        None => "it has no extension".to_owned(),
+    };
+    let known = LANGUAGES
+        .iter()
+        .map(|language| format!("{} (.{})", language.name, language.extensions.join(" .")));
+    Err(Diagnostic::usage(format!("cannot tell the language of {}: {reason}", origin.name()))
+        .help(format!("choose one with --lang: {}", known.collect::<Vec<_>>().join(", "))))
 }
 
 #[derive(Args)]
@@ -80,7 +103,7 @@ impl ProgramArguments {
 pub(super) struct Loaded {
     pub(super) origin: Origin,
     pub(super) language: &'static Language,
-    pub(super) source: Source,
+    pub(super) source: Arc<Source>,
 }
 
 impl Loaded {
@@ -88,21 +111,23 @@ impl Loaded {
         origin: Origin,
         chosen: Option<&'static Language>,
         options: SourceOptions,
-    ) -> Outcome<Self> {
-        let language = languages::of(&origin, chosen)?;
-        let source = language.source(origin.name(), &origin.read()?, options)?;
+    ) -> Result<Self, Diagnostic> {
+        let language = language_of(&origin, chosen)?;
+        let source = Arc::new(language.source(origin.name(), &origin.read()?, options)?);
         Ok(Self { origin, language, source })
     }
 
-    /// Parses the program, and warns of any slips in it.
-    pub(super) fn parse(&self) -> Outcome<Box<dyn Program + '_>> {
-        let program = (self.language.parse)(&self.source).map_err(|error| self.failure(&error))?;
-        warn(&program.slips(), &self.source);
-        Ok(program)
+    pub(super) fn parse_quietly(&self) -> Result<api::Program, api::Diagnostic> {
+        api::Program::of_source(api::Language::defined_by(self.language), &self.source)
     }
 
-    pub(super) fn plan<'a>(&self, program: &'a dyn Program, level: Level) -> Outcome<Plan<'a>> {
-        program.plan(level).map_err(|error| self.failure(&error))
+    /// Parses the program, and warns of any slips in it.
+    pub(super) fn parse(&self) -> Outcome<api::Program> {
+        Ok(self.parse_quietly().inspect(|program| warn(program.slips()))?)
+    }
+
+    pub(super) fn plan<'a>(&self, program: &'a api::Program, level: Level) -> Outcome<Plan<'a>> {
+        program.parsed().plan(level).map_err(|error| self.failure(&error))
     }
 
     pub(super) fn failure(&self, error: &Diagnostic) -> Failure {

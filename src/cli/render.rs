@@ -100,8 +100,7 @@ impl Arguments {
         if self.cycles.is_some() || self.scale.is_some() {
             return Err(Diagnostic::usage("--cycles and --scale are only for Clue").into());
         }
-        loaded.parse()?;
-        Ok(destination.write(PLAIN, clockwise::svg::draw(&loaded.source)?.as_bytes())?)
+        Ok(destination.write(PLAIN, loaded.parse()?.render_svg()?.as_bytes())?)
     }
 
     fn draw_rows(&self, rows: Rows, destination: &Destination) -> Outcome {

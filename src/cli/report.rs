@@ -1,5 +1,6 @@
 //! Messages on standard error, in colour only on a terminal.
 
+use crate::api;
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::Interrupt;
 use crate::host::streams::Stream;
@@ -37,6 +38,12 @@ impl From<Diagnostic> for Failure {
     }
 }
 
+impl From<api::Diagnostic> for Failure {
+    fn from(error: api::Diagnostic) -> Self {
+        Self { text: error.render_ansi(), exit_code: error.exit_code() }
+    }
+}
+
 /// In the words of an executable.
 impl From<Interrupt> for Failure {
     fn from(interrupt: Interrupt) -> Self {
@@ -58,6 +65,6 @@ pub(super) fn say(text: &str) {
     let _ = Stream::Errors.send(Stream::Errors.styled(&format!("{text}\n")).as_bytes());
 }
 
-pub(super) fn warn<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>, source: &Source) {
-    warnings.into_iter().for_each(|warning| say(&(warning.render(Some(source)) + "\n")));
+pub(super) fn warn(warnings: impl IntoIterator<Item = api::Diagnostic>) {
+    warnings.into_iter().for_each(|warning| say(&(warning.render_ansi() + "\n")));
 }

@@ -5,12 +5,12 @@ use clap::Args;
 use super::program_arguments::{LevelChoice, Loaded, ProgramArguments};
 use super::report::{Failure, Outcome, say, warn};
 use super::run_options::RunOptions;
-use crate::backend::{self, Settings, Target};
+use crate::api;
+use crate::backend::{self, Role, Settings, Target};
 use crate::contract::options::Options;
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::console::{self, Console, Input};
-use crate::driver::language::Program;
 use crate::host::{self, streams::Channel};
 
 /// Compile and run a program, leaving no file
@@ -37,16 +37,16 @@ impl Arguments {
         let loaded = self.program.load()?;
         let options = self.options.for_language(loaded.language)?;
         let program = loaded.parse()?;
-        let pushed = self.options.pushes.for_program(&*program)?;
+        let pushed = self.options.pushes.for_program(program.parsed())?;
         let options = Options { pushed: &pushed, ..options };
         if !self.interpret {
-            match self.run_compiled(&loaded, &*program)? {
+            match self.run_compiled(&loaded, &program)? {
                 Ok(0) => return Ok(()),
                 Ok(exit_code) => return Err(Failure::already_reported(exit_code)),
                 Err(obstacle) => say(&format!("note: using the interpreter: {}", obstacle.message)),
             }
         }
-        let mut machine = program.interpreter(&options);
+        let mut machine = program.parsed().interpreter(&options);
         let ending =
             console::run(&mut *machine, &mut Console::new(&options, Input::new(Channel(None))));
         let note = machine.halt_note();
@@ -61,7 +61,7 @@ impl Arguments {
     fn run_compiled(
         &self,
         loaded: &Loaded,
-        program: &dyn Program,
+        program: &api::Program,
     ) -> Outcome<Result<u8, Diagnostic>> {
         let target = match Target::host().and_then(|target| target.runtime().map(|_| target)) {
             Ok(target) => target,
@@ -72,11 +72,11 @@ impl Arguments {
         // A person wants to know why nothing more appears; a script wants the program's own
         // messages. A proof takes no account of pushed quotes.
         if io::stderr().is_terminal() && self.options.pushes.words().next().is_none() {
-            warn(&plan.proof, &loaded.source);
+            warn(plan.proof.clone().map(|proof| api::Diagnostic::in_source(proof, &loaded.source)));
         }
-        let object =
-            compile(&plan, Settings { takes_over: true, ..level.settings(&target) }, Emit::Obj)?;
-        Ok(backend::link(&object, level.settings(&target)).and_then(|executable| {
+        let settings = level.settings(&target, Role::Command);
+        let object = compile(&plan, Settings { takes_over: true, ..settings }, Emit::Obj)?;
+        Ok(backend::link(&object, settings).and_then(|executable| {
             host::hand_over(&executable, &self.options.words())
                 .map_err(|error| Diagnostic::error(format!("cannot start the executable: {error}")))
         }))

@@ -4,7 +4,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Args, Command};
 
 use super::report::Outcome;
-use crate::backend::{Linking, Target, cc_command};
+use crate::backend::{Linking, Role, Target, cc_command};
 use crate::host::output_file;
 
 /// List the machines that executables can be built for
@@ -21,16 +21,19 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let host = Target::host().ok();
         let line = |target: Target| {
-            let status = match (target.runtime(), target.linking(), cc_command(&target)) {
-                (Err(_), ..) => {
-                    format!("to enable: {}", target.enabling_command().unwrap_or_default())
-                }
-                (_, Some(Linking::Cc), Some(words)) => {
-                    format!("ready, and links with {}", words[0])
-                }
-                (_, Some(Linking::Cc), None) => "needs a C compiler for it, named by CC".to_owned(),
-                _ => "ready".to_owned(),
-            };
+            let status =
+                match (target.runtime(), target.linking(), cc_command(&target, Role::Command)) {
+                    (Err(_), ..) => {
+                        format!("to enable: {}", target.enabling_command().unwrap_or_default())
+                    }
+                    (_, Some(Linking::Cc), Some(words)) => {
+                        format!("ready, and links with {}", words[0])
+                    }
+                    (_, Some(Linking::Cc), None) => {
+                        "needs a C compiler for it, named by CC".to_owned()
+                    }
+                    _ => "ready".to_owned(),
+                };
             let default = if Some(&target) == host.as_ref() { " (the default)" } else { "" };
             format!("{:23} {:33} {status}{default}\n", target.name(), target.description())
         };

@@ -60,8 +60,8 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
-        let pushed = self.pushes.for_program(&*program)?;
-        let mut machine = program.tracer(&Options { pushed: &pushed, ..Options::DEFAULT });
+        let pushed = self.pushes.for_program(program.parsed())?;
+        let mut machine = program.parsed().tracer(&Options { pushed: &pushed, ..Options::DEFAULT });
         if self.watch && !io::stdout().is_terminal() {
             let error = Diagnostic::usage("--watch needs a terminal on standard output");
             return Err(error.help("without it, a trace is lines of text").into());

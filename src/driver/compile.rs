@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::backend::{self, Import, Listing, Settings, Target, Unit};
+use crate::backend::{self, Import, Listing, Role, Settings, Target, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::{Level, Plan, Then};
 
@@ -10,7 +10,8 @@ const START_ENDLESS: Import = Import::new("esolc_start_endless", 0);
 const REPEAT: Import = Import::new("esolc_repeat", 1);
 const FAULT: Import = Import::new("esolc_fault", 1);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Emit {
     /// A standalone executable
     Exe,
@@ -27,8 +28,9 @@ pub(crate) enum Emit {
 }
 
 impl Level {
-    pub(crate) fn settings(self, target: &Target) -> Settings<'_> {
-        Settings { target, optimise: self > Self::Direct, takes_over: false, debug_source: None }
+    pub(crate) fn settings(self, target: &Target, role: Role) -> Settings<'_> {
+        let optimise = self > Self::Direct;
+        Settings { target, role, optimise, takes_over: false, debug_source: None }
     }
 }
 

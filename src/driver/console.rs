@@ -1,6 +1,6 @@
 //! Standard input and output for an interpreter, with the promises that executables keep.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -15,6 +15,15 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(FLUSH_INTERVAL_MS);
 
 /// Whether all output is sent, and the run is waiting for input.
 static IS_READING: AtomicBool = AtomicBool::new(false);
+
+impl Interrupt {
+    pub(crate) fn io(action: &str, error: &io::Error) -> Self {
+        if streams::is_reader_gone(error) {
+            return Self::Refused;
+        }
+        Self::Failure { message: format!("cannot {action}: {error}"), exit_code: FAULT_EXIT_CODE }
+    }
+}
 
 /// A program's input, read only as far as the program asks, and kept.
 pub(crate) struct Input {

@@ -71,21 +71,22 @@ impl Generated {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Level {
     /// Direct lowering
-    #[value(name = "0")]
+    #[cfg_attr(feature = "cli", value(name = "0"))]
     Direct,
     /// Every optimisation that does not run the program at compile time
-    #[value(name = "1")]
+    #[cfg_attr(feature = "cli", value(name = "1"))]
     Optimised,
     /// Also runs the program at compile time, within a fixed budget
-    #[value(name = "2")]
+    #[cfg_attr(feature = "cli", value(name = "2"))]
     Evaluated,
 }
 
 /// A valid program.
-pub(crate) trait Program {
+pub(crate) trait Program: Send + Sync {
     /// Warnings about likely slips in the text.
     fn slips(&self) -> Vec<Diagnostic> {
         Vec::new()

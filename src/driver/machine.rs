@@ -1,12 +1,9 @@
 //! The interface of the reference interpreters.
 
-use std::io;
-
 use serde_json::Value;
 
 use super::trace_log::TraceLog;
-use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
-use crate::host::streams::is_reader_gone;
+use crate::contract::stop::Stop;
 
 /// Why a step did not finish.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,15 +23,6 @@ impl From<Stop> for Interrupt {
     }
 }
 
-impl Interrupt {
-    pub(crate) fn io(action: &str, error: &io::Error) -> Self {
-        if is_reader_gone(error) {
-            return Self::Refused;
-        }
-        Self::Failure { message: format!("cannot {action}: {error}"), exit_code: FAULT_EXIT_CODE }
-    }
-}
-
 /// The world outside a machine.
 pub(crate) trait Io {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt>;
@@ -48,6 +36,8 @@ pub(crate) trait Io {
 /// Named parts of a machine's state.
 pub(crate) type Fields = Vec<(&'static str, Value)>;
 
+pub(crate) type AnyMachine<'a> = Box<dyn Machine + 'a>;
+
 /// A plain step-by-step interpreter.
 pub(crate) trait Machine {
     fn has_halted(&self) -> bool;
@@ -57,6 +47,12 @@ pub(crate) trait Machine {
 
     /// The state, for a trace.
     fn fields(&self) -> Fields;
+
+    /// The same, for a state whose text could be far larger than its memory: only about so many
+    /// bytes of that are given.
+    fn fields_within(&self, _bytes: usize) -> Fields {
+        self.fields()
+    }
 
     /// A whole line of a trace, if the fields would not say it best.
     fn trace_line(&self) -> Option<String> {
@@ -94,5 +90,14 @@ pub(crate) trait Machine {
             cost += self.last_step_cost();
         }
         Ok(steps)
+    }
+
+    /// Steps until the halt, or until it has counted `left` down to zero.
+    fn run_steps(&mut self, left: &mut u64, io: &mut dyn Io) -> Result<(), Interrupt> {
+        while *left > 0 && !self.has_halted() {
+            self.step(io)?;
+            *left -= 1;
+        }
+        Ok(())
     }
 }

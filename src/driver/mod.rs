@@ -2,6 +2,7 @@
 
 pub(crate) mod budget;
 pub(crate) mod compile;
+#[cfg(feature = "cli")]
 pub(crate) mod console;
 pub(crate) mod evaluate;
 pub(crate) mod language;

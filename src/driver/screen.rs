@@ -1,22 +1,19 @@
 //! Lays text out for a terminal, for the pictures of `trace --watch`.
 
-use console::{measure_text_width, style};
+use unicode_width::UnicodeWidthChar;
 
 /// Every character must take one column, and none may act on the terminal.
 pub(crate) fn printable(character: char) -> char {
     match character {
         _ if character.is_whitespace() => ' ',
-        _ if character.is_control()
-            || measure_text_width(character.encode_utf8(&mut [0; 4])) != 1 =>
-        {
-            '·'
-        }
+        _ if character.width() != Some(1) => '·',
         _ => character,
     }
 }
 
+/// In bold, and with its colours reversed.
 pub(crate) fn marked(character: char) -> String {
-    style(character).reverse().bold().force_styling(true).to_string()
+    format!("\x1B[1m\x1B[7m{character}\x1B[0m")
 }
 
 /// Wraps some characters into at most so many rows, turning pages to keep the marked one in view.

@@ -36,6 +36,7 @@ pub(crate) fn has_run_out() -> bool {
 }
 
 /// The system's allocator, which ends the process cleanly when that fails.
+#[derive(Debug)]
 pub struct Allocator;
 
 #[inline]

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use super::streams::Channel;
 use super::system::{self, Identity};
 use crate::diagnostic::Diagnostic;
-
-const MOST_MEBIBYTES: u64 = 64;
+use crate::source::MOST_SOURCE_MEBIBYTES;
 
 /// Where a program's text comes from.
 #[derive(Clone)]
@@ -67,8 +66,8 @@ impl Origin {
 
     pub(crate) fn read(&self) -> Result<Vec<u8>, Diagnostic> {
         self.read_at_most(
-            MOST_MEBIBYTES << 20,
-            &format!("the source limit of {MOST_MEBIBYTES} MiB"),
+            MOST_SOURCE_MEBIBYTES << 20,
+            &format!("the source limit of {MOST_SOURCE_MEBIBYTES} MiB"),
         )
     }
 

@@ -9,6 +9,9 @@ use std::ops::Range;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 pub(crate) use decode::decode;
+pub(crate) use render::Colour;
+
+pub(crate) const MOST_SOURCE_MEBIBYTES: u64 = 64;
 
 /// Characters are counted in advance up to every multiple of this many bytes, so that finding a
 /// column takes no longer on a line a megabyte long.
@@ -17,17 +20,20 @@ const STRIDE: usize = 256;
 pub(crate) const COPY_WITHOUT_COLOUR: &str = "copy the program again, from output without colour";
 
 /// How an Underload or Clementine program is read and ends. They are fixed in its executable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::Args)]
-#[command(about = None, long_about = None)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 pub(crate) struct SourceOptions {
     /// At the halt, print the stack on standard error. With --interpret, at a fault too
-    #[arg(long = "show-stack", help_heading = "Underload and Clementine")]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long = "show-stack", help_heading = "Underload and Clementine")
+    )]
     pub(crate) shows_stack: bool,
     /// A character that is no command does nothing when it is run
-    #[arg(long = "lenient", help_heading = "Underload and Clementine")]
+    #[cfg_attr(feature = "cli", arg(long = "lenient", help_heading = "Underload and Clementine"))]
     pub(crate) is_lenient: bool,
     /// Underload: the source is bytes, kept exactly, with no decoding
-    #[arg(long = "raw", help_heading = "Underload and Clementine")]
+    #[cfg_attr(feature = "cli", arg(long = "raw", help_heading = "Underload and Clementine"))]
     pub(crate) is_raw: bool,
 }
 

@@ -10,9 +10,20 @@ use crate::diagnostic::{Diagnostic, Footer, Severity};
 /// The most characters of a line that are shown before a span, within it, and after it.
 const WINDOW: usize = 40;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Colour {
+    None,
+    Ansi,
+}
+
 impl Diagnostic {
     /// The text to show, with colour codes that the stream strips unless it is a terminal.
     pub(crate) fn render(&self, source: Option<&Source>) -> String {
+        self.render_in(Colour::Ansi, source)
+    }
+
+    pub(crate) fn render_in(&self, colour: Colour, source: Option<&Source>) -> String {
+        let renderer = if colour == Colour::Ansi { Renderer::styled() } else { Renderer::plain() };
         let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(&self.message));
         let mut correction = None;
@@ -30,7 +41,7 @@ impl Diagnostic {
             Footer::Note(text) => Level::NOTE.message(text),
             Footer::Help(text) => Level::HELP.message(text),
         });
-        let text = Renderer::styled().term_width(8 * WINDOW).render(&[group.elements(footers)]);
+        let text = renderer.term_width(8 * WINDOW).render(&[group.elements(footers)]);
         match correction {
             Some([shown, real]) => text.replacen(&shown, &real, 1),
             None => text,

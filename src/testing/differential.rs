@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxBuildHasher;
 
 use super::runners::{Runner, find_runners, without_wine_noise};
-use crate::backend::Target;
+use crate::backend::{Role, Target};
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
@@ -25,7 +25,8 @@ const FOREIGN_SHARE: u64 = 3;
 static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
     let halt = Plan::new(Then::Halt, None);
     find_runners(|name| {
-        compile(&halt, Level::Direct.settings(&name.parse().unwrap()), Emit::Exe).is_ok()
+        compile(&halt, Level::Direct.settings(&name.parse().unwrap(), Role::Guest), Emit::Exe)
+            .is_ok()
     })
 });
 
@@ -103,7 +104,7 @@ pub(crate) fn execute(
 ) -> (Vec<u8>, String, Option<i32>) {
     let target =
         runner.map_or_else(|| Target::host().unwrap(), |runner| runner.target.parse().unwrap());
-    let executable = compile(plan, level.settings(&target), Emit::Exe).unwrap();
+    let executable = compile(plan, level.settings(&target, Role::Command), Emit::Exe).unwrap();
     let executable = match runner {
         Some(runner) if runner.is_wine() => ScratchFile::on_disk(&executable, ".exe"),
         _ => ScratchFile::new(&executable),
@@ -177,7 +178,8 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
             .filter(|_| options.pushed.is_empty())
             .for_each(|proof| check_proof(&proof.message, ending));
         let Some(stop) = stop else {
-            compile(&plan, level.settings(&Target::host().unwrap()), Emit::Obj).unwrap();
+            compile(&plan, level.settings(&Target::host().unwrap(), Role::Guest), Emit::Obj)
+                .unwrap();
             continue;
         };
         let (printed, message, exit_code) = execute(&plan, level, runner, trial.input, &options);

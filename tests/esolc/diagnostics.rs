@@ -87,6 +87,34 @@ fn what_is_not_a_program_is_named() {
 }
 
 #[test]
+fn check_gives_json_for_editors_with_the_same_exit_codes() {
+    let folder = Folder::with("a.clm", "[e]\r\n\u{A0}[é]");
+    folder.write("b.ul", "(:^):^");
+    folder.write("c.txt", "");
+    let ran = folder.esolc(&["check", "--json", "a.clm", "b.ul", "c.txt"]).expect(1, "");
+    assert_eq!(ran.stderr, "");
+    let lines = String::from_utf8(ran.stdout).unwrap();
+    let outline = |line| {
+        let found: serde_json::Value = serde_json::from_str(line).unwrap();
+        let place = ["line", "column", "end_line", "end_column"].map(|name| found[name].as_u64());
+        assert!(found["message"].is_string() && found["notes"][0].is_string());
+        (format!("{} {}", found["file"], found["severity"]), place)
+    };
+    let expected = [
+        (r#""a.clm" "error""#.to_owned(), [2, 3, 2, 4].map(Some)),
+        (r#""b.ul" "warning""#.to_owned(), [1, 2, 1, 3].map(Some)),
+        (r#""c.txt" "error""#.to_owned(), [None; 4]),
+    ];
+    assert_eq!(lines.lines().map(outline).collect::<Vec<_>>(), expected);
+    for file in ["a.clm", "b.ul", "c.txt", "missing.cw"] {
+        assert_eq!(
+            folder.esolc(&["check", "--json", file]).code,
+            folder.esolc(&["check", file]).code
+        );
+    }
+}
+
+#[test]
 fn check_reports_every_file() {
     let folder = Folder::with("a.clm", "[e]\n  [x]");
     folder.write("b.ul", "(a)S");

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 7] = ["cli", "languages", "tools", "driver", "backend", "host", "source"];
+const LAYERS: [&str; 8] =
+    ["cli", "api", "languages", "tools", "driver", "backend", "host", "source"];
 const LANGUAGES: [&str; 4] = ["bueue", "clockwise", "clue", "concatenative"];
 
 /// The paths and texts of the Rust files under a folder, apart from tests.

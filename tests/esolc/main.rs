@@ -13,6 +13,7 @@ mod diagnostics;
 mod engines;
 mod help;
 mod layers;
+mod library;
 mod package;
 mod promises;
 mod quotes;

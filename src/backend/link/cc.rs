@@ -6,12 +6,11 @@ use std::{env, fs, io};
 use target_lexicon::{Architecture, BinaryFormat, OperatingSystem, Triple};
 
 use super::{Linked, Target};
+use crate::backend::Role;
 use crate::diagnostic::Diagnostic;
-use crate::host::ScratchFolder;
 
 /// The words that start the C compiler for a target, if this machine can be expected to have one.
-pub(crate) fn command(target: &Target) -> Option<Vec<String>> {
-    let chosen = env::var("CC").ok().and_then(|line| shlex::split(&line));
+pub(crate) fn command(target: &Target, role: Role) -> Option<Vec<String>> {
     let (triple, host) = (&target.triple, Triple::host());
     let usual = match triple.operating_system {
         _ if triple.binary_format == BinaryFormat::Macho => {
@@ -22,7 +21,7 @@ pub(crate) fn command(target: &Target) -> Option<Vec<String>> {
         OperatingSystem::Linux => Some(format!("{}-linux-gnu-gcc", triple.architecture)),
         _ => None,
     };
-    chosen.filter(|words| !words.is_empty()).or(usual.map(|name| vec![name]))
+    role.chosen_cc().or(usual.map(|name| vec![name]))
 }
 
 fn flags(triple: &Triple, keeps_symbols: bool) -> Vec<&'static str> {
@@ -36,18 +35,22 @@ fn flags(triple: &Triple, keeps_symbols: bool) -> Vec<&'static str> {
     flags[..flags.len() - usize::from(keeps_symbols)].to_vec()
 }
 
-pub(super) fn link(objects: [&[u8]; 2], target: &Target, keeps_symbols: bool) -> Linked<Vec<u8>> {
+pub(super) fn link(
+    objects: [&[u8]; 2],
+    target: &Target,
+    role: Role,
+    keeps_symbols: bool,
+) -> Linked<Vec<u8>> {
     let failure = |cause: String| {
         Diagnostic::error(format!("cannot link for {}: {cause}", target.name()))
             .help("this target needs a C compiler for it, which the variable CC can name")
     };
-    let words =
-        command(target).ok_or_else(|| failure("there is no C compiler for it here".into()))?;
+    let words = command(target, role)
+        .ok_or_else(|| failure("there is no C compiler for it here".into()))?;
     // Apple's linker puts the name of its output into the executable, so the names are fixed.
     let scratch = || {
-        let mut folder = ScratchFolder::new()?;
-        let [runtime, program, executable] =
-            ["runtime.o", "program.o", "program"].map(|name| folder.name(name));
+        let (folder, [runtime, program, executable]) =
+            role.scratch_paths(["runtime.o", "program.o", "program"])?;
         fs::write(&runtime, objects[0]).and_then(|()| fs::write(&program, objects[1]))?;
         Ok((folder, [runtime, program], executable))
     };

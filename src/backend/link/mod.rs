@@ -32,6 +32,6 @@ pub(crate) fn link(program: &[u8], settings: Settings) -> Linked<Vec<u8>> {
     match target.linking() {
         Some(Linking::Elf) => elf::write(&Image::gather(objects)?, keeps_symbols),
         Some(Linking::Pe) => pe::write(&Image::gather(objects)?),
-        Some(Linking::Cc) | None => cc::link(objects, target, keeps_symbols),
+        Some(Linking::Cc) | None => cc::link(objects, target, settings.role, keeps_symbols),
     }
 }

@@ -5,6 +5,7 @@
 
 mod interpret;
 pub(crate) mod picture;
+#[cfg(feature = "cli")]
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
@@ -12,6 +13,7 @@ mod tests;
 use std::fmt;
 
 use crate::backend::{Import, Unit};
+use crate::clue_engine::{Engine, Full};
 use crate::contract::options::Options;
 use crate::contract::stop::Quoted;
 use crate::diagnostic::Diagnostic;
@@ -52,6 +54,10 @@ pub(crate) fn parse(source: &Source) -> Result<Bits, Diagnostic> {
 }
 
 impl Bits {
+    pub(crate) fn engine(&self, max_memory: u64) -> Result<Engine, Full> {
+        Engine::new(&self.packed(), self.0.len(), 0, max_memory)
+    }
+
     /// As the engine takes them: the first bit is the lowest of the first word.
     fn packed(&self) -> Vec<u64> {
         self.0

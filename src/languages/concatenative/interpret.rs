@@ -10,6 +10,9 @@ use crate::driver::trace_log::TraceLog;
 
 /// The most text that a trace shows of one quote, or of the rest of the program.
 const TRACE_BYTES: usize = 1 << 16;
+/// What a place on a stack counts for. It is fixed, so that a run at compile time stops at the same
+/// step on every host.
+const SLOT_BYTES: u64 = 16;
 
 #[derive(Clone)]
 pub(super) struct Interpreter<'a> {
@@ -165,15 +168,25 @@ impl Machine for Interpreter<'_> {
     }
 
     fn fields(&self) -> Fields {
+        self.fields_within(usize::MAX)
+    }
+
+    fn fields_within(&self, mut room: usize) -> Fields {
         let position = self.next_token().map(|at| self.tokens.position(at));
-        let stack = self
-            .stack
-            .iter()
-            .map(|quote| Excerpt::of(TRACE_BYTES, |io| quote.print(self.tokens, io)));
+        let mut stack = Vec::new();
+        for quote in self.stack.iter().rev() {
+            if room == 0 {
+                stack.push("...".to_owned());
+                break;
+            }
+            let text = Excerpt::of(TRACE_BYTES, |io| quote.print(self.tokens, io));
+            room = room.saturating_sub(text.len() + SLOT_BYTES as usize);
+            stack.push(text);
+        }
         vec![
             ("line", position.map(|at| at.line).into()),
             ("column", position.map(|at| at.column).into()),
-            ("stack", stack.collect()),
+            ("stack", stack.into_iter().rev().collect()),
             (
                 "program",
                 Excerpt::of(TRACE_BYTES, |io| self.print_rest_of_program(io)).trim_end().into(),
@@ -222,7 +235,7 @@ impl Evaluable for Interpreter<'_> {
     }
 
     fn memory(&self) -> u64 {
-        (self.builder.bytes() + (self.stack.len() + self.frames.len()) * size_of::<Quote>()) as u64
+        self.builder.bytes() + (self.stack.len() + self.frames.len()) as u64 * SLOT_BYTES
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

@@ -20,6 +20,7 @@ mod lower;
 mod materialise;
 mod numerals;
 mod profile;
+mod pushed;
 mod quote;
 mod rewrite;
 mod shapes;
@@ -79,7 +80,9 @@ impl Program for Tokens<'_> {
     }
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::new(self.with_options(options), options.max_memory))
+        pushed::start(self, options.pushed, |tokens| {
+            Box::new(Interpreter::new(tokens, options.max_memory))
+        })
     }
 
     fn syntax_of_pushes(&self) -> Option<Syntax> {
@@ -87,11 +90,13 @@ impl Program for Tokens<'_> {
     }
 
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
-        let interpreter = Interpreter::new(self.with_options(options), options.max_memory);
-        match self.dialect {
-            Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter)),
-            Dialect::Underload => Box::new(interpreter),
-        }
+        pushed::start(self, options.pushed, |tokens| {
+            let interpreter = Interpreter::new(tokens, options.max_memory);
+            match self.dialect {
+                Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter)),
+                Dialect::Underload => Box::new(interpreter),
+            }
+        })
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
@@ -126,16 +131,5 @@ impl Program for Tokens<'_> {
             ),
         };
         Ok(Plan { start, ..plan })
-    }
-}
-
-impl Tokens<'_> {
-    fn with_options(&self, options: &Options) -> &Self {
-        // A machine borrows its tokens. A process runs few machines, so this copy is never freed.
-        if options.pushed.is_empty() {
-            self
-        } else {
-            Box::leak(Box::new(self.with_pushed(options.pushed)))
-        }
     }
 }

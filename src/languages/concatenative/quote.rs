@@ -7,7 +7,7 @@ use crate::contract::stop::Stop;
 use crate::driver::machine::{Interrupt, Io};
 
 /// About what the allocator takes for a node.
-const NODE_BYTES: usize = 80;
+const NODE_BYTES: u64 = 80;
 
 #[derive(Clone, Default)]
 pub(super) enum Quote {
@@ -56,8 +56,8 @@ impl Drop for Node {
 pub(super) struct Builder(Rc<()>);
 
 impl Builder {
-    pub(super) fn bytes(&self) -> usize {
-        Rc::strong_count(&self.0) * NODE_BYTES
+    pub(super) fn bytes(&self) -> u64 {
+        Rc::strong_count(&self.0) as u64 * NODE_BYTES
     }
 
     fn node(&self, left: Quote, right: Option<Quote>) -> Quote {

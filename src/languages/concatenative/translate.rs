@@ -14,7 +14,8 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::language::Language;
 use crate::source::Source;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Goal {
     Clementine,
     /// Clementine with only `[]`, `[e]`, `[k]` and `k`

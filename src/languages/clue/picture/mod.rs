@@ -3,6 +3,8 @@
 //! A run that is too large for a pixel a bit is shrunk, each pixel the average of a square of bits.
 
 mod rows;
+#[cfg(feature = "cli")]
+mod saved;
 
 use std::io::{self, Write};
 

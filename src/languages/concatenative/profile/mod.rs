@@ -28,7 +28,7 @@ const MOST_GUARDS: usize = 500;
 const MOST_DEPTH: usize = 24;
 const MOST_ARMS: usize = 3;
 const MOST_LAPS: usize = 3;
-/// An exit that is spread over at most so many constants, such as ten digits, gets a guard for each
+/// An exit that is divided among at most so many constants, such as ten digits, gets a guard for each
 /// if it has one in so many of a round's runs. Each is one comparison, and what follows it is known.
 const MOST_CASES: usize = 12;
 const LEAST_SHARE_FOR_CASES: u64 = 50;

@@ -1,0 +1,154 @@
+//! Errors and warnings, each with the source that it points into.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Limit;
+use crate::diagnostic::{self, Diagnostic as Finding, Footer};
+use crate::source::{Colour, Source};
+
+/// Whether a [`Diagnostic`] stops the work that found it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The program is valid, but probably not what was meant.
+    Warning,
+    /// The program, or what was asked of it, is wrong.
+    Error,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(if *self == Self::Warning { "warning" } else { "error" })
+    }
+}
+
+/// A place in a program. Lines and columns count from 1, and columns count characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    line: u32,
+    column: u32,
+}
+
+impl Position {
+    /// The line, from 1.
+    pub fn line(self) -> u32 {
+        self.line
+    }
+
+    /// The column, from 1, in Unicode scalar values.
+    pub fn column(self) -> u32 {
+        self.column
+    }
+}
+
+/// An error or a warning, and the library's one error type. It displays as its message alone.
+///
+/// The wording of a message may improve in a later release.
+///
+/// ```
+/// use esolc::{Language, Program, Severity};
+///
+/// let error = Program::parse(Language::Bueue, "1,284").unwrap_err();
+/// assert_eq!(error.severity(), Severity::Error);
+/// assert_eq!(error.message(), "`,` is not a digit");
+/// assert_eq!(error.range().unwrap().start.column(), 2);
+/// assert!(error.render().contains("1 | 1,284\n  |  ^\n"));
+/// ```
+#[derive(Clone)]
+pub struct Diagnostic {
+    finding: Finding,
+    source: Option<Arc<Source>>,
+    limit: Option<Limit>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(finding: Finding) -> Self {
+        Self { finding, source: None, limit: None }
+    }
+
+    pub(crate) fn in_source(finding: Finding, source: &Arc<Source>) -> Self {
+        Self { source: Some(source.clone()), ..Self::new(finding) }
+    }
+
+    pub(super) fn of_limit(limit: Limit, message: String) -> Self {
+        Self { limit: Some(limit), ..Self::new(Finding::error(message)) }
+    }
+
+    /// Whether it is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        match self.finding.severity {
+            diagnostic::Severity::Warning => Severity::Warning,
+            diagnostic::Severity::Error | diagnostic::Severity::Usage => Severity::Error,
+        }
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.finding.message
+    }
+
+    /// The part of the program that it is about, if any. The end is just past the last character.
+    pub fn range(&self) -> Option<Range<Position>> {
+        let (source, span) = (self.source.as_ref()?, self.finding.span.as_ref()?);
+        let [start, end] = [span.start, span.end].map(|offset| {
+            let at = source.position(offset);
+            Position { line: at.line, column: at.column }
+        });
+        Some(start..end)
+    }
+
+    /// Further facts and advice, a sentence each.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.finding.footers.iter().map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
+    }
+
+    /// The limit that was reached, if that is the error.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
+    }
+
+    /// The text that the command line shows, with the line of source and the notes.
+    pub fn render(&self) -> String {
+        self.finding.render_in(Colour::None, self.source.as_deref())
+    }
+
+    /// The same as [`render`](Self::render), with a terminal's colour codes.
+    pub fn render_ansi(&self) -> String {
+        self.finding.render_in(Colour::Ansi, self.source.as_deref())
+    }
+
+    pub(crate) fn exit_code(&self) -> u8 {
+        self.finding.exit_code()
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Diagnostic")
+            .field("severity", &self.severity())
+            .field("message", &self.message())
+            .field("range", &self.range())
+            .field("notes", &self.notes().collect::<Vec<_>>())
+            .finish()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.message())
+    }
+}
+
+impl PartialEq for Diagnostic {
+    fn eq(&self, other: &Self) -> bool {
+        (self.severity(), self.message(), self.range(), self.limit)
+            == (other.severity(), other.message(), other.range(), other.limit)
+            && self.notes().eq(other.notes())
+    }
+}
+
+impl Eq for Diagnostic {}
+
+impl std::error::Error for Diagnostic {}

@@ -1,0 +1,158 @@
+//! A run that its owner takes forward, a few steps at a time.
+
+use std::fmt;
+
+use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
+use crate::contract::options::Options;
+use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
+use crate::diagnostic::Diagnostic as Finding;
+use crate::driver::machine::{AnyMachine, Interrupt, Io};
+
+/// About the most text of quotes in one state.
+const STATE_BYTES: usize = 1 << 20;
+
+self_cell::self_cell!(
+    struct Running {
+        owner: Program,
+        #[covariant]
+        dependent: AnyMachine,
+    }
+);
+
+struct Buffers {
+    input: Vec<u8>,
+    output: Vec<u8>,
+    max_output: u64,
+    printed: u64,
+}
+
+impl Io for Buffers {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        let allowed = (self.max_output - self.printed).min(bytes.len() as u64) as usize;
+        self.output.try_reserve(allowed).map_err(|_| Stop::OutOfMemory)?;
+        self.output.extend_from_slice(&bytes[..allowed]);
+        self.printed += allowed as u64;
+        if allowed < bytes.len() { Err(Stop::OutputLimit(self.max_output).into()) } else { Ok(()) }
+    }
+
+    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
+        Ok(usize::try_from(offset).ok().and_then(|offset| self.input.get(offset)).copied())
+    }
+}
+
+/// The reference interpreter, part of the way through a run. It stays on the thread that started it.
+///
+/// ```
+/// use esolc::{Ending, Language, Program, RunOptions, Value};
+///
+/// let mut machine = Program::parse(Language::Underload, "(a)(b)~S")?.start(&RunOptions::new())?;
+/// assert_eq!(machine.advance(3), None);
+/// let stack = Value::List(vec![Value::Text("b".into()), Value::Text("a".into())]);
+/// assert_eq!(machine.state().get("stack"), Some(&stack));
+/// assert_eq!(machine.step(), Some(&Ending::Halted));
+/// assert_eq!(machine.take_output(), b"a");
+/// # Ok::<(), esolc::Diagnostic>(())
+/// ```
+pub struct Machine {
+    running: Running,
+    buffers: Buffers,
+    steps: u64,
+    max_steps: u64,
+    ending: Option<Ending>,
+}
+
+impl Program {
+    /// Makes a machine at the start of the program, to be stepped.
+    ///
+    /// # Errors
+    /// A pushed quote is not valid, or the language has no stack.
+    pub fn start(&self, options: &RunOptions) -> Result<Machine, Diagnostic> {
+        let pushed = options.pushes_for(self).map_err(Diagnostic::new)?;
+        let RunOptions { max_steps, max_output, max_memory, .. } = *options;
+        let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
+        let mut machine = Machine {
+            running: Running::new(self.clone(), |program| program.parsed().interpreter(&own)),
+            buffers: Buffers {
+                input: options.input.clone(),
+                output: Vec::new(),
+                max_output,
+                printed: 0,
+            },
+            steps: 0,
+            max_steps,
+            ending: None,
+        };
+        // An empty program has ended already.
+        machine.advance(0);
+        Ok(machine)
+    }
+}
+
+impl Machine {
+    /// Takes one step, unless the run has ended. Returns the ending, once there is one.
+    pub fn step(&mut self) -> Option<&Ending> {
+        self.advance(1)
+    }
+
+    /// Takes so many steps, or fewer if the run ends. Returns the ending, once there is one.
+    ///
+    /// To limit the time of a run, or to show its output as it comes, call this in a loop.
+    pub fn advance(&mut self, steps: u64) -> Option<&Ending> {
+        if self.ending.is_none() {
+            let wanted = steps.min(self.max_steps - self.steps);
+            let (mut left, io) = (wanted, &mut self.buffers);
+            let result = self.running.with_dependent_mut(|_, own| own.run_steps(&mut left, io));
+            self.steps += wanted - left;
+            self.ending = match result {
+                Err(interrupt) => Some(self.ending_after(interrupt)),
+                Ok(()) if self.running.borrow_dependent().has_halted() => Some(Ending::Halted),
+                Ok(()) => (self.steps == self.max_steps).then_some(Ending::Limit(Limit::Steps)),
+            };
+        }
+        self.ending()
+    }
+
+    /// How the run ended, if it has.
+    pub fn ending(&self) -> Option<&Ending> {
+        self.ending.as_ref()
+    }
+
+    /// How many steps it has finished.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// What it has printed since the last call. The output limit goes on counting.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.buffers.output)
+    }
+
+    /// A copy of its state before the next step, or after the last.
+    pub fn state(&self) -> State {
+        State::new(self.running.borrow_dependent().fields_within(STATE_BYTES))
+    }
+
+    fn ending_after(&self, interrupt: Interrupt) -> Ending {
+        let program = self.running.borrow_owner();
+        match interrupt {
+            Interrupt::Stop(Stop::OutputLimit(_)) => Ending::Limit(Limit::Output),
+            Interrupt::Stop(stop) if stop.exit_code() == FAULT_EXIT_CODE => {
+                let mut fault = Finding::error(stop.to_string());
+                fault.span = stop.place().map(|at| program.source().span(at));
+                Ending::Fault(program.diagnostic(fault))
+            }
+            // The buffers refuse nothing, and no other limit is set.
+            _ => Ending::Limit(Limit::Memory),
+        }
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Machine")
+            .field("program", self.running.borrow_owner())
+            .field("steps", &self.steps)
+            .field("ending", &self.ending)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,202 @@
+//! Parsing a program, and what can be said of it without a run.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Diagnostic, Language};
+use crate::diagnostic::Diagnostic as Finding;
+use crate::driver::language::{self, Level};
+use crate::languages::clockwise;
+use crate::source::{MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
+
+/// How a program is read. An option that is not for the program's language has no effect.
+///
+/// ```
+/// use esolc::{Language, ParseOptions, Program};
+///
+/// let options = ParseOptions::new().name("chat.clm").lenient(true);
+/// assert!(Program::parse_with(Language::Clementine, "[k] and [e]", &options).is_ok());
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct ParseOptions {
+    name: String,
+    source: SourceOptions,
+}
+
+impl ParseOptions {
+    /// No option is set, and the program is named `<program>`.
+    pub fn new() -> Self {
+        Self { name: "<program>".to_owned(), source: SourceOptions::NONE }
+    }
+
+    /// What diagnostics and line tables call the program. No file is opened.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// As `--lenient`: in Underload and Clementine, a character that is no command does nothing.
+    pub fn lenient(mut self, is_lenient: bool) -> Self {
+        self.source.is_lenient = is_lenient;
+        self
+    }
+
+    /// As `--raw`: an Underload source is bytes, kept exactly, with no decoding.
+    pub fn raw(mut self, is_raw: bool) -> Self {
+        self.source.is_raw = is_raw;
+        self
+    }
+
+    /// As `--show-stack`: an Underload or Clementine executable prints its stack on standard error
+    /// when it halts. On the interpreter, [`Machine::state`](super::Machine::state) has the stack.
+    pub fn show_stack(mut self, shows_stack: bool) -> Self {
+        self.source.shows_stack = shows_stack;
+        self
+    }
+}
+
+impl Default for ParseOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+type AnyProgram<'a> = Box<dyn language::Program + 'a>;
+
+self_cell::self_cell!(
+    struct Parsed {
+        owner: Arc<Source>,
+        #[covariant]
+        dependent: AnyProgram,
+    }
+);
+
+/// A valid program. A clone is cheap, and any number of threads may use one at once.
+#[derive(Clone)]
+pub struct Program {
+    language: Language,
+    parsed: Arc<Parsed>,
+}
+
+impl Program {
+    /// Parses text, or the bytes of a file in any encoding that the command line reads.
+    ///
+    /// # Errors
+    /// The source is not a program in that language, is not text, or is larger than 64 MiB.
+    ///
+    /// ```
+    /// use esolc::{Language, Program};
+    ///
+    /// let from_notepad = Program::parse(Language::Bueue, b"\xFF\xFE2\x007\x00")?;
+    /// assert_eq!(from_notepad.text(), "27");
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn parse(language: Language, source: impl AsRef<[u8]>) -> Result<Self, Diagnostic> {
+        Self::parse_with(language, source, &ParseOptions::new())
+    }
+
+    /// The same as [`parse`](Self::parse), with options.
+    ///
+    /// # Errors
+    /// The same as those of `parse`.
+    pub fn parse_with(
+        language: Language,
+        source: impl AsRef<[u8]>,
+        options: &ParseOptions,
+    ) -> Result<Self, Diagnostic> {
+        let (bytes, name) = (source.as_ref(), options.name.clone());
+        let source = match bytes.len() as u64 > MOST_SOURCE_MEBIBYTES << 20 {
+            true => Err(Finding::error(format!(
+                "{name} is larger than the source limit of {MOST_SOURCE_MEBIBYTES} MiB"
+            ))),
+            false => language.definition().source(name, bytes, options.source),
+        };
+        Self::of_source(language, &Arc::new(source.map_err(Diagnostic::new)?))
+    }
+
+    pub(crate) fn of_source(language: Language, source: &Arc<Source>) -> Result<Self, Diagnostic> {
+        let parsed = Parsed::try_new(source.clone(), |text| (language.definition().parse)(text));
+        let parsed = parsed.map_err(|error| Diagnostic::in_source(error, source))?;
+        Ok(Self { language, parsed: Arc::new(parsed) })
+    }
+
+    /// The language that it was parsed as.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// The source as it was decoded, which is what a [`Position`](super::Position) points into.
+    pub fn text(&self) -> &str {
+        self.source().text()
+    }
+
+    /// Warnings of likely slips in the text, such as a Markdown fence. This takes next to no time.
+    pub fn slips(&self) -> Vec<Diagnostic> {
+        self.parsed().slips().into_iter().map(|slip| self.diagnostic(slip)).collect()
+    }
+
+    /// What `esolc check` reports: the [slips](Self::slips), and then any proof that the program
+    /// never halts or must fault. There is an error if it is too large to compile.
+    ///
+    /// ```
+    /// use esolc::{Language, Program};
+    ///
+    /// let findings = Program::parse(Language::Underload, "(:^):^")?.check();
+    /// assert_eq!(findings[0].message(), "the program never halts: its state repeats");
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn check(&self) -> Vec<Diagnostic> {
+        let proof = self.parsed().plan(Level::Evaluated).map_or_else(Some, |plan| plan.proof);
+        self.slips().into_iter().chain(proof.map(|proof| self.diagnostic(proof))).collect()
+    }
+
+    /// Warnings of the cells and sub-programs that can never run, as with `--unreachable`.
+    pub fn unreachable(&self) -> Vec<Diagnostic> {
+        self.parsed().unreachable().into_iter().map(|part| self.diagnostic(part)).collect()
+    }
+
+    /// Draws a Clockwise grid with its paths, as `esolc render` does.
+    ///
+    /// # Errors
+    /// The program is in another language, or has too many cells for a picture.
+    ///
+    /// ```
+    /// use esolc::{Language, Program};
+    ///
+    /// assert!(Program::parse(Language::Clockwise, " R\nRR")?.render_svg()?.contains("<svg"));
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn render_svg(&self) -> Result<String, Diagnostic> {
+        self.require(Language::Clockwise, "is drawn as an SVG")?;
+        clockwise::svg::draw(self.source()).map_err(|error| self.diagnostic(error))
+    }
+
+    pub(crate) fn parsed(&self) -> &dyn language::Program {
+        &**self.parsed.borrow_dependent()
+    }
+
+    pub(super) fn source(&self) -> &Source {
+        self.parsed.borrow_owner()
+    }
+
+    pub(super) fn diagnostic(&self, finding: Finding) -> Diagnostic {
+        Diagnostic::in_source(finding, self.parsed.borrow_owner())
+    }
+
+    pub(super) fn require(&self, language: Language, ability: &str) -> Result<(), Diagnostic> {
+        if self.language == language {
+            return Ok(());
+        }
+        let message = format!("only {language} {ability}, and this is {}", self.language);
+        Err(Diagnostic::new(Finding::usage(message)))
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("language", &self.language)
+            .field("name", &self.source().name())
+            .finish_non_exhaustive()
+    }
+}
