@@ -2,8 +2,9 @@
 //! in words, so the compiler's tests include it.
 //!
 //! Most nodes die young, so the usual collection looks only at those made since the last. The old
-//! ones are collected when they have doubled. Arrays grow freely while they fit the memory limit.
-//! When they do not, everything is collected, and what is free is shared out again.
+//! ones are collected when they have doubled, or trebled if most nodes have been surviving. Arrays
+//! grow freely while they fit the memory limit. When they do not, everything is collected, and what
+//! is free is shared out again.
 
 /// How many words are made between two collections, at the least. They fit a fast cache.
 const NURSERY: usize = 16 << 10;
@@ -54,7 +55,8 @@ impl Schedule {
                 self.is_skipping = self.survivors > (before - self.old) / 2;
             }
             Collection::Full => {
-                self.old_limit = after + after.max(nursery / 2);
+                let growth = if self.is_skipping { 2 * after } else { after };
+                self.old_limit = after + growth.max(nursery / 2);
                 self.is_skipping = false;
             }
         }
@@ -125,6 +127,9 @@ mod tests {
         assert_eq!(schedule.threshold(59_000, NURSERY), 100_000);
         assert_eq!(schedule.next(99_999), Collection::Skipped);
         assert_eq!(schedule.next(100_000), Collection::Full);
+        schedule.note(Collection::Full, 100_000, 90_000, NURSERY);
+        schedule.note(Collection::Young, 100_000, 99_000, NURSERY);
+        assert_eq!(schedule.threshold(99_000, NURSERY), 270_000);
     }
 
     #[test]
