@@ -122,6 +122,7 @@ impl Engine {
         Ok(true)
     }
 
+    #[allow(dead_code, reason = "only the library counts work")]
     pub fn nodes(&self) -> usize {
         self.store.len()
     }

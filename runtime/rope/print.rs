@@ -3,7 +3,8 @@
 //! A long rope is mostly the same few nodes over and over. So the printer remembers where in the
 //! output buffer it put each node, and copies the text from there when the node recurs. That makes
 //! printing about as fast as copying, and costs concatenation nothing. The laps of a repeat are
-//! copied too, twice as many each time.
+//! copied too, twice as many each time. Text that is too far back to copy is walked again, and then
+//! the constant end of each shape is one store.
 
 use alloc::vec::Vec;
 use core::cell::RefCell;
@@ -20,10 +21,12 @@ use crate::output::{CAPACITY, Writer};
 
 /// How many printed nodes are remembered, and how many nested ones are followed at once.
 const MEMORY: usize = 256;
+const TAIL_BYTES: usize = 16;
 
 static RECENT: Global<RefCell<Recent>> = Global::new(RefCell::new(Recent {
     printed: [Printed { node: 0, start: 0, end: 0 }; MEMORY],
     unfinished: [Printed { node: 0, start: 0, end: 0 }; MEMORY],
+    tails: [Tail { next: 0, length: 0, bytes: [0; TAIL_BYTES] }; MEMORY],
 }));
 
 /// The output positions between which a node's text went. While the node is being printed, `end` is
@@ -38,6 +41,40 @@ struct Printed {
 struct Recent {
     printed: [Printed; MEMORY],
     unfinished: [Printed; MEMORY],
+    tails: [Tail; MEMORY],
+}
+
+/// The text of a shape from the piece `next` to its end, which is the same in every node. A length
+/// over `TAIL_BYTES` means that it is too long, or is not all plain text. No `next` is zero.
+#[derive(Clone, Copy)]
+struct Tail {
+    next: u32,
+    length: u32,
+    bytes: [u8; TAIL_BYTES],
+}
+
+impl Tail {
+    #[cold]
+    fn new(next: u32, ropes: Ropes, pieces: &[u32], text: &Text) -> Self {
+        let mut tail = Self { next, length: 0, bytes: [0; TAIL_BYTES] };
+        for &piece in &pieces[next as usize..] {
+            let record = piece >> PIECE_FLAG_BITS;
+            if piece & (PIECE_IS_HOLE | PIECE_IS_WRAPPED) != 0
+                || ropes.sizes(record).kind != KIND_TEXT
+            {
+                break;
+            }
+            let [start, length] =
+                [record::START, record::LENGTH].map(|word| ropes.word(record, word) as usize);
+            let Some(room) = tail.bytes[tail.length as usize..].get_mut(..length) else { break };
+            room.copy_from_slice(&text.bytes[start..][..length]);
+            tail.length += length as u32;
+            if piece & PIECE_IS_LAST != 0 {
+                return tail;
+            }
+        }
+        Self { length: u32::MAX, ..tail }
+    }
 }
 
 /// A node that is partly printed, and the index of its next piece or lap, under these flags.
@@ -141,7 +178,7 @@ impl Printer {
     #[inline(never)]
     fn print_tree(&mut self, mut rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
         let mut pending = core::mem::take(&mut self.pending);
-        let Recent { printed, unfinished } = &mut *RECENT.borrow_mut();
+        let Recent { printed, unfinished, tails } = &mut *RECENT.borrow_mut();
         let (mut unfinished_count, mut out) = (0, Writer::new());
         let [opening, closing] = text.syntax.brackets();
         // The repeat that began a lap most lately, and where.
@@ -168,8 +205,20 @@ impl Printer {
                     if next & CLOSES_BRACKET != 0 {
                         out.write_byte(closing);
                     }
-                    if next & IS_FINISHED == 0 {
-                        break (node, next & !CLOSES_BRACKET);
+                    if next & IS_FINISHED != 0 {
+                        continue;
+                    }
+                    let next = next & !CLOSES_BRACKET;
+                    if ropes.record(node) == REPEAT {
+                        break (node, next);
+                    }
+                    let tail = &mut tails[next as usize % MEMORY];
+                    if tail.next != next {
+                        *tail = Tail::new(next, ropes, pieces, text);
+                    }
+                    match tail.length as usize {
+                        length @ ..=TAIL_BYTES => out.write_short(&tail.bytes, length),
+                        _ => break (node, next),
                     }
                 }
             } else {

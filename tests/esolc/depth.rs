@@ -36,6 +36,7 @@ fn ropes_millions_deep_print_run_and_free() {
         ("a", "(".repeat(count) + "x" + &")".repeat(count)),
         ("(y)*", "x".to_owned() + &"y".repeat(count)),
         ("(y)~*", "y".repeat(count) + "x"),
+        ("(w)*a(y)*", "(".repeat(count) + "x" + &"w)y".repeat(count)),
     ] {
         let folder = Folder::with("deep.ul", format!("(x){}^S(z)S", repeated(step, 21)));
         for engine in engines() {
