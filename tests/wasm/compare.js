@@ -23,7 +23,10 @@ function compare(path, request, words) {
   const answer = Buffer.from(bytes(library.ask()));
   const own = spawnSync(esolc, [...words, path], { input: "Hello", maxBuffer: 1 << 30 });
   assert(own.stdout.length > 0 || words[0] === "run", `${path}: ${own.stderr}`);
-  assert(answer.equals(own.stdout), `${path} differs for ${request}: ${answer.toString().slice(0, 80)}`);
+  assert(
+    answer.equals(own.stdout),
+    `${path} differs for ${request}: ${answer.toString().slice(0, 80)}`,
+  );
 }
 
 programs.forEach((path, index) => {
