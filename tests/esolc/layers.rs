@@ -47,7 +47,7 @@ fn imports_point_down() {
 #[test]
 fn what_lies_under_a_file_does_not_import_it() {
     for (file, above) in [
-        ("diagnostic.rs", "crate::source"),
+        ("src/diagnostic.rs", "crate::source"),
         ("backend/emitter.rs", "unit::"),
         ("languages/bueue/interpret.rs", "proofs"),
     ] {
