@@ -19,6 +19,7 @@ fn every_example_prints_what_it_should_on_every_engine() {
         ("parity.cw", "1", 0),
         ("shrink.cue", "11011011010\n111011011010\n", 124),
         ("sierpinski.ul", "#\n##\n# #\n####\n", 124),
+        ("spiral.cw", "Hello, world!\n", 0),
         ("stairs.ul", "#\n##\n###\n", 124),
         ("swap.clm", "[k][e]\n", 0),
     ];
