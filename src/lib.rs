@@ -15,10 +15,11 @@
 //! | Get errors and warnings | [`Program::parse`], [`Program::check`] |
 //! | Run within limits | [`Program::run`] |
 //! | Step, and read the state | [`Program::start`] |
+//! | Use breakpoints, and step back | [`Program::debug`] |
 //! | Make an executable or a listing | [`Program::compile`] |
 //! | Find Clue's state at any cycle | [`Program::clue_state`] |
 //! | Translate, or write a program | [`Program::translate`], [`Language::generate`] |
-//! | Draw | [`Program::render_svg`], [`Program::render_png`] |
+//! | Draw | [`Program::render_svg`], [`Program::render_png`], [`Program::replay_page`] |
 //!
 //! The library is a guest in your process. It never exits, prints, reads a clock or the environment,
 //! starts a thread, installs a handler, or keeps anything between calls. Bad input and limits are
@@ -49,7 +50,6 @@ mod languages;
 mod source;
 #[cfg(any(test, fuzzing))]
 mod testing;
-#[cfg(feature = "cli")]
 mod tools;
 
 // These three are compiled into the runtime too, and only the runtime calls some of their items.

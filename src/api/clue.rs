@@ -4,8 +4,6 @@ use std::fmt;
 
 use super::{Count, Diagnostic, Language, Limit, Program, RunOptions};
 use crate::clue_engine::Summary;
-use crate::diagnostic::Diagnostic as Finding;
-use crate::languages::clue::picture::{Picture, Rows, Scale};
 use crate::languages::clue::{self, Bits};
 
 /// Making a node or a sweep takes about as long as so many steps of an interpreter.
@@ -72,12 +70,26 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn clue_state(&self, cycle: &Count, options: &RunOptions) -> Result<ClueState, Diagnostic> {
+        self.clue_state_with_progress(cycle, options, |_| {})
+    }
+
+    /// The same as [`clue_state`](Self::clue_state), and calls `progress` with each cycle that the
+    /// engine stops at on the way. That may be a million times a second.
+    ///
+    /// # Errors
+    /// The same as those of `clue_state`.
+    pub fn clue_state_with_progress(
+        &self,
+        cycle: &Count,
+        options: &RunOptions,
+        mut progress: impl FnMut(&Count),
+    ) -> Result<ClueState, Diagnostic> {
         let reached = |limit: Limit, at: &dyn fmt::Display| {
             Diagnostic::of_limit(limit, format!("reached {limit} at cycle {at}"))
         };
         let engine = self.bits("has cycles")?.engine(options.max_memory);
         let mut engine = engine.map_err(|_| reached(Limit::Memory, &0))?;
-        let mut steps = 0u64;
+        let (mut steps, mut latest) = (0u64, Count::default());
         while engine.is_before(Some(&cycle.0)) {
             if steps >= options.max_steps {
                 return Err(reached(Limit::Steps, engine.cycle()));
@@ -85,6 +97,8 @@ impl Program {
             let nodes = engine.nodes();
             engine.advance(Some(&cycle.0)).map_err(|_| reached(Limit::Memory, engine.cycle()))?;
             steps += STEPS_PER_NODE * (1 + engine.nodes().saturating_sub(nodes) as u64);
+            latest.0.set(engine.cycle());
+            progress(&latest);
         }
         let Summary { cycle, length, pointer, ones } = engine.into_summary();
         let [cycle, length, pointer, ones] = [cycle, length, pointer, ones].map(Count);
@@ -104,11 +118,7 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn render_png(&self, cycles: u64) -> Result<Vec<u8>, Diagnostic> {
-        let rows =
-            Rows::of_run(&self.bits("is drawn as a PNG")?, cycles).map_err(Diagnostic::new)?;
-        let mut png = Vec::new();
-        let written = Picture::new(rows, Scale { enlarge: 1, shrink: 1 }).write_png(&mut png);
-        written.map(|()| png).map_err(|error| Diagnostic::new(Finding::error(error.to_string())))
+        self.bits("is drawn as a PNG")?.png(cycles).map_err(Diagnostic::new)
     }
 
     fn bits(&self, ability: &str) -> Result<Bits, Diagnostic> {

@@ -4,12 +4,8 @@ use std::fmt;
 
 use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
 use crate::contract::options::Options;
-use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
-use crate::diagnostic::Diagnostic as Finding;
-use crate::driver::machine::{AnyMachine, Interrupt, Io};
-
-/// About the most text of quotes in one state.
-const STATE_BYTES: usize = 1 << 20;
+use crate::driver::buffers::Buffers;
+use crate::driver::machine::AnyMachine;
 
 self_cell::self_cell!(
     struct Running {
@@ -18,27 +14,6 @@ self_cell::self_cell!(
         dependent: AnyMachine,
     }
 );
-
-struct Buffers {
-    input: Vec<u8>,
-    output: Vec<u8>,
-    max_output: u64,
-    printed: u64,
-}
-
-impl Io for Buffers {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        let allowed = (self.max_output - self.printed).min(bytes.len() as u64) as usize;
-        self.output.try_reserve(allowed).map_err(|_| Stop::OutOfMemory)?;
-        self.output.extend_from_slice(&bytes[..allowed]);
-        self.printed += allowed as u64;
-        if allowed < bytes.len() { Err(Stop::OutputLimit(self.max_output).into()) } else { Ok(()) }
-    }
-
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        Ok(usize::try_from(offset).ok().and_then(|offset| self.input.get(offset)).copied())
-    }
-}
 
 /// The reference interpreter, part of the way through a run. It stays on the thread that started it.
 ///
@@ -72,12 +47,7 @@ impl Program {
         let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
         let mut machine = Machine {
             running: Running::new(self.clone(), |program| program.parsed().interpreter(&own)),
-            buffers: Buffers {
-                input: options.input.clone(),
-                output: Vec::new(),
-                max_output,
-                printed: 0,
-            },
+            buffers: Buffers::new(options.input.clone(), max_output),
             steps: 0,
             max_steps,
             ending: None,
@@ -104,7 +74,7 @@ impl Machine {
             let result = self.running.with_dependent_mut(|_, own| own.run_steps(&mut left, io));
             self.steps += wanted - left;
             self.ending = match result {
-                Err(interrupt) => Some(self.ending_after(interrupt)),
+                Err(interrupt) => Some(Ending::after(&interrupt, self.running.borrow_owner())),
                 Ok(()) if self.running.borrow_dependent().has_halted() => Some(Ending::Halted),
                 Ok(()) => (self.steps == self.max_steps).then_some(Ending::Limit(Limit::Steps)),
             };
@@ -129,21 +99,7 @@ impl Machine {
 
     /// A copy of its state before the next step, or after the last.
     pub fn state(&self) -> State {
-        State::new(self.running.borrow_dependent().fields_within(STATE_BYTES))
-    }
-
-    fn ending_after(&self, interrupt: Interrupt) -> Ending {
-        let program = self.running.borrow_owner();
-        match interrupt {
-            Interrupt::Stop(Stop::OutputLimit(_)) => Ending::Limit(Limit::Output),
-            Interrupt::Stop(stop) if stop.exit_code() == FAULT_EXIT_CODE => {
-                let mut fault = Finding::error(stop.to_string());
-                fault.span = stop.place().map(|at| program.source().span(at));
-                Ending::Fault(program.diagnostic(fault))
-            }
-            // The buffers refuse nothing, and no other limit is set.
-            _ => Ending::Limit(Limit::Memory),
-        }
+        State::of(&**self.running.borrow_dependent())
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Diagnostic, Language};
 use crate::diagnostic::Diagnostic as Finding;
 use crate::driver::language::{self, Level};
 use crate::languages::clockwise;
-use crate::source::{MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
+use crate::source::{self, MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
 
 /// How a program is read. An option that is not for the program's language has no effect.
 ///
@@ -61,6 +61,27 @@ impl Default for ParseOptions {
     }
 }
 
+fn within_limit<'a>(bytes: &'a [u8], name: &str) -> Result<&'a [u8], Diagnostic> {
+    if bytes.len() as u64 <= MOST_SOURCE_MEBIBYTES << 20 {
+        return Ok(bytes);
+    }
+    let message = format!("{name} is larger than the source limit of {MOST_SOURCE_MEBIBYTES} MiB");
+    Err(Diagnostic::new(Finding::error(message)))
+}
+
+/// Turns the bytes of a file into text as [`Program::parse`] does, whether or not it is a program.
+///
+/// # Errors
+/// The bytes are not text, or there are more than 64 MiB of them.
+///
+/// ```
+/// assert_eq!(esolc::decode(b"(caf\xE9\r\n")?, "(café\n");
+/// # Ok::<(), esolc::Diagnostic>(())
+/// ```
+pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
+    source::decode(within_limit(bytes, "the file")?).map_err(Diagnostic::new)
+}
+
 type AnyProgram<'a> = Box<dyn language::Program + 'a>;
 
 self_cell::self_cell!(
@@ -104,13 +125,8 @@ impl Program {
         source: impl AsRef<[u8]>,
         options: &ParseOptions,
     ) -> Result<Self, Diagnostic> {
-        let (bytes, name) = (source.as_ref(), options.name.clone());
-        let source = match bytes.len() as u64 > MOST_SOURCE_MEBIBYTES << 20 {
-            true => Err(Finding::error(format!(
-                "{name} is larger than the source limit of {MOST_SOURCE_MEBIBYTES} MiB"
-            ))),
-            false => language.definition().source(name, bytes, options.source),
-        };
+        let bytes = within_limit(source.as_ref(), &options.name)?;
+        let source = language.definition().source(options.name.clone(), bytes, options.source);
         Self::of_source(language, &Arc::new(source.map_err(Diagnostic::new)?))
     }
 

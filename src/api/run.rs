@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::{Count, Diagnostic, Program};
 use crate::contract::options::{LEAST_MEMORY, ONLY_QUOTES, Push};
-use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE};
+use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE, Stop};
 use crate::diagnostic::{Diagnostic as Finding, abbreviate};
+use crate::driver::machine::Interrupt;
 use crate::source::MOST_SOURCE_MEBIBYTES;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -150,6 +151,19 @@ pub enum Ending {
 }
 
 impl Ending {
+    pub(super) fn after(interrupt: &Interrupt, program: &Program) -> Self {
+        match interrupt {
+            Interrupt::Stop(Stop::OutputLimit(_)) => Self::Limit(Limit::Output),
+            Interrupt::Stop(stop) if stop.exit_code() == FAULT_EXIT_CODE => {
+                let mut fault = Finding::error(stop.to_string());
+                fault.span = stop.place().map(|at| program.source().span(at));
+                Self::Fault(program.diagnostic(fault))
+            }
+            // The buffers refuse nothing, and no other limit is set.
+            _ => Self::Limit(Limit::Memory),
+        }
+    }
+
     /// The code that the command line exits with after such an ending: 0, 1 or 124.
     pub fn exit_code(&self) -> u8 {
         match self {

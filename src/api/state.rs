@@ -2,7 +2,10 @@
 
 use serde_json::Value as Json;
 
-use crate::driver::machine::Fields;
+use crate::driver::machine::Machine;
+
+/// About the most text of quotes in one state.
+const STATE_BYTES: usize = 1 << 20;
 
 /// A copy of a [`Machine`](super::Machine)'s state. A later release may add fields.
 ///
@@ -19,7 +22,8 @@ use crate::driver::machine::Fields;
 pub struct State(Vec<(&'static str, Value)>);
 
 impl State {
-    pub(super) fn new(fields: Fields) -> Self {
+    pub(super) fn of(machine: &dyn Machine) -> Self {
+        let fields = machine.fields_within(STATE_BYTES);
         Self(fields.into_iter().map(|(name, value)| (name, Value::new(value))).collect())
     }
 

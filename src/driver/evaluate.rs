@@ -21,9 +21,6 @@ pub(crate) trait Evaluable: Machine + Clone {
     /// quick must take its cost from `fuel`.
     fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool;
 
-    /// At least the bytes that an executable would count against `--max-memory` in this state.
-    fn memory(&self) -> u64;
-
     /// The warning for a run whose state comes back after `period` steps.
     fn endless_warning(&self, period: u64) -> Diagnostic;
 }

@@ -5,10 +5,10 @@ use std::fmt::Display;
 use crate::backend::{Import, Unit};
 use crate::contract::options::Options;
 use crate::contract::quotes::Syntax;
-use crate::contract::stop::{Quoted, Stop};
+use crate::contract::stop::{Position, Quoted, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
-use crate::driver::machine::Machine;
+use crate::driver::machine::{Machine, Spot};
 use crate::source::{Source, SourceOptions};
 
 type Parse = for<'a> fn(&'a Source) -> Result<Box<dyn Program + 'a>, Diagnostic>;
@@ -113,6 +113,14 @@ pub(crate) trait Program: Send + Sync {
     /// The machine whose steps `esolc trace` shows.
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
         self.interpreter(options)
+    }
+
+    /// The spot of a character of the source, if a step can start there.
+    fn spot_at(&self, source: &Source, at: Position) -> Option<Spot>;
+
+    /// The spot at which a term of a sequence begins, counted from 1, if the language has terms.
+    fn spot_of_term(&self, _term: u32) -> Option<Spot> {
+        None
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic>;

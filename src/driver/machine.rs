@@ -1,5 +1,7 @@
 //! The interface of the reference interpreters.
 
+use std::any::Any;
+
 use serde_json::Value;
 
 use super::trace_log::TraceLog;
@@ -36,6 +38,22 @@ pub(crate) trait Io {
 /// Named parts of a machine's state.
 pub(crate) type Fields = Vec<(&'static str, Value)>;
 
+/// A place where a step can start, in a numbering of its language's own that is quick to read.
+pub(crate) type Spot = i64;
+
+/// A copy of all of a machine that changes. It borrows nothing, so its owner may keep it anywhere.
+pub(crate) struct Snapshot(Box<dyn Any>);
+
+impl Snapshot {
+    pub(crate) fn new(parts: impl Any) -> Self {
+        Self(Box::new(parts))
+    }
+
+    pub(crate) fn parts<T: Any + Clone>(&self) -> T {
+        self.0.downcast_ref::<T>().expect("a machine restores only what it saved").clone()
+    }
+}
+
 pub(crate) type AnyMachine<'a> = Box<dyn Machine + 'a>;
 
 /// A plain step-by-step interpreter.
@@ -44,6 +62,16 @@ pub(crate) trait Machine {
 
     /// Runs one command. The machine must not have halted.
     fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt>;
+
+    /// At least the bytes that an executable would count against `--max-memory` in this state.
+    fn memory(&self) -> u64;
+
+    /// Where the next step starts.
+    fn spot(&self) -> Option<Spot>;
+
+    fn save(&self) -> Snapshot;
+
+    fn restore(&mut self, saved: &Snapshot);
 
     /// The state, for a trace.
     fn fields(&self) -> Fields;

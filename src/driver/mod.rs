@@ -1,6 +1,7 @@
 //! What a language implements, and how a program is run and compiled through that.
 
 pub(crate) mod budget;
+pub(crate) mod buffers;
 pub(crate) mod compile;
 #[cfg(feature = "cli")]
 pub(crate) mod console;

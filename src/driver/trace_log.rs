@@ -3,6 +3,9 @@
 //! A state is a number or two in each of some columns. What is large and changes little is stored
 //! once, and the states share it: a string is a window on a tape, a stack is a list that shares its
 //! tail, and a quote is a rope.
+//!
+//! An excerpt is a record that may start late in a run, when the state is already vast. It keeps only
+//! what a page can show: the front of a string, the top of a stack, and the start of a quote.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -13,6 +16,11 @@ use serde_json::{Map, Value, json};
 
 /// The index of a rope, a list or a value. Zero is the empty one.
 pub(crate) type Entry = u32;
+
+/// The most that an excerpt has of a string.
+const EXCERPT_CHARACTERS: i64 = 4096;
+/// An excerpt has a number of a stack's top items that is in this range, or else all of them.
+const EXCERPT_ITEMS: Range<usize> = 128..512;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Rope {
@@ -32,6 +40,8 @@ struct Column {
     origin: i64,
     /// For a stack: each item of the latest state, and the list that ends with it.
     items: Vec<(u64, Entry)>,
+    /// How many items are left out under those, and the list that stands for them.
+    left_out: (usize, Entry),
 }
 
 #[derive(Default)]
@@ -49,6 +59,7 @@ pub(crate) struct TraceLog {
     /// The rope that the next step prints, if it prints one.
     pub(crate) next_printed: Option<Entry>,
     size: usize,
+    is_excerpt: bool,
 }
 
 fn written_size(number: i64) -> usize {
@@ -56,6 +67,14 @@ fn written_size(number: i64) -> usize {
 }
 
 impl TraceLog {
+    pub(crate) fn excerpt() -> Self {
+        Self { is_excerpt: true, ..Self::default() }
+    }
+
+    pub(crate) fn is_excerpt(&self) -> bool {
+        self.is_excerpt
+    }
+
     /// About how many bytes the record takes as JSON.
     pub(crate) fn size(&self) -> usize {
         self.size
@@ -93,12 +112,14 @@ impl TraceLog {
         places: Range<i64>,
         character: impl Fn(usize) -> u8,
     ) {
+        let cut = self.is_excerpt.then_some(places.start + EXCERPT_CHARACTERS);
+        let end = places.end.min(cut.unwrap_or(places.end));
         let Column { tape, origin, steps, .. } = self.column(name);
         if steps.is_empty() {
             *origin = places.start;
         }
         let (before, at) = (tape.len(), |place: i64| character((place - places.start) as usize));
-        (*origin + tape.len() as i64..places.end).for_each(|place| tape.push_back(at(place)));
+        (*origin + tape.len() as i64..end).for_each(|place| tape.push_back(at(place)));
         (places.start..*origin).rev().for_each(|place| tape.push_front(at(place)));
         *origin = places.start.min(*origin);
         let added = tape.len() - before;
@@ -115,17 +136,41 @@ impl TraceLog {
         key: impl Fn(&T) -> u64,
         rope: impl Fn(&mut Self, &T) -> Entry,
     ) {
-        let mut noted = std::mem::take(&mut self.column(name).items);
+        if self.is_excerpt {
+            self.keep_to_the_top(name, items.len());
+        }
+        let (left_out, bottom) = self.column(name).left_out;
+        let (items, mut noted) = (&items[left_out..], std::mem::take(&mut self.column(name).items));
         noted
             .truncate(noted.iter().zip(items).take_while(|(old, item)| old.0 == key(item)).count());
         for item in &items[noted.len()..] {
-            let list = [rope(self, item), noted.last().map_or(0, |below| below.1)];
-            self.size += list.iter().map(|&entry| written_size(entry.into())).sum::<usize>();
-            self.lists.push(list);
-            noted.push((key(item), self.lists.len() as Entry));
+            let top = rope(self, item);
+            noted.push((
+                key(item),
+                self.add_list(top, noted.last().map_or(bottom, |below| below.1)),
+            ));
         }
         self.number(name, noted.last().map_or(0, |top| top.1).into());
         self.column(name).items = noted;
+    }
+
+    /// Chooses how much of a stack to leave out. That changes seldom, so states still share lists.
+    fn keep_to_the_top(&mut self, name: &'static str, depth: usize) {
+        let (old, _) = self.column(name).left_out;
+        let new = depth.saturating_sub(EXCERPT_ITEMS.start.midpoint(EXCERPT_ITEMS.end));
+        if new != old && !EXCERPT_ITEMS.contains(&depth.saturating_sub(old)) {
+            let dots = self.add_bytes(b"...");
+            let dots = self.add_rope(dots);
+            let bottom = if new > 0 { self.add_list(dots, 0) } else { 0 };
+            let column = self.column(name);
+            (column.left_out, column.items) = ((new, bottom), Vec::new());
+        }
+    }
+
+    fn add_list(&mut self, top: Entry, below: Entry) -> Entry {
+        self.size += written_size(top.into()) + written_size(below.into());
+        self.lists.push([top, below]);
+        self.lists.len() as Entry
     }
 
     /// Adds to the bytes that ropes are made of. The first that are added start at zero.

@@ -5,6 +5,7 @@ mod render;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::path::Path;
 
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
@@ -126,6 +127,14 @@ impl Source {
 
     pub(crate) fn name(&self) -> &str {
         &self.name
+    }
+
+    /// A heading for a page or a picture: the file's name, unless the source came from no file.
+    pub(crate) fn title(&self, language: &str) -> String {
+        if !(self.name.starts_with('<') && self.name.ends_with('>')) {
+            return Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into();
+        }
+        format!("{}{} program", language[..1].to_uppercase(), &language[1..])
     }
 
     pub(crate) fn text(&self) -> &str {

@@ -1,5 +1,7 @@
 //! The work behind the commands that take a program in any language.
 
+#[cfg(feature = "cli")]
 pub(crate) mod bench;
+#[cfg(feature = "cli")]
 pub(crate) mod bundle;
 pub(crate) mod trace;

@@ -122,6 +122,23 @@ test("a Clementine rewrite is shown with its result", () =>
     ]);
   }));
 
+test("a program with no file is titled by its language", () =>
+  replay(["--lang=ul", "-e", "(a)S"], async (page) => {
+    assert.equal(await page.textContent("h1"), "Underload program");
+    assert.equal(await page.title(), "Underload program, step by step");
+  }));
+
+test("Bueue's highest term is exact while it is short", async () => {
+  for (const [number, caption] of [
+    ["27", "Term 1 of 112. The highest is 9,232."],
+    [`${2n ** 70n}`, "Term 1 of 71. The highest is about 1.1 × 10^21."],
+  ]) {
+    await replay(["--lang=bueue", "-e", number, "--steps=1"], async (page) => {
+      assert.equal(await page.textContent("#picture .hint"), caption);
+    });
+  }
+});
+
 test("source text and names stay text", async () => {
   for (const [name, text] of [
     ["<img src=x>§style§.ul", `(${HOSTILE}):S`],

@@ -22,6 +22,7 @@ mod run;
 #[path = "../../src/testing/runners.rs"]
 mod runners;
 mod scale;
+mod stepping;
 mod support;
 mod targets;
 mod trace;

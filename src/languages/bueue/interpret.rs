@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::parse::Integer;
+use super::plot;
 use crate::contract::stop::Stop;
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::evaluate::{Evaluable, Silence};
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::TraceLog;
 use crate::numbers::collatz::Term;
@@ -104,19 +105,9 @@ fn symbol(bit: bool) -> u8 {
     b'0' + u8::from(bit)
 }
 
-/// The common logarithms of the first terms, to two places.
-fn magnitudes(mut term: Term) -> Vec<f64> {
-    const MOST_TERMS: usize = 3000;
-    const MOST_ARITHMETIC: usize = 1 << 26;
-    let mut found = Vec::new();
-    loop {
-        let (leading, rest) = term.digits().split_at(term.digits().len().min(6));
-        let value = leading.iter().fold(0.0, |value, digit| 10.0 * value + f64::from(digit - b'0'));
-        found.push(((value.log10() + rest.len() as f64) * 100.0).round() / 100.0);
-        if found.len() >= MOST_TERMS.min(MOST_ARITHMETIC / term.digits().len()) || !term.advance() {
-            return found;
-        }
-    }
+/// The spot of a digit in a term, both counted from 0.
+pub(super) fn spot(term: usize, digit: usize) -> Spot {
+    (term as Spot) << 32 | digit as Spot
 }
 
 impl Interpreter<'_> {
@@ -190,6 +181,22 @@ impl Machine for Interpreter<'_> {
         Ok(())
     }
 
+    fn memory(&self) -> u64 {
+        self.state.queue.len() as u64 / 8
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        Some(spot(self.state.term_index, self.state.at))
+    }
+
+    fn save(&self) -> Snapshot {
+        Snapshot::new((self.state.clone(), self.marker, self.has_halted))
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        (self.state, self.marker, self.has_halted) = saved.parts();
+    }
+
     fn fields(&self) -> Fields {
         let mut fields = self.place();
         fields.push((
@@ -219,7 +226,7 @@ impl Machine for Interpreter<'_> {
         log.window("queue", queue.removed..queue.removed + queue.len() as i64, bit);
         // A flip changes a bit that the tape already has.
         log.number("front", queue.get(0).map_or(0, i64::from));
-        log.fact("sequence", |_| magnitudes(self.integer.first_term.clone()).into());
+        log.fact("sequence", |_| plot::outline(self.integer.first_term.clone()));
     }
 
     fn last_step_cost(&self) -> u64 {
@@ -236,10 +243,6 @@ impl Evaluable for Interpreter<'_> {
                 *fuel = fuel.saturating_sub(1);
                 first == second
             })
-    }
-
-    fn memory(&self) -> u64 {
-        self.state.queue.len() as u64 / 8
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

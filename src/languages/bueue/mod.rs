@@ -12,17 +12,19 @@ mod ir;
 mod lower;
 mod parse;
 mod passes;
+mod plot;
 mod proofs;
 #[cfg(test)]
 mod tests;
 
 use crate::contract::options::Options;
+use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Language, Level, Plan, Program, Then};
-use crate::driver::machine::Machine;
-use crate::source::SourceOptions;
+use crate::driver::machine::{Machine, Spot};
+use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use parse::Integer;
 
@@ -52,6 +54,14 @@ impl Program for Integer<'_> {
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options.max_memory))
+    }
+
+    fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
+        self.digit_at(source.span(at).start).map(|digit| interpret::spot(0, digit))
+    }
+
+    fn spot_of_term(&self, term: u32) -> Option<Spot> {
+        Some(interpret::spot(term.checked_sub(1)? as usize, 0))
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

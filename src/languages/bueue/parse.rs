@@ -20,6 +20,11 @@ impl Integer<'_> {
         significant.map(|(offset, _)| offset).take(digits.end).skip(digits.start)
     }
 
+    /// Which digit of the first term is at a place in the source, if one is.
+    pub(super) fn digit_at(&self, offset: usize) -> Option<usize> {
+        self.offsets(0..usize::MAX).position(|own| own == offset)
+    }
+
     /// Where some digits of the first term are in the source.
     pub(super) fn span(&self, digits: Range<usize>) -> Range<usize> {
         let mut offsets = self.offsets(digits);

@@ -2,10 +2,10 @@
 
 use super::grid::{Grid, Pointer};
 use super::viewport;
-use crate::contract::stop::{HEADINGS, Stop};
+use crate::contract::stop::{HEADINGS, Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::trace_log::TraceLog;
 
 /// All of the machine but its place in the input.
@@ -22,6 +22,10 @@ pub(super) struct State {
 impl State {
     pub(super) const START: Self =
         Self { pointer: Pointer::START, accumulator: 0, pending: 0, pending_count: 0 };
+}
+
+pub(super) fn spot(at: Position) -> Spot {
+    Spot::from(at.line) << 32 | Spot::from(at.column)
 }
 
 #[derive(Clone)]
@@ -105,6 +109,22 @@ impl Machine for Interpreter<'_> {
         Ok(())
     }
 
+    fn memory(&self) -> u64 {
+        0
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        Some(spot(self.state.pointer.position()))
+    }
+
+    fn save(&self) -> Snapshot {
+        Snapshot::new((self.state, self.input_offset, self.input_bit, self.has_halted))
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        (self.state, self.input_offset, self.input_bit, self.has_halted) = saved.parts();
+    }
+
     fn fields(&self) -> Fields {
         let State { pointer, accumulator, pending, pending_count } = self.state;
         let bits: String =
@@ -133,10 +153,6 @@ impl Evaluable for Interpreter<'_> {
     // A run at compile time reads no input, so the rest of the machine never changes.
     fn repeats(&self, earlier: &Self, _: &mut u64) -> bool {
         self.state == earlier.state
-    }
-
-    fn memory(&self) -> u64 {
-        0
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

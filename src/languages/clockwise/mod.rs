@@ -23,12 +23,13 @@ mod tests;
 mod viewport;
 
 use crate::contract::options::Options;
+use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::evaluate;
 use crate::driver::language::{Language, Level, Plan, Program};
-use crate::driver::machine::Machine;
-use crate::source::SourceOptions;
+use crate::driver::machine::{Machine, Spot};
+use crate::source::{Source, SourceOptions};
 use discover::MOST_PATHS;
 use grid::Grid;
 use interpret::{Interpreter, State};
@@ -99,6 +100,10 @@ impl Program for Grid<'_> {
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options.max_memory))
+    }
+
+    fn spot_at(&self, _: &Source, at: Position) -> Option<Spot> {
+        Some(interpret::spot(at))
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

@@ -6,7 +6,6 @@
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
-use std::path::Path;
 
 use quick_xml::escape::escape;
 use rustc_hash::FxHashSet;
@@ -106,8 +105,7 @@ fn write_frame(svg: &mut String, grid: &Grid, columns: u32, rows: u32) -> fmt::R
     let (grid_width, grid_height) = (corner(columns) - MARGIN, corner(rows) - MARGIN);
     let (width, height) =
         (grid_width.max(LEGEND_WIDTH) + 2 * MARGIN, grid_height + 2 * MARGIN + LEGEND_HEIGHT);
-    let title =
-        text(&Path::new(grid.source.name()).file_name().unwrap_or_default().to_string_lossy());
+    let title = text(&grid.source.title("clockwise"));
     let headings = (0..4).map(|index| {
         format!(
             r#"<tspan dx="8" fill="{}">{} {}</tspan>"#,
@@ -146,7 +144,7 @@ fn text(raw: &str) -> String {
     escape(raw.replace(is_forbidden, "\u{FFFD}")).into_owned()
 }
 
-/// A line for each straight fused, with an arrowhead where it ends.
+/// A line for each straight stretch, with an arrowhead where it ends.
 fn write_route(svg: &mut String, route: &Route) -> fmt::Result {
     let (last, ahead) = match route.end {
         End::Test(last) | End::Halt(last) => (last, -LANE),

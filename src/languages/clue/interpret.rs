@@ -8,10 +8,19 @@ use crate::contract::options::Options;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::TraceLog;
 use crate::numbers::natural::{self, Natural};
+
+/// How many bits on each side of the pointer an excerpt has.
+const NEARBY_BITS: usize = 480;
+
+/// Where the string starts, on a tape along which no bit ever moves. Each cycle adds a bit in front
+/// or removes one behind, so this falls by one for each that is added.
+pub(super) fn start_on_tape(cycle: u64, length: usize) -> i64 {
+    -((cycle as i64 + length as i64) / 2)
+}
 
 /// The string and the pointer.
 #[derive(Clone)]
@@ -29,6 +38,10 @@ impl State {
             pointer: 0,
             cycle: 0,
         }
+    }
+
+    fn start(&self) -> i64 {
+        start_on_tape(self.cycle, self.string.len())
     }
 
     /// The string must not be empty.
@@ -85,8 +98,8 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn silent(bits: &Bits) -> Self {
-        Self { printing: Printing::Nothing, ..Self::new(bits, &Options::DEFAULT) }
+    pub(super) fn silent(bits: &Bits, max_memory: u64) -> Self {
+        Self { printing: Printing::Nothing, max_memory, ..Self::new(bits, &Options::DEFAULT) }
     }
 
     fn is_at_end(&self) -> bool {
@@ -127,6 +140,22 @@ impl Machine for Interpreter {
         Ok(())
     }
 
+    fn memory(&self) -> u64 {
+        self.state.string.len() as u64
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        Some(self.state.start() + self.state.pointer as Spot)
+    }
+
+    fn save(&self) -> Snapshot {
+        Snapshot::new(self.clone())
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        *self = saved.parts();
+    }
+
     fn fields(&self) -> Fields {
         let State { string, pointer, cycle } = &self.state;
         let string: String = string.iter().copied().map(char::from).collect();
@@ -146,9 +175,18 @@ impl Machine for Interpreter {
         let State { string, pointer, cycle } = &self.state;
         log.number("cycle", *cycle as i64);
         log.number("pointer", *pointer as i64);
-        // Each cycle adds a bit in front or removes one behind, so this falls by one for each added.
-        let (length, start) = (string.len() as i64, -((*cycle as i64 + string.len() as i64) / 2));
-        log.window("string", start..start + length, |index| string[index]);
+        let start = self.state.start();
+        log.window("string", start..start + string.len() as i64, |index| string[index]);
+        if log.is_excerpt() {
+            // The window of an excerpt has only the front of a long string.
+            let around =
+                pointer.saturating_sub(NEARBY_BITS)..string.len().min(pointer + NEARBY_BITS);
+            log.number("nearby start", around.start as i64);
+            log.value(
+                "nearby",
+                string.range(around).copied().map(char::from).collect::<String>().into(),
+            );
+        }
     }
 
     fn halt_note(&self) -> Option<String> {
@@ -172,10 +210,6 @@ impl Evaluable for Interpreter {
             *fuel = fuel.saturating_sub(now.string.len() as u64 / 16);
             now.string == then.string
         }
-    }
-
-    fn memory(&self) -> u64 {
-        self.state.string.len() as u64
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

@@ -15,14 +15,15 @@ use std::fmt;
 use crate::backend::{Import, Unit};
 use crate::clue_engine::{Engine, Full};
 use crate::contract::options::Options;
-use crate::contract::stop::Quoted;
+use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
 use crate::driver::language::{Code, Language, Level, Plan, Program};
-use crate::driver::machine::Machine;
+use crate::driver::machine::{Machine, Spot};
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
+use picture::{Picture, Rows, Scale};
 
 const ENGINE: Import = Import::new("esolc_clue", 2);
 
@@ -58,6 +59,13 @@ impl Bits {
         Engine::new(&self.packed(), self.0.len(), 0, max_memory)
     }
 
+    /// The picture of so many cycles, at a pixel a bit if that fits.
+    pub(crate) fn png(&self, cycles: u64) -> Result<Vec<u8>, Diagnostic> {
+        let (rows, mut png) = (Rows::of_run(self, cycles)?, Vec::new());
+        let written = Picture::new(rows, Scale { enlarge: 1, shrink: 1 }).write_png(&mut png);
+        written.map(|()| png).map_err(|error| Diagnostic::error(error.to_string()))
+    }
+
     /// As the engine takes them: the first bit is the lowest of the first word.
     fn packed(&self) -> Vec<u64> {
         self.0
@@ -70,25 +78,27 @@ impl Bits {
 impl Program for Bits {
     fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
         const CYCLES: u64 = 640;
-        let (rows, mut png) = (picture::Rows::of_run(self, CYCLES).ok()?, Vec::new());
-        picture::Picture::new(rows, picture::Scale { enlarge: 1, shrink: 1 })
-            .write_png(&mut png)
-            .ok()?;
-        Some(("png", png))
+        Some(("png", self.png(CYCLES).ok()?))
     }
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options))
     }
 
-    fn tracer(&self, _: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::silent(self))
+    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
+        Box::new(Interpreter::silent(self, options.max_memory))
+    }
+
+    fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
+        let (before, rest) = source.text().split_at(source.span(at).start);
+        let index = before.matches(['0', '1']).count() as Spot;
+        rest.starts_with(['0', '1']).then(|| interpret::start_on_tape(0, self.0.len()) + index)
     }
 
     /// What a run prints depends on its options, so the run at compile time only yields a proof.
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
-        let evaluation =
-            (level == Level::Evaluated).then(|| evaluate(Interpreter::silent(self), budget));
+        let evaluation = (level == Level::Evaluated)
+            .then(|| evaluate(Interpreter::silent(self, u64::MAX), budget));
         let proof = evaluation.and_then(|evaluation| match evaluation.outcome {
             Outcome::Repeats { period, .. } => Some(evaluation.machine.endless_warning(period)),
             _ => None,

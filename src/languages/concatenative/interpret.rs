@@ -5,7 +5,7 @@ use super::syntax::{At, Command, Dialect, Tokens};
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::trace_log::TraceLog;
 
 /// The most text that a trace shows of one quote, or of the rest of the program.
@@ -24,7 +24,7 @@ pub(super) struct Interpreter<'a> {
     /// The latest command that was run from the source.
     latest: At,
     pub(super) must_print_stack: bool,
-    max_memory: u64,
+    pub(super) max_memory: u64,
 }
 
 impl<'a> Interpreter<'a> {
@@ -167,6 +167,22 @@ impl Machine for Interpreter<'_> {
         Ok(())
     }
 
+    fn memory(&self) -> u64 {
+        self.builder.bytes() + (self.stack.len() + self.frames.len()) as u64 * SLOT_BYTES
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        self.next_token().map(Spot::from)
+    }
+
+    fn save(&self) -> Snapshot {
+        Snapshot::new((self.stack.clone(), self.frames.clone(), self.must_print_stack))
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        (self.stack, self.frames, self.must_print_stack) = saved.parts();
+    }
+
     fn fields(&self) -> Fields {
         self.fields_within(usize::MAX)
     }
@@ -232,10 +248,6 @@ impl Evaluable for Interpreter<'_> {
             frames.chain(stack).rev().all(|(now, then)| now.is_same(then, &mut work_left));
         *fuel = fuel.saturating_sub(MOST_WORK - work_left);
         is_same
-    }
-
-    fn memory(&self) -> u64 {
-        self.builder.bytes() + (self.stack.len() + self.frames.len()) as u64 * SLOT_BYTES
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

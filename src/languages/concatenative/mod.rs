@@ -38,13 +38,13 @@ mod values;
 use crate::backend::Import;
 use crate::contract::options::Options;
 use crate::contract::quotes::Syntax;
-use crate::contract::stop::Stop;
+use crate::contract::stop::{Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate, fault_warning};
 use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
-use crate::driver::machine::Machine;
-use crate::source::SourceOptions;
+use crate::driver::machine::{Machine, Spot};
+use crate::source::{Source, SourceOptions};
 use discover::discover;
 use interpret::Interpreter;
 use syntax::{Dialect, Tokens};
@@ -97,6 +97,10 @@ impl Program for Tokens<'_> {
                 Dialect::Underload => Box::new(interpreter),
             }
         })
+    }
+
+    fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
+        self.at_offset(source.span(at).start).map(Spot::from)
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

@@ -2,7 +2,7 @@
 
 use super::syntax::Tokens;
 use crate::contract::options::Push;
-use crate::driver::machine::{AnyMachine, Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{AnyMachine, Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::trace_log::TraceLog;
 
 self_cell::self_cell!(
@@ -31,6 +31,22 @@ impl Machine for WithPushes<'_> {
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
         self.with_dependent_mut(|_, machine| machine.step(io))
+    }
+
+    fn memory(&self) -> u64 {
+        self.borrow_dependent().memory()
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        self.borrow_dependent().spot()
+    }
+
+    fn save(&self) -> Snapshot {
+        self.borrow_dependent().save()
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        self.with_dependent_mut(|_, machine| machine.restore(saved));
     }
 
     fn fields(&self) -> Fields {

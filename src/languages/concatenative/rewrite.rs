@@ -3,11 +3,14 @@
 //! The leftmost rewrite is always the interpreter's next `e` or `k`. The one difference is that a
 //! command that lacks quotes is no fault: it stays, and so does all that is to its left.
 
+use std::rc::Rc;
+
 use super::interpret::Interpreter;
 use super::quote::Excerpt;
 use super::syntax::Command;
+use crate::contract::stop::Stop;
 use crate::driver::evaluate::Silence;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::trace_log::TraceLog;
 
 /// The longest term that is shown whole.
@@ -39,14 +42,17 @@ impl<'a> Rewriter<'a> {
                     self.inert.push(machine.tokens.symbol(at));
                     machine.stack.clear();
                     machine.skip(at);
+                    if self.inert.len() as u64 > machine.max_memory {
+                        return Err(Stop::MemoryLimit(machine.max_memory).into());
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    fn term(&self) -> String {
-        Excerpt::of(MOST_BYTES, |io| {
+    fn term(&self, room: usize) -> String {
+        Excerpt::of(room, |io| {
             io.print(self.inert.as_bytes())?;
             self.machine.print_stack(io)?;
             self.machine.print_rest_of_program(io)
@@ -64,8 +70,30 @@ impl Machine for Rewriter<'_> {
         self.find_rewrite()
     }
 
+    fn memory(&self) -> u64 {
+        self.machine.memory() + self.inert.len() as u64
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        self.machine.spot()
+    }
+
+    fn save(&self) -> Snapshot {
+        Snapshot::new((Rc::new(self.machine.save()), self.inert.clone()))
+    }
+
+    fn restore(&mut self, saved: &Snapshot) {
+        let (machine, inert): (Rc<Snapshot>, _) = saved.parts();
+        self.machine.restore(&machine);
+        self.inert = inert;
+    }
+
     fn fields(&self) -> Fields {
-        vec![("term", self.term().into())]
+        self.fields_within(MOST_BYTES)
+    }
+
+    fn fields_within(&self, bytes: usize) -> Fields {
+        vec![("term", self.term(bytes).into())]
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {
@@ -78,6 +106,6 @@ impl Machine for Rewriter<'_> {
     }
 
     fn trace_line(&self) -> Option<String> {
-        Some(self.term())
+        Some(self.term(MOST_BYTES))
     }
 }

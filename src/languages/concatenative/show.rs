@@ -8,6 +8,10 @@ use super::syntax::{At, Tokens};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::{Entry, Rope, TraceLog};
 
+const NODES_OF_A_STEP: u32 = 2;
+/// More than a page shows of any quote.
+const OLD_QUOTE_BYTES: usize = 512;
+
 /// Addresses are even, so they differ from the other keys.
 fn key(quote: &Quote) -> u64 {
     match quote {
@@ -22,8 +26,13 @@ fn text_key(at: At, which: u64) -> u64 {
     u64::from(at) << 3 | which << 1 | 1
 }
 
-/// A step builds only a few nodes over those that are recorded, so this does not go deep.
 fn rope(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
+    rope_within(log, tokens, quote, NODES_OF_A_STEP)
+}
+
+/// A step builds only a few levels of nodes over those that are recorded. A deeper rope is therefore
+/// from before the start of an excerpt, and may be vast, so only its first bytes are taken.
+fn rope_within(log: &mut TraceLog, tokens: &Tokens, quote: &Quote, levels: u32) -> Entry {
     if let Some(&entry) = log.known.get(&key(quote)) {
         return entry;
     }
@@ -34,10 +43,13 @@ fn rope(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
         }
         Quote::Built(node) => {
             log.kept.push(Box::new(quote.clone()));
-            let left = rope(log, tokens, &node.left);
-            node.right
-                .as_ref()
-                .map_or(Rope::Wrap(left), |right| Rope::Pair(left, rope(log, tokens, right)))
+            if levels == 0 && log.is_excerpt() {
+                log.add_bytes(Excerpt::of(OLD_QUOTE_BYTES, |io| quote.print(tokens, io)).as_bytes())
+            } else {
+                let mut side = |side| rope_within(log, tokens, side, levels.saturating_sub(1));
+                let left = side(&node.left);
+                node.right.as_ref().map_or(Rope::Wrap(left), |right| Rope::Pair(left, side(right)))
+            }
         }
     };
     let entry = log.add_rope(rope);

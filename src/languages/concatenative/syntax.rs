@@ -217,6 +217,12 @@ impl<'a> Tokens<'a> {
         Position { line: 0, column: self.syntax.symbols(before).count() as u32 }
     }
 
+    /// The token at a place in the source, if there is one.
+    pub(super) fn at_offset(&self, offset: usize) -> Option<At> {
+        let found = self.tokens.binary_search_by_key(&offset, |token| token.offset as usize);
+        found.ok().map(|at| at as At)
+    }
+
     pub(super) fn span(&self, at: At) -> Range<usize> {
         self.source.character_span(self[at].offset as usize)
     }

@@ -1,11 +1,40 @@
 //! A state as a line of text or of JSON.
 
+use std::io::Write;
+
 use serde_json::{Map, Value};
 
-use crate::driver::machine::{Fields, Machine};
+use super::follow;
+use crate::driver::console::Console;
+use crate::driver::machine::{Fields, Interrupt, Io, Machine};
 
 /// A longer value is shown by its two ends, except in JSON.
 pub(super) const LONGEST_VALUE: usize = 160;
+
+/// Writes a line for each state, to a file or else to the console.
+pub(crate) fn list(
+    machine: &mut dyn Machine,
+    steps: u64,
+    as_json: bool,
+    console: &mut Console,
+    mut file: Option<&mut dyn Write>,
+) -> Result<(), Interrupt> {
+    let result = follow(machine, steps, console, |step, machine, io| {
+        let fields = || state(machine, &io.printed);
+        let line = match as_json {
+            true => json_line(step, fields()),
+            false => machine.trace_line().unwrap_or_else(|| text_line(step, &fields())),
+        } + "\n";
+        match &mut file {
+            Some(file) => file
+                .write_all(line.as_bytes())
+                .map_err(|error| Interrupt::io("write the trace", &error))?,
+            None => io.outer.print(line.as_bytes()).and_then(|()| io.outer.flush_if_due())?,
+        }
+        Ok(true)
+    });
+    console.flush().and(result)
+}
 
 pub(super) fn state(machine: &dyn Machine, printed: &[u8]) -> Fields {
     let mut fields = machine.fields();
@@ -19,7 +48,7 @@ pub(super) fn state(machine: &dyn Machine, printed: &[u8]) -> Fields {
     fields
 }
 
-pub(super) fn json_line(step: u64, fields: Fields) -> String {
+fn json_line(step: u64, fields: Fields) -> String {
     let entries = std::iter::once(("step", step.into())).chain(fields);
     Value::Object(entries.map(|(name, value)| (name.to_owned(), value)).collect::<Map<_, _>>())
         .to_string()

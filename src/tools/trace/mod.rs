@@ -1,15 +1,20 @@
-//! Shows a run step by step: as text, as JSON lines, as an animation, or as a page.
+//! Shows a run step by step: as text, as JSON lines, as an animation, as a page, or in a debugger.
 
+mod excerpt;
+#[cfg(feature = "cli")]
 mod lines;
 mod page;
+mod timeline;
+#[cfg(feature = "cli")]
 mod watch;
 
-use std::io::Write;
-
 use crate::contract::stop::LIMIT_EXIT_CODE;
-use crate::driver::console::Console;
 use crate::driver::machine::{Interrupt, Io, Machine};
+#[cfg(feature = "cli")]
+pub(crate) use lines::list;
 pub(crate) use page::{DEFAULT_STEPS, Recording, escape_html};
+pub(crate) use timeline::{Breakpoints, Timeline};
+#[cfg(feature = "cli")]
 pub(crate) use watch::watch;
 
 /// The most that one step may print. One Underload command can print more than any memory holds.
@@ -66,29 +71,4 @@ fn follow<Outer: Io + ?Sized>(
         }
     }
     result
-}
-
-/// Writes a line for each state, to a file or else to the console.
-pub(crate) fn list(
-    machine: &mut dyn Machine,
-    steps: u64,
-    as_json: bool,
-    console: &mut Console,
-    mut file: Option<&mut dyn Write>,
-) -> Result<(), Interrupt> {
-    let result = follow(machine, steps, console, |step, machine, io| {
-        let state = || lines::state(machine, &io.printed);
-        let line = match as_json {
-            true => lines::json_line(step, state()),
-            false => machine.trace_line().unwrap_or_else(|| lines::text_line(step, &state())),
-        } + "\n";
-        match &mut file {
-            Some(file) => file
-                .write_all(line.as_bytes())
-                .map_err(|error| Interrupt::io("write the trace", &error))?,
-            None => io.outer.print(line.as_bytes()).and_then(|()| io.outer.flush_if_due())?,
-        }
-        Ok(true)
-    });
-    console.flush().and(result)
 }

@@ -16,11 +16,13 @@ export function element(tag, children = [], className = "") {
   return made;
 }
 
-/** Adds a part with a heading to the picture.
+/** Adds a part with a heading to a picture.
  * @template {HTMLElement} Part
- * @param {string} heading @param {Part} part */
-export function addPart(heading, part) {
-  byId("picture").append(element("h2", [heading]), part);
+ * @param {HTMLElement} picture @param {string} heading @param {Part} part */
+export function addPart(picture, heading, part) {
+  // It may scroll, which a keyboard must be able to do.
+  if (!(part instanceof HTMLCanvasElement)) part.tabIndex = 0;
+  picture.append(element("h2", [heading]), part);
   return part;
 }
 

@@ -1,6 +1,8 @@
 //! `trace --html`: one page that replays a run. Its script knows how to show each language's state,
 //! but takes every state from the record, and runs nothing.
 
+use std::ops::RangeInclusive;
+
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
@@ -18,13 +20,15 @@ const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
 const MOST_BYTES: u64 = 256 << 20;
 
 const TEMPLATE: &str = include_str!("page.html");
-const STYLE: &str = include_str!("page.css");
+const STYLES: [&str; 2] = [include_str!("pictures.css"), include_str!("page.css")];
 /// Each may import from those before it.
-const MODULES: [&str; 5] = [
+const MODULES: [&str; 7] = [
     include_str!("recording.js"),
     include_str!("elements.js"),
     include_str!("source.js"),
     include_str!("pictures.js"),
+    include_str!("readings.js"),
+    include_str!("speeds.js"),
     include_str!("player.js"),
 ];
 
@@ -38,6 +42,23 @@ pub(crate) fn escape_html(text: &str) -> String {
         "\u{FFFD}",
     ))
     .into_owned()
+}
+
+/// A record, as `recording.js` takes it.
+pub(super) fn page_data(
+    language: &Language,
+    log: TraceLog,
+    steps: RangeInclusive<u64>,
+    input: &[u8],
+) -> Value {
+    json!({
+        "language": language.name,
+        "firstStep": steps.start(),
+        "lastStep": steps.end(),
+        "isExcerpt": log.is_excerpt(),
+        "input": input.iter().copied().map(char::from).collect::<String>(),
+        "record": log.into_json(),
+    })
 }
 
 pub(crate) struct Recording {
@@ -94,24 +115,16 @@ impl Recording {
 
     pub(crate) fn into_page(self, language: &Language, source: &Source) -> String {
         let ending = self.ending();
-        let data = json!({
-            "language": language.name,
-            "source": source.text(),
-            "lastStep": self.last_step,
-            "ending": ending,
-            "input": self.input.into_iter().map(char::from).collect::<String>(),
-            "record": self.log.into_json(),
-        });
+        let mut data = page_data(language, self.log, 0..=self.last_step, &self.input);
+        (data["source"], data["ending"]) = (source.text().into(), ending);
         // The modules become one script, which a page can run from a file without any request.
         let lines = MODULES.iter().flat_map(|module| after_imports(module).lines());
         let script: Vec<_> =
             lines.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
-        let name =
-            std::path::Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy();
         let fill = |part: &str| match part {
-            "name" => escape_html(&name),
+            "name" => escape_html(&source.title(language.name)),
             "language" => language.name.to_owned(),
-            "style" => STYLE.to_owned(),
+            "style" => STYLES.concat(),
             "script" => script.join("\n"),
             // Without `<`, nothing in it can end its element.
             "data" => data.to_string().replace('<', "\\u003c"),

@@ -1,40 +1,33 @@
 // The controls, which choose the step that the rest of the page shows.
 
-import { byId, element, visible } from "./elements.js";
+import { byId } from "./elements.js";
 import { pictures } from "./pictures.js";
-import { data, fields, output } from "./recording.js";
-import { showSource } from "./source.js";
+import { prints, showOutput, showState } from "./readings.js";
+import { Recording } from "./recording.js";
+import { Source, showSource } from "./source.js";
+import { STEPS_PER_SECOND, speedOptions } from "./speeds.js";
 
-const STEPS_PER_SECOND = [1, 3, 10, 30, 100, 1000, 10000];
-const OUTPUT_BYTES = 4000;
-const VALUE_LENGTH = 120;
+/** @type {import("./recording.js").Data & { source: string, ending: { kind: string, message: string } }} */
+const data = JSON.parse(byId("data").textContent ?? "");
+const run = new Recording(data, data.ending.kind === "halt");
+const source = new Source(data.source);
 
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
 const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
 const status = byId("status");
-const painters = [pictures[data.language](runTo), showSource(runTo), showOutput, showState];
+const painters = [
+  pictures[data.language](byId("picture"), source, ({ line, column }) =>
+    runTo((step) => run.number("column", step) === column && run.number("line", step) === line),
+  ),
+  showSource(byId("source"), source, (index) =>
+    runTo((step) => source.indexOf(run, step) === index),
+  ),
+  showOutput(byId("output")),
+  showState(byId("state")),
+];
 let current = 0;
 /** The animation frame that is awaited, while playing. */
 let playing = 0;
-
-/** @param {number} step */
-function showOutput(step) {
-  const box = byId("output");
-  box.textContent = visible(output(step, OUTPUT_BYTES));
-  box.scrollTop = box.scrollHeight;
-}
-
-/** @param {number} step */
-function showState(step) {
-  const rows = Object.entries(fields(step, VALUE_LENGTH + 1)).flatMap(([name, value]) => {
-    const text = Array.isArray(value)
-      ? value.map((quote) => `(${quote})`).join("")
-      : String(value ?? "");
-    const short = text.length > VALUE_LENGTH ? `${text.slice(0, VALUE_LENGTH)}…` : text;
-    return [element("dt", [name]), element("dd", [visible(short)])];
-  });
-  byId("state").replaceChildren(...rows);
-}
 
 /** @param {number} step */
 function show(step, note = "") {
@@ -46,7 +39,7 @@ function show(step, note = "") {
   slider.setAttribute("aria-valuetext", place);
   status.textContent = `${place}. ${note || (isLast ? data.ending.message : "")}`;
   status.className = isLast ? data.ending.kind : "";
-  for (const paint of painters) paint(current);
+  for (const paint of painters) paint(run, current);
 }
 
 function pause() {
@@ -120,13 +113,10 @@ function onKey(event) {
   }
 }
 
-speed.append(
-  ...STEPS_PER_SECOND.map(
-    (rate) => new Option(`${rate}/s`.replace("000/", "k/"), String(rate), false, rate === 10),
-  ),
-);
+speed.append(...speedOptions());
 slider.max = String(data.lastStep);
-byId("printing").hidden = data.language === "clue" || data.language === "clementine";
+byId("printing").hidden = !prints(data.language);
+byId("source").classList.toggle("unwrapped", data.language === "clockwise");
 slider.addEventListener("input", () => goTo(Number(slider.value)));
 byId("start").addEventListener("click", () => goTo(0));
 byId("back").addEventListener("click", () => goTo(current - 1));
@@ -137,5 +127,5 @@ addEventListener("keydown", onKey);
 addEventListener("resize", () => show(current));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => show(current));
 // For the browser's console, and for the tests.
-Object.assign(globalThis, { replayState: () => fields(current) });
+Object.assign(globalThis, { replayState: () => run.fields(current) });
 show(Number(/^#step=(\d+)$/.exec(location.hash)?.[1] ?? 0));

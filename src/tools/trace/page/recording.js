@@ -1,90 +1,26 @@
-// Reads states out of the record, whose form `trace_log.rs` describes.
+// Reads states out of a record, whose form `trace_log.rs` describes.
 
 /**
  * @typedef {string | number | boolean | null | string[]} Value
  * @typedef {{ steps: number[], values: Value[], tape: string, origin: number }} Column
+ * @typedef {{ magnitudes: number[], highest: { length: number, leading: string } }} Sequence
  * @typedef {object} Data
  * @property {string} language
- * @property {string} source
  * @property {string} input
+ * @property {number} firstStep
  * @property {number} lastStep
- * @property {{ kind: string, message: string }} ending
+ * @property {boolean} isExcerpt
  * @property {object} record
  * @property {Record<string, Column>} record.columns
  * @property {string} record.bytes
  * @property {number[]} record.ropes
  * @property {number[]} record.lists
- * @property {{ brackets?: string, sequence?: number[] }} record.facts
+ * @property {{ brackets?: string, sequence?: Sequence }} record.facts
  */
-
-/** @type {Data} */
-export const data = JSON.parse(document.getElementById("data")?.textContent ?? "");
-const { columns, bytes, ropes, lists, facts } = data.record;
 
 /** Where `esolc trace` cuts a quote, and a Clementine term. */
 const TRACE_BYTES = 1 << 16;
 const TERM_BYTES = 64 << 20;
-
-/** @param {string} name @param {number} step @returns {Value} */
-export function value(name, step) {
-  const { steps, values } = columns[name];
-  return values.length > 0 ? values[steps[step]] : steps[step];
-}
-
-/** @param {string} name @param {number} step */
-export function number(name, step) {
-  return Number(value(name, step));
-}
-
-/** Part of a string that is a window on a tape.
- * @param {string} name @param {number} step */
-export function slice(name, step, from = 0, to = Infinity) {
-  const start = number(name, step) - columns[name].origin;
-  const text = columns[name].tape.slice(start + from, start + Math.min(to, number("length", step)));
-  return columns.front && from === 0 && text ? number("front", step) + text.slice(1) : text;
-}
-
-/** The ropes of a stack, top first.
- * @param {string} name @param {number} step */
-export function stack(name, step, most = Infinity) {
-  const found = [];
-  for (let list = number(name, step); list > 0 && found.length < most; list = lists[2 * list - 1]) {
-    found.push(lists[2 * list - 2]);
-  }
-  return found;
-}
-
-/** The bytes of some ropes and strings, up to one more than `room`, from either end.
- * @param {(number | string)[]} parts @param {number} room */
-export function flatten(parts, room, fromEnd = false) {
-  /** @param {(number | string)[]} items */
-  const inTurn = (items) => (fromEnd ? items : items.reverse());
-  const pending = inTurn([...parts]);
-  const pieces = [];
-  for (let length = 0; pending.length > 0 && length <= room; ) {
-    const part = pending.pop() ?? 0;
-    if (typeof part === "string") {
-      pieces.push(part);
-      length += part.length;
-    } else if (part > 0) {
-      const [kind, first, second] = ropes.slice(3 * part - 3, 3 * part);
-      const sides = kind === 1 ? [first, second] : wrapped(first);
-      pending.push(...(kind === 0 ? [bytes.slice(first, second)] : inTurn(sides)));
-    }
-  }
-  return fromEnd
-    ? pieces
-        .reverse()
-        .join("")
-        .slice(-room - 1)
-    : pieces.join("").slice(0, room + 1);
-}
-
-/** @param {number} rope */
-export function wrapped(rope) {
-  const [opening, closing] = facts.brackets ?? "()";
-  return [opening, rope, closing];
-}
 
 /** Reads bytes as UTF-8. If `isStrict` and they are not, each stands for itself.
  * @param {string} raw */
@@ -98,54 +34,146 @@ function decode(raw, isStrict = false) {
   }
 }
 
-/** @param {(number | string)[]} parts @param {number} room */
-export function excerpt(parts, room) {
-  const raw = flatten(parts, room);
-  return raw.length > room ? `${decode(raw.slice(0, room))}...` : decode(raw);
-}
+/** The states from `firstStep` to `lastStep`. Steps are counted from the start of the run. */
+export class Recording {
+  #record;
 
-/** A Clementine term, in parts.
- * @param {number} step */
-function term(step) {
-  const quotes = stack("stack", step).reverse().flatMap(wrapped);
-  return [slice("inert", step), ...quotes, ...stack("frames", step)];
-}
-
-/** The state as `esolc trace --json` gives it. A `room` keeps each value about that short.
- * @param {number} step @returns {Record<string, Value>} */
-export function fields(step, room = Infinity) {
-  /** @param {string} names */
-  const plain = (names) =>
-    Object.fromEntries(names.split(" ").map((name) => [name, value(name, step)]));
-  const quoteRoom = Math.min(room, TRACE_BYTES);
-  /** @type {Record<string, () => Record<string, Value>>} */
-  const byLanguage = {
-    clockwise: () => plain("line column heading cell accumulator bits"),
-    bueue: () => ({ ...plain("term number position digit"), queue: slice("queue", step, 0, room) }),
-    clue: () => ({ ...plain("cycle pointer"), string: slice("string", step, 0, room) }),
-    clementine: () => ({ term: excerpt(term(step), Math.min(room, TERM_BYTES)) }),
-    underload: () => ({
-      ...plain("line column"),
-      stack: stack("stack", step, room / 16)
-        .map((rope) => excerpt([rope], quoteRoom))
-        .reverse(),
-      program: excerpt(stack("frames", step, quoteRoom), quoteRoom).trimEnd(),
-    }),
-  };
-  const state = byLanguage[data.language]();
-  const printed = decode(flatten([number("printed", step)], Math.min(room, TERM_BYTES)), true);
-  if (printed) state.printed = printed;
-  if (step === data.lastStep && data.ending.kind === "halt") state.halted = true;
-  return { step, ...state };
-}
-
-/** The end of all that has been printed by a step.
- * @param {number} step @param {number} room */
-export function output(step, room) {
-  const printed = [];
-  for (let earlier = step; earlier > 0 && printed.length <= room; earlier--) {
-    if (columns.printed.steps[earlier] > 0) printed.push(columns.printed.steps[earlier]);
+  /** @param {Data} data @param {boolean} halts Whether the program halts at the last step. */
+  constructor(data, halts) {
+    this.language = data.language;
+    this.input = data.input;
+    this.firstStep = data.firstStep;
+    this.lastStep = data.lastStep;
+    this.isExcerpt = data.isExcerpt;
+    this.halts = halts;
+    this.facts = data.record.facts;
+    this.#record = data.record;
   }
-  const raw = flatten(printed.reverse(), room, true);
-  return (raw.length > room ? "…" : "") + decode(raw.slice(-room), data.language === "bueue");
+
+  /** @param {string} name @param {number} step @returns {Value} */
+  value(name, step) {
+    const { steps, values } = this.#record.columns[name];
+    const entry = steps[step - this.firstStep];
+    return values.length > 0 ? values[entry] : entry;
+  }
+
+  /** @param {string} name @param {number} step */
+  number(name, step) {
+    return Number(this.value(name, step));
+  }
+
+  /** The largest of a number, up to a step.
+   * @param {string} name */
+  most(name, first = this.firstStep, last = this.lastStep) {
+    let found = 0;
+    for (let step = first; step <= last; step++) found = Math.max(found, this.number(name, step));
+    return found;
+  }
+
+  /** Part of a string that is a window on a tape.
+   * @param {string} name @param {number} step */
+  slice(name, step, from = 0, to = Infinity) {
+    const { [name]: column, front } = this.#record.columns;
+    const start = this.number(name, step) - column.origin;
+    const end = start + Math.min(to, this.number("length", step));
+    const text = column.tape.slice(start + from, end) + (end > column.tape.length ? "..." : "");
+    return front && from === 0 && text ? this.number("front", step) + text.slice(1) : text;
+  }
+
+  /** The ropes of a stack, top first.
+   * @param {string} name @param {number} step */
+  stack(name, step, most = Infinity) {
+    const { lists } = this.#record;
+    const found = [];
+    let list = this.number(name, step);
+    for (; list > 0 && found.length < most; list = lists[2 * list - 1]) {
+      found.push(lists[2 * list - 2]);
+    }
+    return found;
+  }
+
+  /** The bytes of some ropes and strings, up to one more than `room`, from either end.
+   * @param {(number | string)[]} parts @param {number} room */
+  flatten(parts, room, fromEnd = false) {
+    const { bytes, ropes } = this.#record;
+    /** @param {(number | string)[]} items */
+    const inTurn = (items) => (fromEnd ? items : items.reverse());
+    const pending = inTurn([...parts]);
+    const pieces = [];
+    for (let length = 0; pending.length > 0 && length <= room; ) {
+      const part = pending.pop() ?? 0;
+      if (typeof part === "string") {
+        pieces.push(part);
+        length += part.length;
+      } else if (part > 0) {
+        const [kind, first, second] = ropes.slice(3 * part - 3, 3 * part);
+        const sides = kind === 1 ? [first, second] : this.wrapped([first]);
+        pending.push(...(kind === 0 ? [bytes.slice(first, second)] : inTurn(sides)));
+      }
+    }
+    const text = (fromEnd ? pieces.reverse() : pieces).join("");
+    return fromEnd ? text.slice(-room - 1) : text.slice(0, room + 1);
+  }
+
+  /** Some ropes, each between brackets.
+   * @param {number[]} ropes */
+  wrapped(ropes) {
+    const [opening, closing] = this.facts.brackets ?? "()";
+    return ropes.flatMap((rope) => [opening, rope, closing]);
+  }
+
+  /** @param {(number | string)[]} parts @param {number} room */
+  text(parts, room) {
+    const raw = this.flatten(parts, room);
+    return raw.length > room ? `${decode(raw.slice(0, room))}...` : decode(raw);
+  }
+
+  /** A Clementine term, in parts.
+   * @param {number} step */
+  #term(step) {
+    const quotes = this.wrapped(this.stack("stack", step).reverse());
+    return [this.slice("inert", step), ...quotes, ...this.stack("frames", step)];
+  }
+
+  /** The state as `esolc trace --json` gives it. A `room` keeps each value about that short.
+   * @param {number} step @returns {Record<string, Value>} */
+  fields(step, room = Infinity) {
+    /** @param {string} names */
+    const plain = (names) =>
+      Object.fromEntries(names.split(" ").map((name) => [name, this.value(name, step)]));
+    /** @param {string} name */
+    const string = (name) => ({ [name]: this.slice(name, step, 0, room) });
+    const [quoteRoom, termRoom] = [Math.min(room, TRACE_BYTES), Math.min(room, TERM_BYTES)];
+    /** @type {Record<string, () => Record<string, Value>>} */
+    const byLanguage = {
+      clockwise: () => plain("line column heading cell accumulator bits"),
+      bueue: () => ({ ...plain("term number position digit"), ...string("queue") }),
+      clue: () => ({ ...plain("cycle pointer"), ...string("string") }),
+      clementine: () => ({ term: this.text(this.#term(step), termRoom) }),
+      underload: () => ({
+        ...plain("line column"),
+        stack: this.stack("stack", step, room / 16)
+          .map((rope) => this.text([rope], quoteRoom))
+          .reverse(),
+        program: this.text(this.stack("frames", step, quoteRoom), quoteRoom).trimEnd(),
+      }),
+    };
+    const state = byLanguage[this.language]();
+    const printed = decode(this.flatten([this.number("printed", step)], termRoom), true);
+    if (printed) state.printed = printed;
+    if (step === this.lastStep && this.halts) state.halted = true;
+    return { step, ...state };
+  }
+
+  /** The end of all that has been printed by a step.
+   * @param {number} step @param {number} room */
+  output(step, room) {
+    const printed = [];
+    for (let earlier = step; earlier >= this.firstStep && printed.length <= room; earlier--) {
+      const rope = this.number("printed", earlier);
+      if (rope > 0) printed.push(rope);
+    }
+    const raw = this.flatten(printed.reverse(), room, true);
+    return (raw.length > room ? "…" : "") + decode(raw.slice(-room), this.language === "bueue");
+  }
 }

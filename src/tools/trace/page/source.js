@@ -1,56 +1,80 @@
 // The source, with the place of each step in it.
 
-import { byId, element, reveal, visible } from "./elements.js";
-import { data, number, value } from "./recording.js";
+import { element, reveal, visible } from "./elements.js";
+
+/**
+ * @typedef {import("./recording.js").Recording} Recording
+ * @typedef {{ line: number, column: number }} Place
+ */
 
 /** A long source is shown a page of so many characters at a time. */
 const PAGE = 4000;
 
-export const characters = [...data.source];
-export const lineStarts = [0];
-characters.forEach((character, index) => {
-  if (character === "\n") lineStarts.push(index + 1);
-});
+export class Source {
+  /** The indices of the digits of a Bueue or Clue program. @type {number[]} */
+  #digits = [];
+  #leadingZeros;
 
-/** The indices of the digits of a Bueue or Clue program. */
-const digits = characters.flatMap((character, index) => (/\d/.test(character) ? [index] : []));
-const leadingZeros = digits.findIndex((index) => characters[index] !== "0");
+  /** @param {string} text */
+  constructor(text) {
+    this.characters = [...text];
+    this.lineStarts = [0];
+    for (const [index, character] of this.characters.entries()) {
+      if (character === "\n") this.lineStarts.push(index + 1);
+      if (character >= "0" && character <= "9") this.#digits.push(index);
+    }
+    this.#leadingZeros = this.#digits.findIndex((index) => this.characters[index] !== "0");
+  }
 
-/** The index of the character that runs next, if that is in the source.
- * @param {number} step @returns {number | undefined} */
-export function placeOf(step) {
-  if (data.language === "bueue") {
-    const isFirst = number("term", step) === 1 && value("position", step) !== null;
-    return isFirst ? digits[leadingZeros + number("position", step) - 1] : undefined;
+  /** The index of the character that runs next, if that is in the source.
+   * @param {Recording} run @param {number} step @returns {number | undefined} */
+  indexOf(run, step) {
+    if (run.language === "bueue") {
+      const isFirst = run.number("term", step) === 1 && run.value("position", step) !== null;
+      const digit = this.#leadingZeros + run.number("position", step) - 1;
+      return isFirst ? this.#digits[digit] : undefined;
+    }
+    if (run.language === "clue") {
+      // On the tape, the program's first bit lies half of its length before zero.
+      const onTape = run.number("pointer", step) + run.number("string", step);
+      const bit = onTape + Math.floor(this.#digits.length / 2);
+      return run.number("length", step) > 0 ? this.#digits[bit] : undefined;
+    }
+    const line = run.number("line", step);
+    const index = this.lineStarts[line - 1] + run.number("column", step) - 1;
+    return index < (this.lineStarts[line] ?? this.characters.length) ? index : undefined;
   }
-  if (data.language === "clue") {
-    const index = number("pointer", step) + number("string", step) - number("string", 0);
-    return number("length", step) > 0 ? digits[index] : undefined;
+
+  /** The same as a line and a column. A grid's pointer may also be on a cell past the end of a row.
+   * @param {Recording} run @param {number} step @returns {Place | undefined} */
+  placeOf(run, step) {
+    if (run.language === "clockwise") {
+      return { line: run.number("line", step), column: run.number("column", step) };
+    }
+    const index = this.indexOf(run, step);
+    if (index === undefined) return undefined;
+    const line = this.lineStarts.findLastIndex((start) => start <= index);
+    return { line: line + 1, column: index - this.lineStarts[line] + 1 };
   }
-  const line = number("line", step);
-  const index = lineStarts[line - 1] + number("column", step) - 1;
-  return index < (lineStarts[line] ?? characters.length) ? index : undefined;
 }
 
 /** Returns the function that shows a step.
- * @param {(isThere: (step: number) => boolean) => void} runTo */
-export function showSource(runTo) {
-  const box = byId("source");
-  box.classList.toggle("unwrapped", data.language === "clockwise");
+ * @param {HTMLElement} box @param {Source} source @param {(index: number) => void} onClick */
+export function showSource(box, source, onClick) {
   let first = -PAGE;
   box.addEventListener("click", ({ target }) => {
     const index = [...box.children].indexOf(/** @type {Element} */ (target));
-    if (index >= 0) runTo((step) => placeOf(step) === first + index);
+    if (index >= 0) onClick(first + index);
   });
-  /** @param {number} step */
-  return (step) => {
-    const place = placeOf(step);
+  /** @param {Recording} run @param {number} step */
+  return (run, step) => {
+    const place = source.indexOf(run, step);
     const wanted = place === undefined ? Math.max(first, 0) : place - (place % PAGE);
     if (wanted !== first) {
       first = wanted;
-      const page = characters.slice(first, first + PAGE);
+      const page = source.characters.slice(first, first + PAGE);
       box.replaceChildren(...page.map((character) => element("span", [visible(character)])));
-      if (first + PAGE < characters.length) box.append("…");
+      if (first + PAGE < source.characters.length) box.append("…");
     }
     box.querySelector(".here")?.classList.remove("here");
     if (place === undefined) return;

@@ -1,0 +1,156 @@
+//! A run that goes both ways, and pauses at breakpoints.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
+use crate::contract::options::Options;
+use crate::contract::stop::Position;
+use crate::driver::buffers::Buffers;
+use crate::tools::trace::{Breakpoints, Timeline};
+
+/// Where a [`Debugger`] pauses. One that no step can reach has no effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Breakpoint {
+    /// Before a step that runs this character of the source. In Bueue that is a digit of the first
+    /// term, in Clue one of the bits that the string began with, and in Clementine an `e` or a `k`.
+    At {
+        /// The line, from 1.
+        line: u32,
+        /// The column, from 1, in Unicode scalar values.
+        column: u32,
+    },
+    /// At the start of this term of a Bueue program's sequence, counted from 1.
+    Term(u32),
+    /// After a step that prints.
+    Output,
+}
+
+self_cell::self_cell!(
+    struct Debugging {
+        owner: Program,
+        #[covariant]
+        dependent: Timeline,
+    }
+);
+
+/// A run that can be moved to any of its steps. It stays on the thread that started it.
+///
+/// Its steps are those of `esolc trace`. So Clue prints nothing, and in Clementine a step is a
+/// rewrite, and the state has one field, the `term`.
+///
+/// ```
+/// use esolc::{Breakpoint, Language, Program, RunOptions};
+///
+/// let program = Program::parse(Language::Underload, "((ha)S:^):^")?;
+/// let mut debugger = program.debug(&RunOptions::new())?;
+/// debugger.go_to(1_000_000);
+/// debugger.set_breakpoints([Breakpoint::At { line: 1, column: 6 }]);
+/// assert!(debugger.retreat(u64::MAX));
+/// assert_eq!(debugger.steps(), 999_996);
+/// assert_eq!(debugger.output().len(), 499_996);
+/// # Ok::<(), esolc::Diagnostic>(())
+/// ```
+pub struct Debugger(Debugging);
+
+impl Program {
+    /// Makes a debugger at the start of the program.
+    ///
+    /// It keeps some earlier states, in up to half of the limit on memory. The run itself may pass
+    /// that limit by as much, so that it never ends sooner than it would in [`run`](Self::run).
+    ///
+    /// # Errors
+    /// A pushed quote is not valid, or the language has no stack.
+    pub fn debug(&self, options: &RunOptions) -> Result<Debugger, Diagnostic> {
+        let pushed = options.pushes_for(self).map_err(Diagnostic::new)?;
+        let room = options.max_memory / 2;
+        let max_memory = options.max_memory.saturating_add(room);
+        let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
+        let buffers = Buffers::new(options.input.clone(), options.max_output);
+        Ok(Debugger(Debugging::new(self.clone(), |program| {
+            Timeline::new(program.parsed().tracer(&own), buffers, options.max_steps, room)
+        })))
+    }
+}
+
+impl Debugger {
+    /// Replaces the breakpoints. There are none at first.
+    pub fn set_breakpoints(&mut self, breakpoints: impl IntoIterator<Item = Breakpoint>) {
+        self.0.with_dependent_mut(|program, timeline| {
+            let (parsed, mut own) = (program.parsed(), Breakpoints::default());
+            for breakpoint in breakpoints {
+                match breakpoint {
+                    Breakpoint::At { line: 0, .. } | Breakpoint::At { column: 0, .. } => {}
+                    Breakpoint::At { line, column } => own
+                        .spots
+                        .extend(parsed.spot_at(program.source(), Position { line, column })),
+                    Breakpoint::Term(term) => own.spots.extend(parsed.spot_of_term(term)),
+                    Breakpoint::Output => own.output = true,
+                }
+            }
+            own.spots.sort_unstable();
+            timeline.breakpoints = own;
+        });
+    }
+
+    /// Goes so many steps forward, or to the end. Returns true if it paused at a breakpoint on the
+    /// way, not counting the step that it started from.
+    pub fn advance(&mut self, steps: u64) -> bool {
+        self.0.with_dependent_mut(|_, timeline| timeline.advance(steps))
+    }
+
+    /// The same as [`advance`](Self::advance), backwards, and at most to the start.
+    pub fn retreat(&mut self, steps: u64) -> bool {
+        self.0.with_dependent_mut(|_, timeline| timeline.retreat(steps))
+    }
+
+    /// Goes to a step, or to the end if that comes first, without pausing. Going back takes time in
+    /// proportion to the distance, and not to the length of the run, while its states are small.
+    pub fn go_to(&mut self, step: u64) {
+        self.0.with_dependent_mut(|_, timeline| timeline.go_to(step));
+    }
+
+    /// How many steps lie before the current state.
+    pub fn steps(&self) -> u64 {
+        self.0.borrow_dependent().step()
+    }
+
+    /// How the run ends, if it ends here. A fault is known once its step has been tried.
+    pub fn ending(&self) -> Option<Ending> {
+        let timeline = self.0.borrow_dependent();
+        match timeline.interrupt() {
+            Some(interrupt) => Some(Ending::after(interrupt, self.0.borrow_owner())),
+            None if timeline.machine().has_halted() => Some(Ending::Halted),
+            None => timeline.is_at_end().then_some(Ending::Limit(Limit::Steps)),
+        }
+    }
+
+    /// All that the program has printed by this step.
+    pub fn output(&self) -> &[u8] {
+        self.0.borrow_dependent().output()
+    }
+
+    /// A copy of the current state.
+    pub fn state(&self) -> State {
+        State::of(self.0.borrow_dependent().machine())
+    }
+
+    /// Goes through some steps to the last of them, and returns their states as JSON, for the
+    /// scripts that draw a [replay page](Program::replay_page). Large states are cut short. The form
+    /// may change in any release, along with those scripts.
+    pub fn record(&mut self, steps: RangeInclusive<u64>) -> String {
+        self.0.with_dependent_mut(|program, timeline| {
+            timeline.excerpt(program.language().definition(), steps)
+        })
+    }
+}
+
+impl fmt::Debug for Debugger {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Debugger")
+            .field("program", self.0.borrow_owner())
+            .field("steps", &self.steps())
+            .finish_non_exhaustive()
+    }
+}
