@@ -19,6 +19,9 @@ const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
 /// Asks for one more runtime, with every check turned on, for the unit tests to use.
 const CHECKED_VARIABLE: &str = "ESOLC_CHECKED_RUNTIME";
 
+/// Names the only platforms to have runtimes, with spaces between, where size matters.
+const PLATFORMS_VARIABLE: &str = "ESOLC_PLATFORMS";
+
 /// A Rust target, and whether the runtime goes through its C library.
 type Runtime = (&'static str, bool);
 
@@ -36,16 +39,20 @@ fn main() {
     // `rustup target add` changes this folder.
     println!("cargo::rerun-if-changed={}", libraries.display());
     println!("cargo::rerun-if-changed=runtime");
-    println!("cargo::rerun-if-env-changed={RUSTC_VARIABLE}");
-    println!("cargo::rerun-if-env-changed={CHECKED_VARIABLE}");
+    for name in [RUSTC_VARIABLE, CHECKED_VARIABLE, PLATFORMS_VARIABLE] {
+        println!("cargo::rerun-if-env-changed={name}");
+    }
 
     let is_installed = |target: &&&str| {
         fs::read_dir(libraries.join(target).join("lib")).is_ok_and(|files| {
             files.flatten().any(|file| file.file_name().to_string_lossy().starts_with("liballoc-"))
         })
     };
+    let wanted = env::var(PLATFORMS_VARIABLE).ok();
+    let is_wanted = |name| wanted.as_ref().is_none_or(|all| all.split(' ').any(|own| own == name));
     let runtimes: BTreeSet<Runtime> = PLATFORMS
         .iter()
+        .filter(|platform| is_wanted(platform.name))
         .filter_map(|platform| {
             let target = platform.rust_targets.iter().find(is_installed)?;
             Some((*target, platform.linking == Linking::Cc))
