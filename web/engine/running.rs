@@ -1,0 +1,63 @@
+//! Runs a program to its end. To stop one early, the page ends the whole worker.
+
+use esolc::{Diagnostic, Ending, Language, Limit};
+use serde_json::json;
+
+use crate::bridge::{Message, milliseconds, send_progress};
+use crate::pace::Pace;
+use crate::report;
+use crate::work::Work;
+
+/// Runs the interpreter, and sends the output as it is printed.
+pub fn run(work: &Work) -> Result<Message, Diagnostic> {
+    let program = work.program()?;
+    let cycles = if program.language() == Language::Clue { work.cycle()?.to_u64() } else { None };
+    let max_steps = work.limits.steps.into_iter().chain(cycles).min().unwrap_or(u64::MAX);
+    let mut machine = program.start(&work.run_options()?.max_steps(max_steps))?;
+    let (mut pace, started) = (Pace::new(), milliseconds());
+    loop {
+        let ending = pace.burst(|steps| machine.advance(steps).cloned());
+        let steps = machine.steps();
+        if let Some(ending) = ending {
+            // As with `--cycles`, getting there is no limit.
+            let ending = match ending {
+                Ending::Limit(Limit::Steps) if Some(steps) == cycles => json!({ "kind": "cycle" }),
+                _ => report::ending(&ending),
+            };
+            let time = milliseconds() - started;
+            let json = json!({ "steps": steps, "milliseconds": time, "ending": ending });
+            return Ok(Message { json, bytes: machine.take_output() });
+        }
+        if pace.is_time_to_report() {
+            send_progress(&Message {
+                json: json!({ "steps": steps }),
+                bytes: machine.take_output(),
+            });
+        }
+    }
+}
+
+/// Finds the state of a Clue run at a cycle, with the engine.
+pub fn find_cycle(work: &Work) -> Result<Message, Diagnostic> {
+    let (program, goal, mut pace) = (work.program()?, work.cycle()?, Pace::new());
+    let started = milliseconds();
+    let found = program.clue_state_with_progress(&goal, &work.run_options()?, |cycle| {
+        if pace.is_time_to_report() {
+            let progress = json!({ "cycle": cycle.to_string(), "goal": goal.to_string() });
+            send_progress(&Message::of_json(progress));
+        }
+    });
+    let state = match found {
+        Err(error) if error.limit().is_some() => {
+            return Ok(Message::of_json(json!({ "limit": "memory" })));
+        }
+        found => found?,
+    };
+    Ok(Message::of_json(json!({
+        "milliseconds": milliseconds() - started,
+        "summary": state.to_string(),
+        "hasHalted": state.has_halted(),
+        "cycle": state.cycle().to_string(),
+        "length": state.length().to_string(),
+    })))
+}

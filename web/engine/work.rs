@@ -1,0 +1,62 @@
+//! What the user has typed and chosen, in the library's terms.
+
+use esolc::{Count, Diagnostic, ParseOptions, Program, RunOptions};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(tag = "kind", content = "text", rename_all = "camelCase")]
+enum Push {
+    Quote(String),
+    Numeral(String),
+}
+
+#[derive(Deserialize)]
+pub struct Limits {
+    /// There may be none.
+    pub steps: Option<u64>,
+    output: u64,
+    memory: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Work {
+    language: String,
+    name: String,
+    text: String,
+    is_lenient: bool,
+    input: String,
+    pushes: Vec<Push>,
+    cycle: String,
+    pub limits: Limits,
+}
+
+impl Work {
+    pub fn program(&self) -> Result<Program, Diagnostic> {
+        let language: esolc::Language = self.language.parse()?;
+        let name = format!("{}.{}", self.name, language.extension());
+        let options = ParseOptions::new().name(name).lenient(self.is_lenient);
+        Program::parse_with(language, &self.text, &options)
+    }
+
+    pub fn has_pushes(&self) -> bool {
+        !self.pushes.is_empty()
+    }
+
+    pub fn cycle(&self) -> Result<Count, Diagnostic> {
+        self.cycle.trim().parse()
+    }
+
+    /// Everything but the limit on steps, which is only for a plain run.
+    pub fn run_options(&self) -> Result<RunOptions, Diagnostic> {
+        let options = RunOptions::new()
+            .input(self.input.as_str())
+            .max_steps(u64::MAX)
+            .max_output(self.limits.output)
+            .max_memory(self.limits.memory);
+        self.pushes.iter().try_fold(options, |options, push| match push {
+            Push::Quote(text) => Ok(options.push(text.as_str())),
+            Push::Numeral(value) => Ok(options.push_numeral(value.trim().parse::<Count>()?)),
+        })
+    }
+}

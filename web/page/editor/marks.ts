@@ -1,0 +1,72 @@
+// What is marked in the source: breakpoints, the step that runs next, and what a listing points at.
+
+import {
+  type Extension,
+  Facet,
+  MapMode,
+  RangeSet,
+  StateEffect,
+  StateField,
+} from "@codemirror/state";
+import { Decoration, EditorView, GutterMarker, lineNumberMarkers } from "@codemirror/view";
+import type { Place } from "../work.ts";
+import { offsetOf, placeOf, spanOf } from "./places.ts";
+
+export interface Marks {
+  breakpoint: Place[];
+  here: Place[];
+  pointed: Place[];
+}
+
+/** Whether typing overwrites, so that every other character stays in its cell. */
+export const keepsCells = Facet.define<boolean, boolean>({ combine: (all) => all.includes(true) });
+
+export const setMarks = StateEffect.define<Partial<Marks>>();
+
+export const marks = StateField.define<Marks>({
+  create: () => ({ breakpoint: [], here: [], pointed: [] }),
+  update(old, { effects, docChanged, changes, startState, newDoc }) {
+    let value = old;
+    if (docChanged) {
+      // A breakpoint goes along with its character. In a grid, it stays on its cell.
+      const follow = (place: Place) => {
+        const offset = changes.mapPos(offsetOf(startState.doc, place), 1, MapMode.TrackAfter);
+        return offset === null ? [] : [placeOf(newDoc, offset)];
+      };
+      const breakpoint = startState.facet(keepsCells)
+        ? old.breakpoint
+        : old.breakpoint.flatMap(follow);
+      value = { breakpoint, here: [], pointed: [] };
+    }
+    for (const effect of effects) if (effect.is(setMarks)) value = { ...value, ...effect.value };
+    return value;
+  },
+});
+
+/** Every mark, with its class. */
+export function listed(all: Marks): [className: string, Place][] {
+  return Object.entries(all).flatMap(([kind, places]: [string, Place[]]) =>
+    places.map((place): [string, Place] => [`mark-${kind}`, place]),
+  );
+}
+
+export const marksInText: Extension = EditorView.decorations.compute([marks], (state) => {
+  const ranges = listed(state.field(marks)).flatMap(([className, place]) => {
+    const [from, to] = spanOf(state.doc, place);
+    return from < to ? [Decoration.mark({ class: className }).range(from, to)] : [];
+  });
+  return Decoration.set(ranges, true);
+});
+
+const dot = new (class extends GutterMarker {
+  override elementClass = "has-breakpoint";
+})();
+
+export const marksInGutter: Extension = lineNumberMarkers.compute([marks], (state) => {
+  const lines = new Set(state.field(marks).breakpoint.map(({ line }) => line));
+  const within = [...lines].filter((line) => line <= state.doc.lines);
+  return RangeSet.of(
+    within.map((line) => dot.range(state.doc.line(line).from)),
+    true,
+  );
+});

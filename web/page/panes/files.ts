@@ -1,0 +1,54 @@
+// Opens and saves programs. A file's bytes go through the compiler's decoder.
+
+import { byId, download, onClick } from "../dom.ts";
+import { Engine, Refusal } from "../engine.ts";
+import { LANGUAGE_NAMES, LANGUAGES } from "../languages.ts";
+import { notify } from "../notice.ts";
+import { size } from "../wording.ts";
+import { MOST_CHARACTERS, newWork, plainName } from "../work.ts";
+import type { Workspace } from "../workspace.ts";
+
+async function open(file: File, workspace: Workspace): Promise<void> {
+  const refuse = (why: string) => notify(`${file.name} was not opened: ${why}.`);
+  if (file.size > MOST_CHARACTERS) {
+    return refuse(`the playground takes up to ${size(MOST_CHARACTERS)}, and esolc itself 64 MiB`);
+  }
+  // Some editors add `.txt` to any name.
+  const [, stem, extension] = /^(.*?)(?:\.([^.]*?))?(?:\.txt)?$/is.exec(file.name) ?? [];
+  const named = LANGUAGE_NAMES.find((name) =>
+    [name, ...LANGUAGES[name].extensions].includes(extension?.toLowerCase()),
+  );
+  const engine = new Engine();
+  try {
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const { text } = await engine.ask("decode", {}, { bytes });
+    workspace.open(newWork(named ?? workspace.work.language, { name: plainName(stem), text }));
+  } catch (error) {
+    const notes = error instanceof Refusal ? error.finding.notes : [];
+    refuse([(error as Error).message.replace(/\.$/, ""), ...notes].join("; "));
+  } finally {
+    engine.stop();
+  }
+}
+
+export function setUpFiles(workspace: Workspace): void {
+  const picker = byId<HTMLInputElement>("file");
+  onClick("open", () => picker.click());
+  picker.addEventListener("change", async () => {
+    if (picker.files?.length) await open(picker.files[0], workspace);
+    // The same file may be chosen again.
+    picker.value = "";
+  });
+  addEventListener("dragover", (event) => {
+    if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
+  });
+  addEventListener("drop", (event) => {
+    if (!event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    open(event.dataTransfer.files[0], workspace);
+  });
+  onClick("save", () => {
+    const { name, language, text } = workspace.work;
+    download(`${name}.${LANGUAGES[language].extensions[0]}`, [text]);
+  });
+}

@@ -1,0 +1,77 @@
+// Checks the program as it is typed, and shows the errors, warnings and proofs.
+
+import { button, byId, debounced, element, say } from "../dom.ts";
+import type { Editor } from "../editor/editor.ts";
+import { Engine, isLoaded, Refusal, Stopped } from "../engine.ts";
+import type { Finding } from "../protocol.ts";
+import { count, placeOfFinding, withCode } from "../wording.ts";
+import type { Workspace } from "../workspace.ts";
+
+const CHECK_AFTER_MS = 120;
+/** The slips are shown alone only if the proofs take longer than this, or they would flicker. */
+const PATIENCE_MS = 300;
+const MOST_LISTED = 50;
+
+/** A finding's place, as a button that takes the cursor there. */
+export function linkToPlace(
+  finding: Finding,
+  editor: Editor,
+  label = placeOfFinding(finding),
+): (Node | string)[] {
+  const { range } = finding;
+  if (!range) return [];
+  const link = button([label], () => editor.goTo(range[0]));
+  link.className = "place";
+  return [" (", link, ")"];
+}
+
+function show(findings: Finding[], editor: Editor, isFinal = true): void {
+  editor.showFindings(findings);
+  const items = findings.slice(0, MOST_LISTED).map((finding) => {
+    const notes = finding.notes.map((note) => element("div", withCode(note), "hint"));
+    const parts = [...withCode(finding.message), ...linkToPlace(finding, editor), ...notes];
+    return element("li", parts, finding.severity);
+  });
+  byId("findings").replaceChildren(...items);
+  const errors = findings.filter(({ severity }) => severity === "error").length;
+  if (errors > 0) say("check-status", "bad", count(errors, "error"));
+  else if (!isFinal) say("check-status", "busy", "Looking for proofs…");
+  else if (findings.length > 0) say("check-status", "limit", count(findings.length, "warning"));
+  else say("check-status", "good", "No problems found");
+}
+
+export function setUpFindings(workspace: Workspace, editor: Editor): void {
+  const engine = new Engine();
+
+  async function check(): Promise<void> {
+    const { work } = workspace;
+    if (work.text.trim() === "") {
+      show([], editor);
+      editor.showRoutes("");
+      return say("check-status", "busy", "Type or paste a program, or choose an example.");
+    }
+    let timer: number | undefined;
+    const progress = ({ findings, bytes }: { findings: Finding[]; bytes: Uint8Array }) => {
+      editor.showRoutes(new TextDecoder().decode(bytes));
+      timer = setTimeout(() => show(findings, editor, false), PATIENCE_MS);
+    };
+    try {
+      show((await engine.ask("check", { work }, { progress })).findings, editor);
+    } catch (error) {
+      if (error instanceof Refusal) show([error.finding], editor);
+      else if (!(error instanceof Stopped)) throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  const checkSoon = debounced(CHECK_AFTER_MS, check);
+  workspace.watch(["text", "isLenient", "pushes"], (_, isNew) => {
+    engine.abandon();
+    if (isNew) {
+      byId("findings").replaceChildren();
+      say("check-status", "busy", isLoaded ? "Checking…" : "Loading the compiler…");
+    }
+    checkSoon();
+  });
+}

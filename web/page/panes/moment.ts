@@ -1,0 +1,45 @@
+// Shows one step of the debugger: in the editor, and with the pictures of the replay pages.
+
+import { type Painter, pictures } from "../../../src/tools/trace/page/pictures.js";
+import { prints, showOutput, showState } from "../../../src/tools/trace/page/readings.js";
+import { byId } from "../dom.ts";
+import type { Editor } from "../editor/editor.ts";
+import type { Moment } from "../session.ts";
+
+export class MomentView {
+  #moment: Moment | undefined;
+  #painters: Painter[] = [];
+
+  constructor(private editor: Editor) {
+    const repaint = () => requestAnimationFrame(() => this.#paint());
+    new ResizeObserver(repaint).observe(byId("picture"));
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint);
+  }
+
+  /** With no moment, there is nothing to see. */
+  show(moment: Moment | undefined): void {
+    const isOfNewProgram = moment?.source !== this.#moment?.source;
+    this.#moment = moment;
+    byId("debug-views").hidden = !moment;
+    this.editor.mark("here", moment?.source.placeOf(moment.run, moment.step));
+    if (!moment) return;
+    const { run, source } = moment;
+    if (isOfNewProgram) {
+      byId("picture").replaceChildren();
+      byId("debug-printing").hidden = !prints(run.language);
+      this.#painters = [
+        pictures[run.language](byId("picture"), source, (cell) =>
+          this.editor.toggleBreakpoint(cell),
+        ),
+        showOutput(byId("debug-output")),
+        showState(byId("state")),
+      ];
+    }
+    this.#paint();
+  }
+
+  #paint(): void {
+    if (!this.#moment || byId("pane-debug").hidden) return;
+    for (const paint of this.#painters) paint(this.#moment.run, this.#moment.step);
+  }
+}

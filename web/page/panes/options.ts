@@ -1,0 +1,96 @@
+// What a run starts with: its input, its pushed quotes or its last cycle, and its limits.
+
+import { button, byId, element, onClick } from "../dom.ts";
+import { LANGUAGES } from "../languages.ts";
+import { limitValue } from "../wording.ts";
+import { canPush, LIMITS, type Push } from "../work.ts";
+import type { Workspace } from "../workspace.ts";
+
+function bindText(workspace: Workspace, key: "input" | "cycle"): void {
+  const field = byId<HTMLInputElement>(key);
+  field.addEventListener("input", () => workspace.change({ [key]: field.value }));
+  workspace.watch([], (work) => {
+    field.value = work[key];
+  });
+}
+
+function bindFlag(workspace: Workspace, id: string, key: "isLenient" | "listsCycles"): void {
+  const box = byId<HTMLInputElement>(id);
+  box.addEventListener("change", () => workspace.change({ [key]: box.checked }));
+  workspace.watch([], (work) => {
+    box.checked = work[key];
+  });
+}
+
+function setUpPushes(workspace: Workspace): void {
+  function row({ kind, text }: Push, index: number): HTMLElement {
+    const title = `${kind === "quote" ? "Quote" : "Numeral"} ${index + 1}`;
+    const field = Object.assign(element("textarea"), {
+      id: `push-${index}`,
+      rows: 1,
+      value: text,
+      spellcheck: false,
+      autocapitalize: "off",
+      placeholder: kind === "quote" ? "Without its outer brackets" : "Such as 12 or 1e30",
+    });
+    field.addEventListener("input", () => {
+      workspace.change({ pushes: workspace.work.pushes.with(index, { kind, text: field.value }) });
+    });
+    const remove = () => replace(workspace.work.pushes.toSpliced(index, 1), "push-quote");
+    const label = Object.assign(element("label", [title]), { htmlFor: field.id });
+    return element("li", [label, field, button(["✕"], remove, `Remove ${title}`)], "field");
+  }
+
+  const list = () => byId("pushes").replaceChildren(...workspace.work.pushes.map(row));
+
+  function replace(pushes: Push[], focused: string): void {
+    workspace.change({ pushes });
+    list();
+    byId(focused).focus();
+  }
+
+  function add(push: Push): void {
+    const { work } = workspace;
+    if (canPush(work)) replace([...work.pushes, push], `push-${work.pushes.length}`);
+  }
+
+  onClick("push-quote", () => add({ kind: "quote", text: "" }));
+  onClick("push-numeral", () => add({ kind: "numeral", text: "" }));
+  workspace.watch([], list);
+}
+
+function setUpLimits(workspace: Workspace): void {
+  for (const limit of ["steps", "output", "memory"] as const) {
+    const menu = byId<HTMLSelectElement>(`limit-${limit}`);
+    const values: (number | null)[] = LIMITS[limit];
+    menu.append(...values.map((value) => new Option(limitValue(limit, value))));
+    menu.addEventListener("change", () => {
+      const limits = { ...workspace.work.limits, [limit]: values[menu.selectedIndex] };
+      workspace.change({ limits });
+    });
+    workspace.watch([], ({ limits }) => {
+      menu.selectedIndex = values.indexOf(limits[limit]);
+    });
+  }
+  workspace.watch(["limits"], ({ limits: { steps, output, memory } }) => {
+    byId("limits-summary").textContent = [
+      `${steps === null ? "any number of" : limitValue("steps", steps)} steps`,
+      `${limitValue("output", output)} of output`,
+      `${limitValue("memory", memory)} of memory`,
+    ].join(", ");
+  });
+}
+
+export function setUpOptions(workspace: Workspace): void {
+  bindText(workspace, "input");
+  bindText(workspace, "cycle");
+  bindFlag(workspace, "lenient", "isLenient");
+  bindFlag(workspace, "lists-cycles", "listsCycles");
+  setUpPushes(workspace);
+  setUpLimits(workspace);
+  workspace.watch([], ({ language }) => {
+    byId("input-row").hidden = language !== "clockwise";
+    byId("cycle-row").hidden = language !== "clue";
+    byId("stack-row").hidden = !LANGUAGES[language].hasStack;
+  });
+}

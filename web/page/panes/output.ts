@@ -1,0 +1,67 @@
+// Keeps all that a run prints, and shows its two ends, so that a flood costs the page little.
+
+import { element, visible } from "../dom.ts";
+import type { Bytes } from "../protocol.ts";
+import { size } from "../wording.ts";
+
+const HEAD_BYTES = 24 << 10;
+const TAIL_BYTES = 8 << 10;
+
+function joined(first: Uint8Array, second: Uint8Array): Bytes {
+  const both = new Uint8Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
+/** As UTF-8, less any character that is cut in two. If it is not that, each byte stands for itself. */
+function textOf(bytes: Bytes, isCutAtStart: boolean, isCutAtEnd: boolean): string {
+  const start = isCutAtStart ? bytes.subarray(0, 4).findIndex((byte) => byte >> 6 !== 2) : 0;
+  try {
+    const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+    return visible(decoder.decode(bytes.subarray(Math.max(0, start)), { stream: isCutAtEnd }));
+  } catch {
+    return visible(String.fromCharCode(...bytes));
+  }
+}
+
+export class Output {
+  chunks: Bytes[] = [];
+  length = 0;
+  #head = new Uint8Array();
+  /** The last of what comes after the head. */
+  #tail = new Uint8Array();
+
+  constructor(private box: HTMLElement) {
+    box.replaceChildren();
+  }
+
+  append(bytes: Bytes, isLast = false): void {
+    if (bytes.length === 0 && !isLast) return;
+    this.chunks.push(bytes);
+    this.length += bytes.length;
+    const room = HEAD_BYTES - this.#head.length;
+    this.#head = joined(this.#head, bytes.subarray(0, room));
+    this.#tail = joined(this.#tail, bytes.subarray(room).subarray(-TAIL_BYTES)).slice(-TAIL_BYTES);
+    this.#show(isLast);
+  }
+
+  #show(isLast: boolean): void {
+    const { box } = this;
+    const leftOut = this.length - this.#head.length - this.#tail.length;
+    const isAtEnd = box.scrollTop + box.clientHeight + 4 >= box.scrollHeight;
+    // A trickle is followed. A flood is too quick to read, so its start stays in view.
+    const isTrickle = leftOut === 0 && !(isLast && this.chunks.length === 1);
+    const follows = isAtEnd && (isTrickle || box.scrollTop > 0);
+    if (leftOut === 0) {
+      box.textContent = textOf(joined(this.#head, this.#tail), false, !isLast);
+    } else {
+      const gap = element("span", [`${size(leftOut)} are not shown. Save output has all.`], "gap");
+      // The head is final by now, and laying it out again would slow the run.
+      if (box.children.length === 0) box.textContent = textOf(this.#head, false, true);
+      while (box.childNodes.length > 1) box.lastChild?.remove();
+      box.append(gap, textOf(this.#tail, true, true));
+    }
+    if (follows) box.scrollTop = box.scrollHeight;
+  }
+}

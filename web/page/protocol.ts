@@ -1,0 +1,63 @@
+// The messages between the page and the WebAssembly module, whose side is in `engine/`.
+
+import type { Breakpoint, Place, Work } from "./work.ts";
+
+export interface Finding {
+  severity: "error" | "warning";
+  message: string;
+  notes: string[];
+  range: [start: Place, end: Place] | null;
+}
+
+export type Ending =
+  | { kind: "halt" }
+  | { kind: "fault"; fault: Finding }
+  | { kind: "limit"; limit: keyof Work["limits"] };
+
+export type Product = "executable" | "ir" | "clif" | "asm";
+
+/** For each action, its request, its answer, and any progress on the way. Bytes go beside them. */
+export interface Actions {
+  /** Takes the bytes of a file. */
+  decode: [object, { text: string }, never];
+  /** The bytes of its progress are a grid's SVG. */
+  check: [{ work: Work }, { findings: Finding[] }, { findings: Finding[] }];
+  /** The bytes are what has been printed since the last message. */
+  run: [
+    { work: Work },
+    { steps: number; milliseconds: number; ending: Ending | { kind: "cycle" } },
+    { steps: number },
+  ];
+  findCycle: [
+    { work: Work },
+    (
+      | { summary: string; hasHalted: boolean; cycle: string; length: string; milliseconds: number }
+      | { limit: "memory" }
+    ),
+    { cycle: string; goal: string },
+  ];
+  drawCycles: [{ work: Work; most: number }, object, never];
+  compile: [{ work: Work; product: Product; level: number; target: string }, object, never];
+  replay: [{ work: Work; steps: number }, object, never];
+  debug: [{ work: Work }, { source: string }, never];
+  move: [
+    { from: number; to: number; breakpoints: Breakpoint[] },
+    { step: number; isDone: boolean; hasPaused: boolean },
+    never,
+  ];
+  /** The bytes are the JSON of a recording. */
+  record: [{ first: number; last: number }, { ending: Ending | null }, never];
+}
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+export type ToWorker = { module: WebAssembly.Module } | { request: object; bytes: Bytes };
+
+/** The first three are in the order of `Kind` in `bridge.rs`. After a crash the module is useless. */
+export const KINDS = ["progress", "answer", "error", "crash"] as const;
+
+export interface FromWorker {
+  kind: (typeof KINDS)[number];
+  json: object;
+  bytes: Bytes;
+}
