@@ -1,25 +1,17 @@
-// Runs esolc, and opens what it wrote in the Chromium that is on the PATH, or in $CHROMIUM.
+// Runs esolc, and opens what it wrote in Chromium.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { join } from "node:path";
 import { after } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { pathToFileURL } from "node:url";
+import { binary, launch, root } from "./programs.js";
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
-const binary = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "release/esolc");
 export const folder = mkdtempSync(join(tmpdir(), "esolc-browser-"));
 
-const installed = process.env.PATH.split(delimiter).map((path) => join(path, "chromium"));
-const executablePath = process.env.CHROMIUM ?? installed.find(existsSync);
-assert.ok(executablePath, "put chromium on the PATH, or name a browser in CHROMIUM");
-const browser = await chromium.launch({
-  executablePath,
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking"],
-});
+const browser = await launch();
 
 after(async () => {
   await browser.close();
@@ -35,22 +27,25 @@ export function save(name, contents) {
   return name;
 }
 
-export function esolc(args, code = 0) {
-  const ran = spawnSync(binary, args, { cwd: folder, encoding: "utf8", maxBuffer: 1 << 30 });
+export function esolc(args, code = 0, options = {}) {
+  const settings = { cwd: folder, encoding: "utf8", maxBuffer: 1 << 30, ...options };
+  const ran = spawnSync(binary, args, settings);
   assert.equal(ran.status, code, ran.stderr);
   return ran.stdout;
 }
 
-// Opens a file, and fails if it logs or throws anything. Returns whatever else it asked for.
-export async function visit(name, use, options = {}) {
+// Opens a file or an address, and fails if it logs or throws anything. Returns whatever else it
+// asked for.
+export async function visit(name, use, { prepare, ...options } = {}) {
   const page = await browser.newPage(options);
-  const url = pathToFileURL(join(folder, name)).href;
+  const url = name.startsWith("http:") ? name : pathToFileURL(join(folder, name)).href;
   const [problems, requests] = [[], []];
   page.on("console", (message) => problems.push(message.text()));
   page.on("pageerror", (error) => problems.push(error.stack));
   page.on("dialog", (dialog) => problems.push(dialog.message()) && dialog.dismiss());
   page.on("request", (request) => request.url() === url || requests.push(request.url()));
   try {
+    await prepare?.(page);
     await page.goto(url);
     assert.deepEqual(problems, []);
     await use(page);
