@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import axe from "axe-core";
+import { root } from "../programs.js";
 import { assertFits, PHONE } from "../support.js";
 import { dist } from "./server.js";
 import {
@@ -24,6 +25,17 @@ import {
 test("the whole site is at most 3 MB with gzip", () => {
   const sizes = readdirSync(dist).map((name) => gzipSync(readFileSync(join(dist, name))).length);
   assert.ok(sizes.reduce((sum, size) => sum + size) <= 3e6);
+});
+
+test("the playground is built from the same crates as esolc", () => {
+  const crates = (path) =>
+    readFileSync(join(root, path), "utf8").match(/^name = .*\nversion = .*/gm);
+  const native = crates("Cargo.lock");
+  const isShared = (crate) => native.some((own) => own.startsWith(crate.split("\n")[0]));
+  const differing = crates("web/Cargo.lock").filter(
+    (own) => isShared(own) && !native.includes(own),
+  );
+  assert.deepEqual(differing, [], "copy Cargo.lock to web/, and run `cargo fetch` there");
 });
 
 test("a program and Run are there before the compiler, and a run waits for it", async () => {
