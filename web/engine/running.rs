@@ -8,16 +8,23 @@ use crate::pace::Pace;
 use crate::report;
 use crate::work::Work;
 
+/// A flood is passed on early, since growing this module's memory takes longer than printing.
+const MOST_UNSENT_BYTES: usize = 1 << 20;
+
 /// Runs the interpreter, and sends the output as it is printed.
 pub fn run(work: &Work) -> Result<Message, Diagnostic> {
     let program = work.program()?;
     let cycles = if program.language() == Language::Clue { work.cycle()?.to_u64() } else { None };
     let max_steps = work.limits.steps.into_iter().chain(cycles).min().unwrap_or(u64::MAX);
     let mut machine = program.start(&work.run_options()?.max_steps(max_steps))?;
-    let (mut pace, started) = (Pace::new(), milliseconds());
+    let (mut pace, started, mut unsent) = (Pace::new(), milliseconds(), Vec::new());
     loop {
         let ending = pace.burst(|steps| machine.advance(steps).cloned());
         let steps = machine.steps();
+        match machine.take_output() {
+            printed if unsent.is_empty() => unsent = printed,
+            printed => unsent.extend(printed),
+        }
         if let Some(ending) = ending {
             // As with `--cycles`, getting there is no limit.
             let ending = match ending {
@@ -26,13 +33,12 @@ pub fn run(work: &Work) -> Result<Message, Diagnostic> {
             };
             let time = milliseconds() - started;
             let json = json!({ "steps": steps, "milliseconds": time, "ending": ending });
-            return Ok(Message { json, bytes: machine.take_output() });
+            return Ok(Message { json, bytes: unsent });
         }
-        if pace.is_time_to_report() {
-            send_progress(&Message {
-                json: json!({ "steps": steps }),
-                bytes: machine.take_output(),
-            });
+        let is_to_show = pace.is_time_to_report();
+        if is_to_show || unsent.len() > MOST_UNSENT_BYTES {
+            let json = json!({ "steps": steps, "isToShow": is_to_show });
+            send_progress(&Message { json, bytes: std::mem::take(&mut unsent) });
         }
     }
 }

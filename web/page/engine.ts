@@ -46,6 +46,7 @@ compiler.catch(() => {});
 const script = URL.createObjectURL(new Blob([WORKER_SCRIPT], { type: "text/javascript" }));
 
 type Reply<Json> = Json & { bytes: Bytes };
+export type Progress<Action extends keyof Actions> = Reply<Actions[Action][2]>;
 
 interface Job {
   progress?(reply: Reply<object>): void;
@@ -61,7 +62,7 @@ export class Engine {
   ask<Action extends keyof Actions>(
     action: Action,
     request: Actions[Action][0],
-    extras: { bytes?: Bytes; progress?(reply: Reply<Actions[Action][2]>): void } = {},
+    extras: { bytes?: Bytes; progress?(reply: Progress<Action>): void } = {},
   ): Promise<Reply<Actions[Action][1]>> {
     const { bytes = new Uint8Array(), progress } = extras;
     this.#worker ??= this.#start();

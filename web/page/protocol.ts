@@ -26,7 +26,7 @@ export interface Actions {
   run: [
     { work: Work },
     { steps: number; milliseconds: number; ending: Ending | { kind: "cycle" } },
-    { steps: number },
+    { steps: number; isToShow: boolean },
   ];
   findCycle: [
     { work: Work },

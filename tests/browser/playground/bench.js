@@ -3,7 +3,8 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { binary, launch, root } from "../programs.js";
 import { site } from "./server.js";
@@ -13,6 +14,7 @@ const PAIRS = 3;
 const OUTPUTS = { "64 KiB": "64K", "1 MiB": "1M", "16 MiB": "16M", "256 MiB": "256M" };
 const [LEAST_MS, MOST_MS] = [300, 15_000];
 const INPUT = Array.from({ length: 5000 }, (_, at) => (at ** 3 % 7919).toString(36)).join(" ");
+const scratch = mkdtempSync(join(tmpdir(), "esolc-bench-"));
 
 /** @param {number[]} numbers */
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
@@ -20,20 +22,25 @@ const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 
 /** @param {string} path @param {string} output */
 function timeCommand(path, output) {
   const words = ["run", "--interpret", path, "--max-memory=1G", "--max-output", output];
+  // The page keeps what is printed, so the command does too.
+  const file = openSync(join(scratch, "output"), "w");
   const started = performance.now();
   const { status } = spawnSync(binary, words, {
     input: INPUT,
-    stdio: ["pipe", "ignore", "ignore"],
+    stdio: ["pipe", file, "ignore"],
     timeout: MOST_MS,
   });
-  return { status, milliseconds: performance.now() - started };
+  const milliseconds = performance.now() - started;
+  closeSync(file);
+  return { status, milliseconds };
 }
 
 /** @param {string} path */
 function chooseOutput(path) {
   for (const [label, output] of Object.entries(OUTPUTS)) {
     const { status, milliseconds } = timeCommand(path, output);
-    if (milliseconds >= LEAST_MS) return status === null ? undefined : { label, output, status };
+    if (status !== 0 && status !== 124) return undefined;
+    if (milliseconds >= LEAST_MS || output === "256M") return { label, output, status };
   }
 }
 
@@ -82,7 +89,7 @@ console.log("| Program | Output limit | Command, ms | Page, ms | Ratio |\n|---|-
 for (const path of paths) {
   const chosen = chooseOutput(path);
   if (!chosen) {
-    console.log(`| ${basename(path)} | None gives a run of a useful length | | | |`);
+    console.log(`| ${basename(path)} | It faults, or takes too long | | | |`);
     continue;
   }
   const page = await openInPage(path, chosen.label);
@@ -100,6 +107,7 @@ for (const path of paths) {
   console.log(`| ${basename(path)} | ${chosen.label} | ${figures.join(" | ")} |`);
 }
 await browser.close();
+rmSync(scratch, { recursive: true });
 console.log(
   `\nOf ${ratios.length}, the median is ${median(ratios).toFixed(2)} and the highest ${Math.max(...ratios).toFixed(2)}.`,
 );

@@ -2,7 +2,7 @@
 
 import { button, byId, debounced, element, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
-import { Engine, isLoaded, Refusal, Stopped } from "../engine.ts";
+import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import type { Finding } from "../protocol.ts";
 import { count, placeOfFinding, withCode } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
@@ -51,7 +51,7 @@ export function setUpFindings(workspace: Workspace, editor: Editor): void {
       return say("check-status", "busy", "Type or paste a program, or choose an example.");
     }
     let timer: number | undefined;
-    const progress = ({ findings, bytes }: { findings: Finding[]; bytes: Uint8Array }) => {
+    const progress = ({ findings, bytes }: Progress<"check">) => {
       editor.showRoutes(new TextDecoder().decode(bytes));
       timer = setTimeout(() => show(findings, editor, false), PATIENCE_MS);
     };

@@ -28,6 +28,7 @@ function textOf(bytes: Bytes, isCutAtStart: boolean, isCutAtEnd: boolean): strin
 export class Output {
   chunks: Bytes[] = [];
   length = 0;
+  #shown = 0;
   #head = new Uint8Array();
   /** The last of what comes after the head. */
   #tail = new Uint8Array();
@@ -36,22 +37,23 @@ export class Output {
     box.replaceChildren();
   }
 
-  append(bytes: Bytes, isLast = false): void {
-    if (bytes.length === 0 && !isLast) return;
+  append(bytes: Bytes): void {
+    if (bytes.length === 0) return;
     this.chunks.push(bytes);
     this.length += bytes.length;
     const room = HEAD_BYTES - this.#head.length;
     this.#head = joined(this.#head, bytes.subarray(0, room));
     this.#tail = joined(this.#tail, bytes.subarray(room).subarray(-TAIL_BYTES)).slice(-TAIL_BYTES);
-    this.#show(isLast);
   }
 
-  #show(isLast: boolean): void {
+  show(isLast = false): void {
+    // Showing the same again would drop the user's selection.
+    if (this.length === this.#shown && !isLast) return;
     const { box } = this;
     const leftOut = this.length - this.#head.length - this.#tail.length;
     const isAtEnd = box.scrollTop + box.clientHeight + 4 >= box.scrollHeight;
     // A trickle is followed. A flood is too quick to read, so its start stays in view.
-    const isTrickle = leftOut === 0 && !(isLast && this.chunks.length === 1);
+    const isTrickle = leftOut === 0 && !(isLast && this.#shown === 0);
     const follows = isAtEnd && (isTrickle || box.scrollTop > 0);
     if (leftOut === 0) {
       box.textContent = textOf(joined(this.#head, this.#tail), false, !isLast);
@@ -62,6 +64,7 @@ export class Output {
       while (box.childNodes.length > 1) box.lastChild?.remove();
       box.append(gap, textOf(this.#tail, true, true));
     }
+    this.#shown = this.length;
     if (follows) box.scrollTop = box.scrollHeight;
   }
 }

@@ -3,8 +3,7 @@
 import { stoppable } from "../activity.ts";
 import { byId, download, type Mood, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
-import { Engine, isLoaded, Refusal, Stopped } from "../engine.ts";
-import type { Bytes } from "../protocol.ts";
+import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import {
   count,
   describeEnding,
@@ -69,6 +68,7 @@ export class RunPane {
     if (engine !== this.#engine) return;
     say("run-status", ...verdict);
     byId("run-progress").hidden = true;
+    this.#output.show(true);
     byId("output").hidden = this.#output.length === 0;
     byId("save-output").hidden = this.#output.length === 0;
     byId("results").scrollIntoView({ block: "nearest" });
@@ -76,8 +76,10 @@ export class RunPane {
 
   async #interpret(work: Work): Promise<Verdict> {
     const unit = work.language === "clue" ? "cycle" : "step";
-    const progress = ({ steps, bytes }: { steps: number; bytes: Bytes }) => {
+    const progress = ({ steps, isToShow, bytes }: Progress<"run">) => {
       this.#output.append(bytes);
+      if (!isToShow) return;
+      this.#output.show();
       this.#reached = ` after ${count(steps, unit)}`;
       say("run-status", "busy", `Running… ${count(steps, unit)}`);
     };
@@ -86,7 +88,7 @@ export class RunPane {
       { work },
       { progress },
     );
-    this.#output.append(bytes, true);
+    this.#output.append(bytes);
     const { length } = this.#output;
     const printed = length > 0 ? size(length) : "nothing";
     const isAtCycle = ending.kind === "cycle";
@@ -102,7 +104,7 @@ export class RunPane {
     await this.#draw(work);
     if (work.listsCycles) return this.#interpret(work);
     const bar = byId<HTMLProgressElement>("run-progress");
-    const progress = ({ cycle, goal }: { cycle: string; goal: string }) => {
+    const progress = ({ cycle, goal }: Progress<"findCycle">) => {
       Object.assign(bar, { hidden: false, value: magnitude(cycle) / Math.max(1, magnitude(goal)) });
       this.#reached = ` at cycle ${roughly(cycle)}`;
       say("run-status", "busy", `At cycle ${roughly(cycle)} of ${roughly(goal)}…`);
@@ -115,7 +117,7 @@ export class RunPane {
         `${this.#reached}.`,
       ];
     }
-    this.#output.append(new TextEncoder().encode(`${found.summary}\n`), true);
+    this.#output.append(new TextEncoder().encode(`${found.summary}\n`));
     const [cycle, time] = [roughly(found.cycle), duration(found.milliseconds)];
     const state = found.hasHalted
       ? `Halted at cycle ${cycle}.`
