@@ -120,8 +120,10 @@ export class DebugPane {
     this.tabs.show("debug");
     this.#cutShort();
     const command = { session: this.#session, isCutShort: false };
+    if (this.#latest?.session !== this.#session) {
+      say("debug-status", "busy", isLoaded ? "Starting…" : "Loading the compiler…");
+    }
     this.#latest = command;
-    if (!isLoaded) say("debug-status", "busy", "Loading the compiler…");
     let timer: number | undefined;
     const stop = () => {
       this.#cutShort();
