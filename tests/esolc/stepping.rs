@@ -175,11 +175,11 @@ fn a_record_of_vast_states_is_small() {
         parse("ul", "(::^):^"),
         parse("bueue", "1211114"),
         of_example("grow.cue"),
-        in_clementine("()(~a:~:^):^"),
+        in_clementine("()(~a~:^):^"),
     ] {
         let mut debugger = program.debug(&options().max_steps(u64::MAX)).unwrap();
         let record = debugger.record(2_000_000..=2_000_100);
-        assert_eq!(debugger.steps(), 2_000_100);
+        assert_eq!(debugger.steps(), 2_000_100, "{}", program.text());
         assert!(record.len() < 500_000, "{} for {}", record.len(), program.text());
     }
 }
