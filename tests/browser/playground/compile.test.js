@@ -54,8 +54,6 @@ for (const [file, language, more, words, code] of [
           const { name, bytes } = await saved(page, "Download executable");
           assert.equal(name, file.replace(/\..*/, target === "windows" ? ".exe" : ""));
           assert.ok(bytes.equals(built([file, level, "--target", target])), `${target} ${level}`);
-          // Chromium drops the eleventh download in a second.
-          await page.waitForTimeout(120);
         }
       }
       if (!words || !NATIVE) return;

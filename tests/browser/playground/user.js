@@ -67,6 +67,8 @@ export async function run(page) {
 
 // Presses a button, and returns the file that it saves, which is then in the tests' folder.
 export async function saved(page, button) {
+  // Chromium drops the eleventh download in a second.
+  await page.waitForTimeout(150);
   const [file] = await Promise.all([page.waitForEvent("download"), press(page, button)]);
   const name = file.suggestedFilename();
   await file.saveAs(join(folder, name));

@@ -54,7 +54,7 @@ test("errors, warnings and proofs are those of check, at their places", () =>
         .locator(`.cm-lintRange-${expected[0].severity}`)
         .first()
         .textContent();
-      assert.equal(underlined, marked ?? underlined);
+      if (marked) assert.equal(underlined, marked);
     }
     await page.locator("#findings button").click();
     await keys(page, "Delete");
