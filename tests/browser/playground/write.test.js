@@ -25,6 +25,18 @@ async function keys(page, ...names) {
   for (const name of names) await page.keyboard.press(name);
 }
 
+// Found and measured at one go, since the editor replaces its elements whenever it draws.
+function boxes(page, selector) {
+  const measure = (own) =>
+    [...document.querySelectorAll(own)].map((element) => element.getBoundingClientRect().toJSON());
+  return page.evaluate(measure, selector);
+}
+
+async function clickCell(page, line, column) {
+  const [{ width }] = await boxes(page, ".cursor");
+  await page.click(EDITOR, { position: { x: (column - 0.5) * width, y: (line - 0.5) * width } });
+}
+
 test("errors, warnings and proofs are those of check, at their places", () =>
   play(async (page) => {
     for (const [title, text, code, marked] of [
@@ -79,8 +91,7 @@ test("a grid is typed over in any direction, and its routes follow", () =>
       [4, 0],
     );
 
-    const size = (await page.locator(".cursor").boundingBox()).width;
-    await page.click(EDITOR, { position: { x: 5.5 * size, y: 1.5 * size } });
+    await clickCell(page, 2, 6);
     await keys(page, "Alt+ArrowRight", "x", "ArrowUp", "Home", "ArrowRight", "-", "-", "Backspace");
     assert.equal(await program(page), "+- R\n   ; x\nR;;R");
     await paste(page, "ab\r\ncd");
@@ -92,6 +103,50 @@ test("a grid is typed over in any direction, and its routes follow", () =>
     await keys(page, "Control+Home", "S");
     assert.equal(await program(page), "S+- R\n   ; x\nR;;R");
   }));
+
+// CodeMirror takes composed text by another way on Android.
+for (const system of ["X11; Linux x86_64", "Linux; Android 14"]) {
+  test(`text from an input method is typed over a grid too, on ${system}`, () =>
+    playWith(
+      { language: "clockwise", text: "++++++\n------" },
+      async (page) => {
+        const keyboard = await page.context().newCDPSession(page);
+        const compose = async (...drafts) => {
+          for (const text of drafts) {
+            const caret = { selectionStart: text.length, selectionEnd: text.length };
+            await keyboard.send("Input.imeSetComposition", { text, ...caret });
+          }
+          await page.keyboard.insertText(drafts.at(-1));
+        };
+        const shows = async (text) => {
+          await awaitText(
+            page,
+            EDITOR,
+            RegExp(`^${text.replaceAll("\n", "").replaceAll("+", "\\+")}$`),
+          );
+          assert.equal(await program(page), text);
+        };
+
+        await clickCell(page, 1, 2);
+        await compose("R", "RS");
+        await page.keyboard.insertText(";");
+        await shows("+RS;++\n------");
+
+        await choose(page, "Down");
+        await clickCell(page, 1, 8);
+        await compose("S", "SR", "SRS", "SR");
+        await shows("+RS;++ S\n------ R");
+
+        await clickCell(page, 2, 1);
+        await compose("´", "é");
+        await shows("+RS;++ S\né----- R");
+        await page.focus(EDITOR);
+        await keys(page, "Control+z");
+        await shows("+RS;++ S\n------ R");
+      },
+      { userAgent: `Mozilla/5.0 (${system}) AppleWebKit/537.36 Chrome/140.0.0.0 Safari/537.36` },
+    ));
+}
 
 test("a pasted grid replaces an example or a blank, wherever the cursor is", () =>
   play(async (page) => {
@@ -109,11 +164,10 @@ test("every character of a grid is in its own cell", () =>
     { language: "clockwise", text: `${"+".repeat(70)}R\n\t😀漢\xa0é${" ".repeat(65)}R` },
     async (page) => {
       await settled(page, "check-status");
-      const { x, width } = await page.locator(".cursor").boundingBox();
-      const turns = await page.locator("#editor .is-flow").all();
+      const [{ x, width }] = await boxes(page, ".cursor");
+      const turns = await boxes(page, "#editor .is-flow");
       assert.equal(turns.length, 2);
-      for (const turn of turns)
-        assert.equal(Math.floor(((await turn.boundingBox()).x - x) / width), 70);
+      for (const turn of turns) assert.equal(Math.floor((turn.x - x) / width), 70);
     },
   ));
 

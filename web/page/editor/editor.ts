@@ -17,6 +17,7 @@ import type { Finding } from "../protocol.ts";
 import { type Breakpoint, canAddBreakpoint, DEFAULT_NAME, type Place, type Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import { board, setRoutes } from "./board.ts";
+import { composition } from "./composition.ts";
 import {
   cell,
   cellUnder,
@@ -34,6 +35,7 @@ import { isSamePlace, offsetOf, placeOf, reveal } from "./places.ts";
 export type { Direction };
 
 const overwriteMode = new Compartment();
+const overwritingAllInput = [composition, overwriting];
 
 function placesAmong(breakpoints: Breakpoint[]): Place[] {
   return breakpoints.flatMap((own) =>
@@ -89,7 +91,7 @@ export class Editor {
       marks,
       marksInGutter,
       this.#isGrid
-        ? [board, overwriteMode.of(this.#overwrites ? overwriting : [])]
+        ? [board, overwriteMode.of(this.#overwrites ? overwritingAllInput : [])]
         : [
             marksInText,
             EditorView.lineWrapping,
@@ -217,7 +219,9 @@ export class Editor {
 
   setOverwriting(overwrites: boolean): void {
     this.#overwrites = overwrites;
-    this.#view.dispatch({ effects: overwriteMode.reconfigure(overwrites ? overwriting : []) });
+    this.#view.dispatch({
+      effects: overwriteMode.reconfigure(overwrites ? overwritingAllInput : []),
+    });
   }
 
   focus(): void {

@@ -131,10 +131,7 @@ export const overwriting: Extension = Prec.high([
     { key: "Delete", run: erase(0) },
     { key: "Enter", run: nextRow },
   ]),
-  // An input method needs its text left as it put it.
-  EditorView.inputHandler.of(
-    (view, from, to, text) => !view.composing && from === to && typeOver(view, text),
-  ),
+  EditorView.inputHandler.of((view, from, to, text) => from === to && typeOver(view, text)),
   EditorView.domEventHandlers({
     paste: (event, view) => typeOver(view, event.clipboardData?.getData("text/plain") ?? ""),
     click(event, view) {
