@@ -53,6 +53,7 @@ BITS = {
 }
 DRAWN_OF_EACH_KIND = 6
 DRAWN_BYTES = 15_000_000
+DRAWN_SECONDS = 2
 
 
 def table(*headings: str) -> None:
@@ -101,13 +102,22 @@ def bits(bench: Bench) -> None:
     speed(bench, BITS)
 
 
+def affordable_bytes(bench: Bench, source: Path) -> int:
+    """How much to let a drawn program print. Some print ever more slowly, and would take hours."""
+    *command, _ = bench.baseline(source, "0")
+    for amount in (DRAWN_BYTES >> shift for shift in range(10, 0, -1)):
+        if bench.seconds([*command, str(amount)]) > DRAWN_SECONDS:
+            return amount
+    return DRAWN_BYTES
+
+
 def drawn(bench: Bench) -> None:
     paths = {"This CPU": "", "With only AVX2": "avx2", "Baseline path": "baseline"}
     table("Median, lowest", "Programs", *paths)
     for name, extension in [("Clockwise", ".cw"), ("Bueue", ".bueue")]:
         ratios: dict[str, list[float]] = {limit: [] for limit in paths.values()}
         for source in draw.programs(bench, extension, bench.seed, DRAWN_OF_EACH_KIND):
-            theirs, [ours] = checked(bench, source, DRAWN_BYTES, ["-O1"])
+            theirs, [ours] = checked(bench, source, affordable_bytes(bench, source), ["-O1"])
             for limit, found in ratios.items():
                 os.environ["ESOLC_CPU"] = limit
                 found.append(bench.time_ratio(theirs, ours))
