@@ -1,11 +1,19 @@
 //! Streams of bits that are packed without gaps, the first bit highest.
 
+use crate::kernels;
+
 /// The address of a bit: 8 times that of its byte, plus how many bits of that byte come before it.
 #[repr(transparent)]
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct BitAddress(pub usize);
+pub struct BitAddress(pub u64);
 
 impl BitAddress {
+    /// The first bit of the byte at this address.
+    #[inline(always)]
+    pub fn of_byte(address: usize) -> Self {
+        Self(8 * address as u64)
+    }
+
     #[inline(always)]
     pub fn byte(self) -> *mut u8 {
         (self.0 / 8) as *mut u8
@@ -14,18 +22,18 @@ impl BitAddress {
     /// How many bits of its byte come before it.
     #[inline(always)]
     pub fn phase(self) -> usize {
-        self.0 % 8
+        self.0 as usize % 8
     }
 
     /// How many bits there are from here to the start of a byte.
     #[inline(always)]
     pub fn gap(self) -> usize {
-        self.0.wrapping_neg() % 8
+        self.0.wrapping_neg() as usize % 8
     }
 
     #[inline(always)]
     pub fn plus(self, bits: usize) -> Self {
-        Self(self.0 + bits)
+        Self(self.0 + bits as u64)
     }
 }
 
@@ -47,6 +55,6 @@ impl Recent {
     #[inline(always)]
     pub fn append(&mut self, bits: u64, count: u32, phase: usize) -> [u8; 8] {
         self.0 = self.0.wrapping_shl(count) | bits;
-        self.0.rotate_right(count + phase as u32).to_be_bytes()
+        kernels::to_be_bytes(self.0.rotate_right(count + phase as u32))
     }
 }

@@ -1,6 +1,7 @@
 //! Mutable statics for a process in which one thread computes.
 
 use core::cell::UnsafeCell;
+use core::marker::PhantomData;
 use core::ops::Deref;
 
 /// A static `Cell` or `RefCell`. The timer must not touch one: it uses atomics.
@@ -48,11 +49,12 @@ impl<const N: usize> Buffer<N> {
 /// A table in the executable's read-only data, as generated code passes it: the address of its
 /// items, which follow their number. Every calling convention passes one word alike.
 #[repr(transparent)]
-pub struct Table<T>(*const T);
+pub struct Table<T>(u64, PhantomData<*const T>);
 
 impl<T> Table<T> {
     pub fn get(&self) -> &'static [T] {
+        let items = self.0 as *const T;
         // SAFETY: only generated code makes a `Table`, from aligned data that it never changes.
-        unsafe { core::slice::from_raw_parts(self.0, self.0.cast::<usize>().sub(1).read()) }
+        unsafe { core::slice::from_raw_parts(items, items.cast::<u64>().sub(1).read() as usize) }
     }
 }

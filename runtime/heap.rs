@@ -10,6 +10,7 @@ use core::ptr::{self, NonNull};
 
 use crate::contract::stop::Stop;
 use crate::global::Global;
+use crate::sys::Resizing;
 use crate::{exit, sys};
 
 /// Blocks up to this size are carved from a page, in sizes that are powers of two.
@@ -104,12 +105,28 @@ unsafe impl Zeroable for u32 {}
 unsafe impl Zeroable for u64 {}
 
 impl<T: Zeroable> Zeroed<T> {
+    #[inline(never)]
     pub fn new(count: usize) -> Self {
         let pages = match count.checked_mul(size_of::<T>()) {
             Some(0) => Some(NonNull::dangling()),
             bytes => bytes.and_then(sys::map).map(NonNull::cast),
         };
         Self(pages.unwrap_or_else(|| exit::stop(Stop::OutOfMemory)), count)
+    }
+
+    /// As `resize`, for tables that may be in each other's way. It does nothing unless it can do all.
+    pub fn resize_together<const N: usize>(tables: [(&mut Self, usize, usize); N]) {
+        let mappings = tables.each_ref().map(|&(ref table, count, kept)| {
+            assert!(count > 0 && table.1 > 0 && kept <= count.min(table.1));
+            let [old, new, kept] =
+                [table.1, count, kept].map(|count| count.saturating_mul(size_of::<T>()));
+            Resizing { start: table.0.as_ptr().cast(), old, new, kept }
+        });
+        // SAFETY: these are whole mappings, and `&mut` shows that nothing borrows from them.
+        let moved = unsafe { sys::remap_together(mappings) };
+        for ((table, count, _), start) in tables.into_iter().zip(moved.into_iter().flatten()) {
+            (table.0, table.1) = (start.cast(), count);
+        }
     }
 
     /// Keeps the first `kept` words. The others may hold anything afterwards.

@@ -4,6 +4,9 @@
 //! here. The linker drops whatever a program does not call, so each language pays only for its own
 //! folder. `contract/`, `numbers/` and `clue_engine/` are also compiled into the compiler, where
 //! unit tests reach them.
+//!
+//! Generated code has only 64-bit words, and `usize` has 32 bits in WebAssembly. So whatever the two
+//! share is a `u64` or an `i64`, and so is any count of bits, or of bytes that have been printed.
 
 #![no_std]
 #![warn(clippy::undocumented_unsafe_blocks)]

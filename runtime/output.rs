@@ -3,7 +3,7 @@
 //! It is a ring of several batches, so that text which was printed lately can be copied again.
 
 use core::ptr;
-use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::contract::layout::OUTPUT_SLACK;
@@ -20,15 +20,15 @@ const RING: usize = WINDOW + CAPACITY;
 /// A writer stores its data at `next`, then moves `next`, and flushes once it reaches `limit`.
 #[repr(C)]
 pub struct Cursor {
-    pub next: AtomicUsize,
-    pub limit: AtomicUsize,
+    pub next: AtomicU64,
+    pub limit: AtomicU64,
     /// The data before this has gone to the sink.
-    pub sent: AtomicUsize,
+    pub sent: AtomicU64,
 }
 
 impl Cursor {
     pub const fn new() -> Self {
-        Self { next: AtomicUsize::new(0), limit: AtomicUsize::new(0), sent: AtomicUsize::new(0) }
+        Self { next: AtomicU64::new(0), limit: AtomicU64::new(0), sent: AtomicU64::new(0) }
     }
 }
 
@@ -38,7 +38,7 @@ static CURSOR: Cursor = Cursor::new();
 
 static BYTES: Buffer<{ RING + OUTPUT_SLACK }> = Buffer::new();
 /// The position of the ring's first byte, on this lap.
-static BASE: AtomicUsize = AtomicUsize::new(0);
+static BASE: AtomicU64 = AtomicU64::new(0);
 
 // SAFETY: it uses only atomics and the ring.
 pub const DRAIN: Drain = unsafe { Drain::new(drain) };
@@ -49,28 +49,30 @@ fn drain() {
     CURSOR.sent.store(next, Relaxed);
     if next > sent {
         // SAFETY: both are addresses in the buffer, and no writer touches bytes before `next`.
-        sink::write(unsafe { core::slice::from_raw_parts(sent as *const u8, next - sent) });
+        sink::write(unsafe {
+            core::slice::from_raw_parts(sent as *const u8, (next - sent) as usize)
+        });
     }
 }
 
 /// Sends the batch and returns the new cursor. Generated code must call it before it writes.
 #[cold]
 #[unsafe(export_name = "esolc_flush")]
-pub extern "C" fn flush() -> usize {
+pub extern "C" fn flush() -> u64 {
     ticker::hold(|| {
         drain();
         let (start, end) = (BYTES.address(), BYTES.address() + RING);
-        let mut next = CURSOR.next.load(Relaxed).max(start);
+        let mut next = (CURSOR.next.load(Relaxed) as usize).max(start);
         if next >= end {
             // SAFETY: the slack follows the ring. What ran over into it belongs to the next lap.
             unsafe { ptr::copy_nonoverlapping(end as *const u8, start as *mut u8, OUTPUT_SLACK) };
             next -= RING;
-            BASE.store(BASE.load(Relaxed) + RING, Relaxed);
+            BASE.store(BASE.load(Relaxed) + RING as u64, Relaxed);
         }
-        CURSOR.next.store(next, Relaxed);
-        CURSOR.sent.store(next, Relaxed);
-        CURSOR.limit.store(next + sink::batch_size(CAPACITY.min(end - next)), Relaxed);
-        next
+        CURSOR.next.store(next as u64, Relaxed);
+        CURSOR.sent.store(next as u64, Relaxed);
+        CURSOR.limit.store((next + sink::batch_size(CAPACITY.min(end - next))) as u64, Relaxed);
+        next as u64
     })
 }
 
@@ -82,7 +84,7 @@ pub struct Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        CURSOR.next.store(self.next, Release);
+        CURSOR.next.store(self.next as u64, Release);
     }
 }
 
@@ -92,13 +94,16 @@ impl Writer {
         if CURSOR.limit.load(Relaxed) == 0 {
             flush();
         }
-        Self { next: CURSOR.next.load(Relaxed), limit: CURSOR.limit.load(Relaxed) }
+        Self {
+            next: CURSOR.next.load(Relaxed) as usize,
+            limit: CURSOR.limit.load(Relaxed) as usize,
+        }
     }
 
     #[inline]
     fn flush(&mut self) {
-        CURSOR.next.store(self.next, Release);
-        (self.next, self.limit) = (flush(), CURSOR.limit.load(Relaxed));
+        CURSOR.next.store(self.next as u64, Release);
+        (self.next, self.limit) = (flush() as usize, CURSOR.limit.load(Relaxed) as usize);
     }
 
     #[inline]
@@ -135,7 +140,7 @@ impl Writer {
         self.flush();
         ticker::hold(|| sink::write(bytes));
         // These bytes are not in the ring, so no copy may reach back past them.
-        BASE.store(BASE.load(Relaxed) + RING, Relaxed);
+        BASE.store(BASE.load(Relaxed) + RING as u64, Relaxed);
         self.flush();
     }
 
@@ -156,26 +161,27 @@ impl Writer {
 
     /// A mark for `try_repeat`. It grows by at least the bytes that are printed.
     #[inline]
-    pub fn position(&self) -> usize {
-        BASE.load(Relaxed) + self.next - BYTES.address()
+    pub fn position(&self) -> u64 {
+        BASE.load(Relaxed) + self.next as u64 - BYTES.address() as u64
     }
 
     /// Prints the bytes between two earlier positions again, if the ring still has them.
     #[inline]
-    pub fn try_repeat(&mut self, start: usize, end: usize) -> bool {
+    pub fn try_repeat(&mut self, start: u64, end: u64) -> bool {
         let (base, position) = (BASE.load(Relaxed), self.position());
-        if !(start <= end && end <= position && position - start < WINDOW) {
+        if !(start <= end && end <= position && position - start < WINDOW as u64) {
             return false;
         }
-        let address = |position: usize| (BYTES.address() + position - base) as *const u8;
+        let address = |position: u64| (BYTES.address() as u64 + position - base) as *const u8;
+        let length = (end - start) as usize;
         // SAFETY: the range was just found to be within the window, and the slack follows the ring.
         unsafe {
-            if base <= start && end - start <= OUTPUT_SLACK {
-                self.write_short(&address(start).cast::<[u8; OUTPUT_SLACK]>().read(), end - start);
+            if base <= start && length <= OUTPUT_SLACK {
+                self.write_short(&address(start).cast::<[u8; OUTPUT_SLACK]>().read(), length);
             } else {
                 let this_lap = base.clamp(start, end);
-                self.append(address(start + RING), this_lap - start);
-                self.append(address(this_lap.max(base)), end - this_lap);
+                self.append(address(start + RING as u64), (this_lap - start) as usize);
+                self.append(address(this_lap.max(base)), (end - this_lap) as usize);
             }
         }
         true

@@ -30,7 +30,7 @@ extern "C" fn esolc_repeat(block: Table<u8>) -> ! {
         // SAFETY: this function never returns, so this is the only reference to the buffer.
         let copies =
             unsafe { core::slice::from_raw_parts_mut(COPIES.address() as *mut u8, length) };
-        copies.iter_mut().zip(block.iter().cycle()).for_each(|(copy, &byte)| *copy = byte);
+        copies.chunks_exact_mut(block.len()).for_each(|copy| copy.copy_from_slice(block));
         block = copies;
     }
     sink::expect_no_pauses();

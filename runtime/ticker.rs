@@ -1,8 +1,8 @@
 //! A timer that sends buffered output while the program computes, and enforces `--timeout`.
 //!
-//! Generated code never polls. It stores its output cursor after each write, and each tick sends
-//! the bytes up to that cursor. A tick leaves the cursor and the buffer alone, so the interrupted
-//! code's copy of the cursor stays valid.
+//! Generated code stores its output cursor after each write, and each tick sends the bytes up to that
+//! cursor. A tick leaves the cursor and the buffer alone, so the interrupted code's copy of the cursor
+//! stays valid.
 
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
@@ -12,6 +12,7 @@ use crate::contract::stop::{LIMIT_EXIT_CODE, Limit};
 use crate::{exit, sys};
 /// Runs work without the timer sending anything meanwhile.
 pub use sys::hold;
+pub use sys::spend;
 
 static DRAIN: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
 static STARTED_MS: AtomicU64 = AtomicU64::new(0);
@@ -42,11 +43,12 @@ pub fn start(drain: Option<Drain>, timeout_ms: u64) {
     STARTED_MS.store(sys::milliseconds(), Relaxed);
     TIMEOUT_MS.store(timeout_ms, Relaxed);
     DRAIN.store(drain.map_or(core::ptr::null_mut(), |drain| drain.0 as *mut ()), Release);
+    let has_deadline = timeout_ms != u64::MAX;
     // SAFETY: a tick uses only atomics and the drain.
-    let is_ticking = unsafe { sys::start_timer(FLUSH_INTERVAL_MS as u32, tick) };
+    let is_ticking = unsafe { sys::start_timer(FLUSH_INTERVAL_MS as u32, tick, has_deadline) };
     // A clock that is refused reads zero.
     let can_time_out = is_ticking && STARTED_MS.load(Relaxed) != 0;
-    if !can_time_out && timeout_ms != u64::MAX {
+    if !can_time_out && has_deadline {
         exit::complain(format_args!(
             "warning: the system refused a timer, so --timeout is ignored\n"
         ));

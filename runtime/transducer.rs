@@ -29,6 +29,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::heap::{Zeroable, Zeroed};
+use crate::ticker;
 
 /// How many strands are run at once, and how far each runs into the next.
 const STRANDS: usize = 8;
@@ -166,6 +167,7 @@ impl<L: Loop> Transducer<L> {
     #[cold]
     fn fill_row(&mut self, index: usize) -> L::Entry {
         if !core::mem::replace(&mut self.is_filled[index >> 8], true) {
+            ticker::spend(512);
             self.fill(index & !0xFF, 0, state_of(index as Row), L::Effect::default());
         }
         self.table[index]

@@ -7,8 +7,10 @@ use crate::contract::layout::{
 };
 use crate::numbers::collatz::marker_before;
 use crate::output::Writer;
+use crate::ticker;
 
 pub fn run_subprogram(digits: &[u8], at: usize, queue: &mut Queue) {
+    ticker::spend(digits.len());
     // Each piece starts at a marker, but for the first.
     let mut start = marker_before(digits, (at + 1).min(digits.len())).unwrap_or(0);
     let mut at = at - start;
@@ -41,7 +43,7 @@ pub fn run_subprogram(digits: &[u8], at: usize, queue: &mut Queue) {
 /// Runs digits, which have no marker but perhaps the first, until they end or `laps` jumps have
 /// been taken. That is counted down.
 #[inline(never)]
-pub fn run_laps(digits: &[u8], mut at: usize, laps: &mut isize, saved: &mut Queue) -> u64 {
+pub fn run_laps(digits: &[u8], mut at: usize, laps: &mut i64, saved: &mut Queue) -> u64 {
     // A copy can stay in registers.
     let (mut queue, mut left) = (*saved, *laps);
     let outcome = loop {
@@ -61,6 +63,7 @@ pub fn run_laps(digits: &[u8], mut at: usize, laps: &mut isize, saved: &mut Queu
             }
         };
         if jumps {
+            ticker::spend(at);
             (at, left) = (1, left - 1);
             if left == 0 {
                 break LOOP_AT_MARKER;

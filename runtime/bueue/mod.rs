@@ -10,7 +10,7 @@ use crate::contract::layout::{CHUNK_BITS, MOST_LOOP_DIGITS};
 use crate::contract::options::Extras;
 use crate::global::{Global, Table};
 use crate::numbers::collatz::Term;
-use crate::{exit, output, start};
+use crate::{exit, output, start, ticker};
 use queue::Queue;
 
 /// More bits than native code can hold outside the chunks, or add between two spills.
@@ -35,12 +35,12 @@ extern "C" fn esolc_bueue_start(digits: Table<u8>, chunks: Table<u32>) {
 #[unsafe(no_mangle)]
 extern "C" fn esolc_queue_spill(
     front: u64,
-    front_length: usize,
+    front_length: u64,
     back: u64,
-    back_length: usize,
+    back_length: u64,
     place: u64,
 ) {
-    let back_length = back_length - CHUNK_BITS;
+    let back_length = back_length - CHUNK_BITS as u64;
     queue::store_chunk((back >> back_length) as u32);
     if queue::stored_bits() + UNCOUNTED_BITS > queue::limit() {
         esolc_bueue_interpret(front, front_length, back, back_length, place);
@@ -53,14 +53,17 @@ extern "C" fn esolc_queue_spill(
 #[unsafe(no_mangle)]
 extern "C" fn esolc_bueue_interpret(
     front: u64,
-    front_length: usize,
+    front_length: u64,
     back: u64,
-    back_length: usize,
+    back_length: u64,
     place: u64,
 ) -> ! {
     let mut queue = Queue::new(front, front_length, back, back_length);
     let mut term = Term::new(FIRST_TERM.get());
-    (0..place >> 32).for_each(|_| _ = term.advance());
+    for _ in 0..place >> 32 {
+        ticker::spend(term.digits().len());
+        term.advance();
+    }
     let mut start = place as u32 as usize;
     loop {
         interpret::run_subprogram(term.digits(), core::mem::take(&mut start), &mut queue);
@@ -74,10 +77,10 @@ extern "C" fn esolc_bueue_interpret(
 #[unsafe(no_mangle)]
 extern "C" fn esolc_bueue_table(digits: Table<u8>, place: u64) -> u64 {
     let [front, front_length, back, back_length] = ENDS.get();
-    let mut queue = Queue::new(front, front_length as usize, back, back_length as usize);
+    let mut queue = Queue::new(front, front_length, back, back_length);
     // Generated code must get the queue back with room to spare, which the table leaves it.
     if queue.room() < 2 * MOST_LOOP_DIGITS as u64 {
-        esolc_bueue_interpret(front, front_length as usize, back, back_length as usize, place);
+        esolc_bueue_interpret(front, front_length, back, back_length, place);
     }
     let at = table::offer(digits.get(), &mut queue);
     let outcome = interpret::run_laps(digits.get(), at, &mut 1, &mut queue);

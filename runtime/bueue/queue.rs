@@ -8,13 +8,13 @@ use core::cell::{Cell, RefCell};
 use crate::contract::layout::CHUNK_BITS;
 use crate::contract::stop::Stop;
 use crate::global::Global;
-use crate::{exit, start};
+use crate::{exit, start, sys};
 
 static CHUNKS: Global<RefCell<VecDeque<u32>>> = Global::new(RefCell::new(VecDeque::new()));
 
 /// The length of `CHUNKS`, where generated code can see it.
 #[unsafe(export_name = "esolc_queue_chunks")]
-static CHUNK_COUNT: Global<Cell<usize>> = Global::new(Cell::new(0));
+static CHUNK_COUNT: Global<Cell<u64>> = Global::new(Cell::new(0));
 
 /// The most bits that `--max-memory` allows.
 pub fn limit() -> u64 {
@@ -22,7 +22,7 @@ pub fn limit() -> u64 {
 }
 
 pub fn stored_bits() -> u64 {
-    (CHUNK_COUNT.get() * CHUNK_BITS) as u64
+    CHUNK_COUNT.get() * CHUNK_BITS as u64
 }
 
 #[inline]
@@ -32,12 +32,14 @@ pub fn store_chunk(chunk: u32) {
         grow(&mut chunks);
     }
     chunks.push_back(chunk);
-    CHUNK_COUNT.set(chunks.len());
+    CHUNK_COUNT.set(chunks.len() as u64);
 }
 
 #[cold]
 fn grow(chunks: &mut VecDeque<u32>) {
-    let allowed = (limit() / CHUNK_BITS as u64).saturating_sub(chunks.capacity() as u64);
+    // Where an array must be under 2 GiB, a queue of just that size has some bits at its ends.
+    let allowed = ((limit() - u64::from(sys::IS_CRAMPED)) / CHUNK_BITS as u64)
+        .saturating_sub(chunks.capacity() as u64);
     let more = allowed.clamp(1, chunks.capacity().max(1024) as u64);
     if chunks.try_reserve_exact(chunks.capacity() - chunks.len() + more as usize).is_err() {
         exit::stop(Stop::OutOfMemory);
@@ -65,8 +67,9 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(front: u64, front_length: usize, back: u64, back_length: usize) -> Self {
-        let length = stored_bits() + (front_length + back_length) as u64;
+    pub fn new(front: u64, front_length: u64, back: u64, back_length: u64) -> Self {
+        let length = stored_bits() + front_length + back_length;
+        let (front_length, back_length) = (front_length as usize, back_length as usize);
         Self { front, front_length, back, back_length, length, limit: limit() }
     }
 
@@ -117,9 +120,9 @@ impl Queue {
         self.length -= count as u64;
         while count > 0 {
             if self.front_length == 0 {
-                let whole = (count / CHUNK_BITS).min(CHUNK_COUNT.get());
+                let whole = (count / CHUNK_BITS).min(CHUNK_COUNT.get() as usize);
                 CHUNKS.borrow_mut().drain(..whole);
-                CHUNK_COUNT.set(CHUNK_COUNT.get() - whole);
+                CHUNK_COUNT.set(CHUNK_COUNT.get() - whole as u64);
                 count -= whole * CHUNK_BITS;
                 self.front();
             }
@@ -148,7 +151,7 @@ impl Queue {
         if length + rest >= CHUNK_BITS {
             chunks.push_back((self.back >> self.back_length) as u32);
         }
-        CHUNK_COUNT.set(chunks.len());
+        CHUNK_COUNT.set(chunks.len() as u64);
     }
 
     #[inline(always)]
@@ -165,8 +168,13 @@ impl Queue {
         self.back = self.back << 1 | u64::from(bit);
         self.back_length += 1;
         if self.back_length == CHUNK_BITS {
-            store_chunk(self.back as u32);
-            self.back_length = 0;
+            if sys::IS_CRAMPED {
+                // `grow` relies on the chunks never holding a whole queue.
+                self.front();
+            }
+            if core::mem::take(&mut self.back_length) > 0 {
+                store_chunk(self.back as u32);
+            }
         }
     }
 

@@ -15,7 +15,9 @@ use crate::bits::Recent;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
 use crate::heap::{Zeroable, Zeroed};
+use crate::kernels;
 use crate::output::Writer;
+use crate::ticker;
 use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, state_of};
 
 const MOST_STATES: usize = 4096;
@@ -30,15 +32,15 @@ const FREE_TABLES: usize = 4;
 const DIGITS_PER_TABLE: usize = 1 << 17;
 const LAPS_PER_TABLE: usize = 1 << 13;
 /// A call costs about as much as this many steps of a table save.
-const BREAK_EVEN_STEPS: usize = 8;
+const BREAK_EVEN_STEPS: u64 = 8;
 /// How often a loop is offered that has not paid, at the least, and one whose queue was short.
-const MOST_WAIT: isize = 1 << 14;
-pub const LAPS_BETWEEN_LOOKS: isize = 64;
+const MOST_WAIT: i64 = 1 << 14;
+pub const LAPS_BETWEEN_LOOKS: i64 = 64;
 
 /// The laps that are left until a loop is offered. Generated code counts it down.
 #[unsafe(export_name = "esolc_bueue_table_wait")]
-pub static WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
-static LAST_WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
+pub static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
+static LAST_WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
 static TABLES_MADE: Global<Cell<usize>> = Global::new(Cell::new(0));
 /// The address of the digits that were last refused a table.
 static CANDIDATE: Global<Cell<usize>> = Global::new(Cell::new(0));
@@ -258,6 +260,22 @@ unsafe fn run_short(
     steps
 }
 
+/// Runs a batch on copies of the row and of the counts, which no store to the buffers can change.
+#[inline(always)]
+fn in_registers(
+    row: &mut Row,
+    made: &mut Made,
+    work: impl FnOnce(&mut Row, &mut Made) -> usize,
+) -> usize {
+    kernels::as_batch(|| {
+        let (mut own_row, mut own) = (*row, Made { text: made.text, back: made.back, ..*made });
+        let steps = work(&mut own_row, &mut own);
+        (*row, made.printed, made.unfinished, made.appended, made.recent) =
+            (own_row, own.printed, own.unfinished, own.appended, own.recent);
+        steps
+    })
+}
+
 /// Runs a loop from its marker by a table, if that is likely to pay, and sets the wait until the
 /// next offer. Returns the digit that runs next.
 pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
@@ -268,7 +286,7 @@ pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
             let has_lasted =
                 CANDIDATE.replace(digits.as_ptr() as usize) == digits.as_ptr() as usize;
             if TABLES_MADE.get() >= FREE_TABLES && !has_lasted {
-                WAIT.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as isize);
+                WAIT.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as i64);
                 return 0;
             }
             TABLES_MADE.set(TABLES_MADE.get() + 1);
@@ -285,7 +303,7 @@ pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
 
 /// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
 /// the number of steps.
-fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, usize) {
+fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, u64) {
     let Buffers { front, back, text } = &mut *BUFFERS.borrow_mut();
     let Some(state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
         return (0, 0);
@@ -297,26 +315,32 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, usize) {
         // Near the memory limit, the plain code must find the very digit that passes it.
         let room =
             queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / u64::from(MOST_APPENDED);
-        let (count, length) = (room.min(most) as usize, queue.len() as usize);
+        let (count, length) = (room.min(most) as usize, queue.len());
+        ticker::spend(count / 8);
         let steps;
-        if length >= 8 * count + KEPT_BITS {
+        if length >= (8 * count + KEPT_BITS) as u64 {
             queue.copy_front(front, count);
             (made.printed, made.appended) = (0, 0);
             // SAFETY: the count is at most a batch.
-            steps = unsafe { run_long(table, &mut row, &front[..count], &mut made) };
+            steps = in_registers(&mut row, &mut made, |row, made| unsafe {
+                run_long(table, row, &front[..count], made)
+            });
             queue.drop_front(8 * steps);
             queue.append(made.back, made.appended);
         } else {
+            let length = length as usize;
             queue.copy_front(made.back, length / 8 + 1);
             made.recent = Recent::of_last_bytes([0, made.back[length / 8]], length % 8);
             (made.printed, made.appended) = (0, length);
             // SAFETY: the count is at most a batch, and the queue has fewer bytes but the kept one.
-            steps = unsafe { run_short(table, &mut row, count, &mut made) };
+            steps = in_registers(&mut row, &mut made, |row, made| unsafe {
+                run_short(table, row, count, made)
+            });
             queue.clear();
             queue.append(&made.back[steps..], made.appended - 8 * steps);
         }
         Writer::new().write(&made.text[..made.printed]);
-        (total, most) = (total + steps, (4 * most).min(BATCH as u64));
+        (total, most) = (total + steps as u64, (4 * most).min(BATCH as u64));
         if steps < count.max(1) {
             break;
         }

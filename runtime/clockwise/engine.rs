@@ -15,7 +15,7 @@ use crate::contract::accumulator::{Range, follow_lap};
 use crate::contract::layout::{ACCUMULATOR_LIMIT, LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::contract::stop::{Position, Stop};
 use crate::global::{Global, Table};
-use crate::{exit, kernels};
+use crate::{exit, kernels, ticker};
 
 /// How many steps are run between two looks for a ring: after one that ran, and otherwise. Planning
 /// a ring takes about as long as the second.
@@ -112,7 +112,9 @@ impl Engine {
                 (goal, self.patience) = (0, if has_run { SHORT_PATIENCE } else { LONG_PATIENCE });
             }
             let first_read = self.steps.first_read.unwrap_or(Position { line: 1, column: 1 });
+            let patience = self.patience;
             id = run_steps(&self.steps.all, id, goal, &mut self.patience, first_read, machine);
+            ticker::spend(patience - self.patience);
             id = self.steps.next(id, machine.accumulator != 0);
         }
         match self.steps.end(id) {
@@ -193,12 +195,12 @@ impl Engine {
 unsafe extern "C" fn esolc_clockwise_interpret(
     cells: Table<u8>,
     row_starts: Table<u32>,
-    width: usize,
+    width: u64,
     islands: Table<Pointer>,
-    x: usize,
-    y: usize,
-    place: usize,
-) -> usize {
+    x: u64,
+    y: u64,
+    place: u64,
+) -> u64 {
     let mut engine = ENGINE.borrow_mut();
     let engine = engine.get_or_insert_with(|| Engine {
         steps: Steps::new(cells.get(), row_starts.get(), width as u32, islands.get()),
@@ -209,5 +211,5 @@ unsafe extern "C" fn esolc_clockwise_interpret(
     let first =
         if place >= 4 { engine.steps.leaving(pointer) } else { engine.steps.walk(pointer, false) };
     // SAFETY: the caller has saved them.
-    unsafe { Machine::with_saved(|machine| engine.run(first, machine)) }
+    unsafe { Machine::with_saved(|machine| engine.run(first, machine)) as u64 }
 }

@@ -185,7 +185,7 @@ pub unsafe fn emit_all<E: Entry>(
         // On average a group fills two thirds of a store, so that few overflow it. A long step may
         // have sent the output, and then the cursor tells nothing.
         if let Some(bits) = machine.output().0.checked_sub(before.0) {
-            group = 2 * STORE_BITS as usize / 3 * entries.len() / (bits + 1);
+            group = 2 * STORE_BITS as usize / 3 * entries.len() / (bits as usize + 1);
         }
         machine.commit();
     }

@@ -18,7 +18,7 @@ const OVERLAP: usize = 16;
 
 /// The bit address up to which generated code may read.
 #[unsafe(export_name = "esolc_input_limit")]
-static LIMIT: Global<Cell<usize>> = Global::new(Cell::new(0));
+static LIMIT: Global<Cell<u64>> = Global::new(Cell::new(0));
 
 static INPUT: Global<RefCell<Input>> =
     Global::new(RefCell::new(Input { packed: Vec::new(), bits: 0, ending: Ending::Unknown }));
@@ -29,30 +29,40 @@ enum Ending {
     Unknown,
     NotAscii(u8),
     MemoryLimit,
-    StartsOver { period: usize },
+    StartsOver { period: u64 },
 }
 
 struct Input {
     /// Reaches at least 8 bytes past the last bit, unless it is empty.
     packed: Vec<u8>,
-    bits: usize,
+    bits: u64,
     ending: Ending,
 }
 
 impl Input {
-    fn start(&self) -> usize {
+    fn start(&self) -> u64 {
         // Generated code loads before it checks the limit, so even no input needs an address.
         static NOTHING: Buffer<8> = Buffer::new();
-        8 * if self.packed.is_empty() { NOTHING.address() } else { self.packed.as_ptr() as usize }
+        let own = self.packed.as_ptr() as usize;
+        BitAddress::of_byte(if self.packed.is_empty() { NOTHING.address() } else { own }).0
     }
 
     fn characters(&self) -> usize {
-        self.bits / CHARACTER_BITS
+        (self.bits / CHARACTER_BITS as u64) as usize
+    }
+
+    /// The index of the byte that the next bit goes into.
+    fn last_byte(&self) -> usize {
+        (self.bits / 8) as usize
     }
 
     fn make_room(&mut self, characters: usize) {
-        let bytes = (self.bits + characters * CHARACTER_BITS) / 8 + OVERRUN;
-        if self.packed.try_reserve(bytes.saturating_sub(self.packed.len())).is_err() {
+        let bytes = ((self.bits + (characters * CHARACTER_BITS) as u64) / 8) as usize + OVERRUN;
+        let more = bytes.saturating_sub(self.packed.len());
+        // Where addresses are few, there may be room to grow but not to double.
+        let has_room = self.packed.try_reserve(more).is_ok()
+            || sys::IS_CRAMPED && self.packed.try_reserve_exact(more).is_ok();
+        if !has_room {
             exit::stop(Stop::OutOfMemory);
         }
         self.packed.resize(bytes, 0);
@@ -60,10 +70,11 @@ impl Input {
 
     /// Appends the low `count` bits of `bits`.
     fn push(&mut self, bits: u64, count: usize) {
-        let bytes = &mut self.packed[self.bits / 8..][..8];
-        let mut recent = Recent::of_last_bytes([0, bytes[0]], self.bits % 8);
-        bytes.copy_from_slice(&recent.append(bits, count as u32, self.bits % 8));
-        self.bits += count;
+        let (last, phase) = (self.last_byte(), self.bits as usize % 8);
+        let bytes = &mut self.packed[last..][..8];
+        let mut recent = Recent::of_last_bytes([0, bytes[0]], phase);
+        bytes.copy_from_slice(&recent.append(bits, count as u32, phase));
+        self.bits += count as u64;
     }
 
     /// Appends the first `count` characters of the buffer.
@@ -73,8 +84,9 @@ impl Input {
         let (head, rest) = text.split_at((self.characters().wrapping_neg() % 8).min(count));
         head.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
         let (groups, tail) = rest.as_chunks::<8>();
-        kernels::pack(&buffer[head.len()..], &mut self.packed[self.bits / 8..], groups.len());
-        self.bits += groups.len() * 8 * CHARACTER_BITS;
+        let last = self.last_byte();
+        kernels::pack(&buffer[head.len()..], &mut self.packed[last..], groups.len());
+        self.bits += (groups.len() * 8 * CHARACTER_BITS) as u64;
         tail.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
     }
 
@@ -86,7 +98,7 @@ impl Input {
             let pair = u16::from_be_bytes([self.packed[bit / 8], self.packed[bit / 8 + 1]]);
             self.push((pair >> (9 - bit % 8) & 0x7F).into(), CHARACTER_BITS);
         }
-        self.ending = Ending::StartsOver { period: period * CHARACTER_BITS };
+        self.ending = Ending::StartsOver { period: period as u64 * CHARACTER_BITS as u64 };
     }
 
     fn read_more(&mut self, at: Position) {
@@ -115,14 +127,14 @@ impl Input {
     }
 }
 
-pub fn limit() -> usize {
+pub fn limit() -> u64 {
     LIMIT.get()
 }
 
-pub fn first_cursor() -> usize {
+pub fn first_cursor() -> BitAddress {
     let start = INPUT.borrow().start();
     LIMIT.set(start);
-    start
+    BitAddress(start)
 }
 
 /// For a loop that only reads. Once all the input has proved good, nothing more can happen.
@@ -147,8 +159,8 @@ unsafe extern "C" fn esolc_clockwise_starved(
     cursor: BitAddress,
     output_cursor: BitAddress,
     emitted_before: Table<u8>,
-    line: usize,
-    column: usize,
+    line: u64,
+    column: u64,
 ) -> BitAddress {
     let at = Position { line: line as u32, column: column as u32 };
     // SAFETY: the caller promises the same.
@@ -169,8 +181,9 @@ pub unsafe fn starved(
     if let Ending::StartsOver { period } = input.ending {
         return BitAddress(cursor - period);
     }
+    let stored = emitted_before[(input.bits - offset) as usize];
     // SAFETY: the caller has stored these bits.
-    unsafe { output::send_up_to(output_cursor.plus(emitted_before[input.bits - offset].into())) };
+    unsafe { output::send_up_to(output_cursor.plus(stored.into())) };
     match input.ending {
         Ending::NotAscii(byte) => {
             exit::stop(Stop::NotAscii { byte, offset: input.characters() as u64 })

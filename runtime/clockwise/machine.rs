@@ -50,10 +50,10 @@ impl Machine {
         self.output
     }
 
-    /// How many bits can be read without a wait or a fault.
+    /// How many bits can be read without a wait or a fault, or as many of them as `usize` counts.
     #[inline(always)]
     pub fn ready(&self) -> usize {
-        input::limit().saturating_sub(self.input.0)
+        input::limit().saturating_sub(self.input.0).try_into().unwrap_or(usize::MAX)
     }
 
     /// Waits until a bit is ready. `at` is the command that wants it.

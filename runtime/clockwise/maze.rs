@@ -7,13 +7,13 @@ use core::marker::PhantomData;
 use super::entries::{Emitted, Entry, STORE_BITS, emit_all};
 use super::machine::Machine;
 use crate::global::{Global, Table};
-use crate::kernels;
 use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
+use crate::{kernels, ticker};
 
 /// A call costs about as much as this many steps of a table save.
-const BREAK_EVEN_STEPS: isize = 3;
+const BREAK_EVEN_STEPS: i64 = 3;
 /// How many steps of gain or of loss are remembered.
-const MOST_CREDIT: isize = 256;
+const MOST_CREDIT: i64 = 256;
 
 /// By the compiler's numbers.
 static TABLES: Global<RefCell<Vec<Option<AnyTable>>>> = Global::new(RefCell::new(Vec::new()));
@@ -21,8 +21,8 @@ static BYTES: Global<RefCell<[u8; LARGE_BATCH]>> = Global::new(RefCell::new([0; 
 /// Generated code counts this down at each way into a table, and goes in once it has run out. So a
 /// table that keeps giving up at once is seldom tried.
 #[unsafe(export_name = "esolc_clockwise_table_wait")]
-static WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
-static CREDIT: Global<Cell<isize>> = Global::new(Cell::new(MOST_CREDIT));
+static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
+static CREDIT: Global<Cell<i64>> = Global::new(Cell::new(MOST_CREDIT));
 
 /// For each state and bit: the next state plus one, or zero, and what is emitted.
 type Transitions = &'static [[u64; 2]];
@@ -109,6 +109,7 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
     // A run that soon leaves the table should not pay for a whole batch.
     let (mut most, mut total) = (14, 0);
     while let count @ 1.. = batch_within((machine.ready() / 8).min(most)) {
+        ticker::spend(count / 8);
         kernels::at_best(
             #[inline(always)]
             || machine.peek_bytes(&mut bytes[..count]),
@@ -132,8 +133,8 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
 /// # Safety
 /// Generated code must have saved its registers.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn esolc_clockwise_maze(number: usize, transitions: Table<[u64; 2]>) {
-    let mut tables = TABLES.borrow_mut();
+unsafe extern "C" fn esolc_clockwise_maze(number: u64, transitions: Table<[u64; 2]>) {
+    let (mut tables, number) = (TABLES.borrow_mut(), number as usize);
     if tables.len() <= number {
         tables.resize_with(number + 1, || None);
     }
@@ -144,6 +145,6 @@ unsafe extern "C" fn esolc_clockwise_maze(number: usize, transitions: Table<[u64
     };
     // SAFETY: the caller has saved them.
     let steps = unsafe { Machine::with_saved(run_table) };
-    CREDIT.set((CREDIT.get() + steps as isize - BREAK_EVEN_STEPS).clamp(-MOST_CREDIT, MOST_CREDIT));
+    CREDIT.set((CREDIT.get() + steps as i64 - BREAK_EVEN_STEPS).clamp(-MOST_CREDIT, MOST_CREDIT));
     WAIT.set(-4 * CREDIT.get());
 }

@@ -13,6 +13,7 @@ mod output;
 mod ring;
 mod steps;
 
+use crate::bits::BitAddress;
 use crate::contract::options::Extras;
 use crate::contract::stop::{LIMIT_EXIT_CODE, Position, Stop};
 use crate::exit;
@@ -23,7 +24,7 @@ const CHARACTER_BITS: usize = 7;
 
 /// Returns the input cursor.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_start() -> usize {
+extern "C" fn esolc_clockwise_start() -> BitAddress {
     kernels::choose();
     ring::publish_choice();
     start::start(Extras::None, Some(output::DRAIN));
@@ -31,7 +32,7 @@ extern "C" fn esolc_clockwise_start() -> usize {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_leave(heading: usize, line: usize, column: usize) -> ! {
+extern "C" fn esolc_clockwise_leave(heading: u64, line: u64, column: u64) -> ! {
     let at = Position { line: line as u32, column: column as u32 };
     exit::stop(Stop::LeftGrid { heading: heading as u8, at })
 }

@@ -33,13 +33,13 @@ pub const DRAIN: Drain = unsafe { Drain::new(|| drain()) };
 /// # Safety
 /// The timer must be held, so that nothing else uses `CHARACTERS`.
 unsafe fn drain() {
-    let sent = CURSOR.sent.load(Relaxed);
-    let count = (CURSOR.next.load(Acquire) - sent) / CHARACTER_BITS;
-    CURSOR.sent.store(sent + count * CHARACTER_BITS, Relaxed);
-    let (packed, characters) = ((sent / 8) as *const u8, CHARACTERS.address() as *mut u8);
+    let sent = BitAddress(CURSOR.sent.load(Relaxed));
+    let count = (CURSOR.next.load(Acquire) - sent.0) as usize / CHARACTER_BITS;
+    CURSOR.sent.store(sent.plus(count * CHARACTER_BITS).0, Relaxed);
+    let (packed, characters) = (sent.byte(), CHARACTERS.address() as *mut u8);
     // SAFETY: the cursors lie in `BITS`, and both buffers have room for the overrun.
     unsafe {
-        kernels::unpack(packed, sent % 8, characters, count.div_ceil(8));
+        kernels::unpack(packed, sent.phase(), characters, count.div_ceil(8));
         sink::write(core::slice::from_raw_parts(characters, count));
     }
 }
@@ -60,25 +60,21 @@ pub unsafe fn send_up_to(cursor: BitAddress) {
 #[inline(always)]
 pub unsafe fn commit(cursor: BitAddress) -> BitAddress {
     CURSOR.next.store(cursor.0, Release);
-    if cursor.0 >= CURSOR.limit.load(Relaxed) {
-        BitAddress(esolc_clockwise_flush())
-    } else {
-        cursor
-    }
+    if cursor.0 >= CURSOR.limit.load(Relaxed) { esolc_clockwise_flush() } else { cursor }
 }
 
 /// Empties the buffer and returns the new cursor, which is just past the bits of an unfinished
 /// character. Those need no copying: generated code has them, and stores them again with the next.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clockwise_flush() -> usize {
+extern "C" fn esolc_clockwise_flush() -> BitAddress {
     ticker::hold(|| {
         // SAFETY: the timer is held.
         unsafe { drain() };
-        let start = BITS.address() * 8;
-        let next = start + CURSOR.next.load(Relaxed) - CURSOR.sent.load(Relaxed);
-        CURSOR.sent.store(start, Relaxed);
+        let start = BitAddress::of_byte(BITS.address());
+        let next = start.0 + CURSOR.next.load(Relaxed) - CURSOR.sent.load(Relaxed);
+        CURSOR.sent.store(start.0, Relaxed);
         CURSOR.next.store(next, Relaxed);
-        CURSOR.limit.store(start + sink::batch_size(CAPACITY) * CHARACTER_BITS, Relaxed);
-        next
+        CURSOR.limit.store(start.plus(sink::batch_size(CAPACITY) * CHARACTER_BITS).0, Relaxed);
+        BitAddress(next)
     })
 }

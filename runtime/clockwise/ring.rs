@@ -21,18 +21,19 @@ use crate::contract::accumulator::LowBit;
 use crate::contract::layout::{ACCUMULATOR_LIMIT, LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::global::{Global, Table};
 use crate::kernels::{self, Bit, Shifts, Shuffle};
+use crate::ticker;
 
 /// A round has about so many bits, which leaves little of its last vector unused.
 const ROUND_BITS: usize = 3072;
 
 /// Generated code offers a ring when this has counted down to zero, a step for each time round.
 #[unsafe(export_name = "esolc_clockwise_ring_wait")]
-static WAIT: Global<Cell<isize>> = Global::new(Cell::new(0));
+static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
 /// By the compiler's numbers.
 static RINGS: Global<RefCell<Vec<Option<Ring>>>> = Global::new(RefCell::new(Vec::new()));
 
 pub fn publish_choice() {
-    WAIT.set(if kernels::lanes().is_some() { 1 } else { isize::MAX });
+    WAIT.set(if kernels::lanes().is_some() { 1 } else { i64::MAX });
 }
 
 enum Kernel {
@@ -117,7 +118,9 @@ impl Ring {
             let fitting = 8 * SLACK / (self.emitted.len() + 8);
             let clear_of_zero = margin
                 .map_or(u64::MAX, |margin| distance.saturating_sub(margin + 2) / self.excursion);
-            let rounds = (ready / self.carries.len()).min(fitting).min(clear_of_zero as usize);
+            let rounds =
+                clear_of_zero.min((ready / self.carries.len()).min(fitting) as u64) as usize;
+            ticker::spend(rounds);
             // SAFETY: the input of these rounds is ready, and their output fits the slack.
             if rounds == 0 || !unsafe { self.take(machine, rounds, margin.is_some()) } {
                 return;
@@ -193,8 +196,8 @@ impl Ring {
 /// # Safety
 /// Generated code must have saved its registers.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn esolc_clockwise_ring(number: usize, lap: Table<i64>, margin: i64) {
-    let mut rings = RINGS.borrow_mut();
+unsafe extern "C" fn esolc_clockwise_ring(number: u64, lap: Table<i64>, margin: i64) {
+    let (mut rings, number) = (RINGS.borrow_mut(), number as usize);
     if rings.len() <= number {
         rings.resize_with(number + 1, || None);
     }
@@ -202,5 +205,5 @@ unsafe extern "C" fn esolc_clockwise_ring(number: usize, lap: Table<i64>, margin
     // SAFETY: the caller has saved them.
     unsafe { Machine::with_saved(|machine| ring.run(machine, margin.try_into().ok())) };
     // What is left of the input is less than a round, or the accumulator is too near to zero.
-    WAIT.set(ROUND_BITS as isize / 128);
+    WAIT.set(ROUND_BITS as i64 / 128);
 }

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 
 use crate::contract::accumulator::LowBit;
 use crate::contract::stop::{Position, Stop};
-use crate::exit;
+use crate::{exit, ticker};
 
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -132,13 +132,14 @@ impl Steps {
             if core::mem::replace(&mut must_move, true) {
                 let (dx, dy) = [(1, 0), (0, 1), (-1, 0), (0, -1)][pointer.heading as usize % 4];
                 let (x, y) = (pointer.x.wrapping_add_signed(dx), pointer.y.wrapping_add_signed(dy));
-                if x >= self.width || y as usize + 1 >= self.row_starts.len() {
+                if x >= self.width || u64::from(y) + 1 >= self.row_starts.len() as u64 {
                     break End::Leave(pointer);
                 } else if (x, y) == (0, 0) {
                     break End::Halt;
                 }
                 pointer = Pointer { x, y, ..pointer };
             }
+            ticker::spend(1);
             let cell = self.cell(pointer);
             let is_fresh = step.count == 0 && !step.reads && low.source.is_some() && low.added == 0;
             if cell == b'.' && !is_fresh || cell == b';' && u32::from(step.count) == u32::BITS {

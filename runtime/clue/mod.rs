@@ -11,12 +11,16 @@ use crate::global::Table;
 use crate::numbers::natural::{self, Natural};
 use crate::start;
 use crate::sys::Stream;
-use crate::{exit, output, sys};
+use crate::{exit, output, sys, ticker};
 use progress::Progress;
+
+/// A sweep of a long string takes milliseconds.
+const SWEEP_WORK: usize = 1 << 13;
 
 /// `packed` holds `length` bits, the first in the lowest bit of the first word.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clue(packed: Table<u64>, length: usize) -> ! {
+extern "C" fn esolc_clue(packed: Table<u64>, length: u64) -> ! {
+    let length = length as usize;
     let options = start::start(Extras::Cycles, Some(output::DRAIN));
     let limit = options.cycles.and_then(Natural::exact);
     // A listing on the terminal is its own sign of progress.
@@ -35,7 +39,11 @@ extern "C" fn esolc_clue(packed: Table<u64>, length: usize) -> ! {
 fn summarise(packed: &[u64], length: usize, limit: Option<&Natural>, mut progress: Progress) {
     let mut engine = Engine::new(packed, length, 0, start::max_memory())
         .unwrap_or_else(|full| stop_at(full, &[]));
-    if let Err(full) = engine.run(limit, |engine| progress.update(engine.cycle())) {
+    let after_sweep = |engine: &mut Engine| {
+        ticker::spend(SWEEP_WORK);
+        progress.update(engine.cycle());
+    };
+    if let Err(full) = engine.run(limit, after_sweep) {
         stop_at(full, engine.cycle());
     }
     if limit.is_none() && !engine.has_halted() {

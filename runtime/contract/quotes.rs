@@ -27,7 +27,7 @@ impl Syntax {
         u8::from(self.is_clementine) | u8::from(self.is_lenient) << 1 | u8::from(self.is_raw) << 2
     }
 
-    pub fn from_word(word: usize) -> Self {
+    pub fn from_word(word: u64) -> Self {
         Self { is_clementine: word & 1 != 0, is_lenient: word & 2 != 0, is_raw: word & 4 != 0 }
     }
 

@@ -6,14 +6,16 @@
 #[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "aarch64.rs")]
 #[cfg_attr(target_arch = "riscv64", path = "riscv64.rs")]
+#[cfg_attr(target_arch = "wasm32", path = "wasm32.rs")]
 mod cpu;
+#[cfg_attr(target_arch = "wasm32", expect(dead_code))]
 mod portable;
 mod shifts;
 mod shuffle;
 
 use core::ffi::CStr;
 
-pub use cpu::{at_best, choose, count_under, lanes, shuffle, unpack};
+pub use cpu::{as_batch, at_best, choose, count_under, lanes, shuffle, to_be_bytes, unpack};
 pub use shifts::Shifts;
 pub use shuffle::Shuffle;
 

@@ -49,9 +49,17 @@ pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds
     count
 }
 
-/// For a CPU whose portable code is already as good as it gets.
-#[cfg(not(target_arch = "x86_64"))]
+/// Runs one batch of a long loop's work.
 #[inline(always)]
-pub fn at_best<R>(work: impl FnOnce() -> R) -> R {
+pub fn as_batch<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
+
+#[inline(always)]
+pub fn to_be_bytes(word: u64) -> [u8; 8] {
+    word.to_be_bytes()
+}
+
+/// For a CPU whose portable code is already as good as it gets.
+#[cfg(not(any(target_arch = "x86_64", target_arch = "wasm32")))]
+pub use as_batch as at_best;

@@ -1,6 +1,6 @@
 //! riscv64 has only the portable kernels.
 
-pub use super::portable::{at_best, count_under, pack, unpack};
+pub use super::portable::{as_batch, at_best, count_under, pack, to_be_bytes, unpack};
 use super::{Lanes, Shuffle};
 
 pub fn choose() {

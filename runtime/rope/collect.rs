@@ -16,7 +16,7 @@ use alloc::vec::Vec;
 use super::memory::{Area, Ropes};
 use crate::contract::ropes::{COUNT_TAG, Rope};
 use crate::contract::stop::Stop;
-use crate::exit;
+use crate::{exit, ticker};
 
 /// 64 words of the heap: which are alive, and where the first of those goes.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +35,7 @@ impl Collector {
     pub fn collect(&mut self, heap: &mut Area, start: Rope, mut roots: [&mut [Rope]; 3]) {
         let top = heap.top as Rope;
         let count = (top - start) as usize / 64 + 2;
+        ticker::spend(count + roots.iter().map(|slots| slots.len() / 64).sum::<usize>());
         self.blocks.clear();
         if self.blocks.try_reserve_exact(count).is_err() {
             exit::stop(Stop::OutOfMemory);
@@ -108,13 +109,15 @@ impl Marks<'_> {
     /// until it is passed, and then for every word.
     fn trace(&mut self, ropes: Ropes) {
         for index in (0..self.blocks.len() - 1).rev() {
+            ticker::spend(1);
             let first = self.start + 64 * index as u32;
-            let (mut waiting, mut words) = (self.blocks[index].alive, 0u128);
+            let (mut waiting, mut words, mut words_above) = (self.blocks[index].alive, 0, 0);
             while waiting != 0 {
                 let bit = waiting.ilog2();
                 waiting ^= 1 << bit;
                 let (holes, size) = extent(ropes, first + bit);
-                words |= ((1u128 << size) - 1) << bit;
+                let own = u64::MAX >> (64 - size);
+                (words, words_above) = (words | own << bit, words_above | own >> 1 >> (63 - bit));
                 let mut hold = |held: Rope| {
                     let offset = held.wrapping_sub(first);
                     waiting |= u64::from(offset < 64) << (offset % 64);
@@ -128,8 +131,8 @@ impl Marks<'_> {
                 hold(hole(2) * u32::from(holes >= 2));
                 (3..holes + 1).for_each(|index| hold(hole(index)));
             }
-            self.blocks[index].alive = words as u64;
-            self.blocks[index + 1].alive |= (words >> 64) as u64;
+            self.blocks[index].alive = words;
+            self.blocks[index + 1].alive |= words_above;
         }
     }
 

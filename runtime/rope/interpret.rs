@@ -8,6 +8,7 @@ use super::commands::Command;
 use super::memory::{Area, Ropes};
 use super::text::{NOT_COMPILED, NOTHING};
 use crate::contract::ropes::*;
+use crate::ticker;
 
 /// Going to native code and back costs more than a short quote does. So while interpreted text is
 /// waiting, up to so many ropes with native code are interpreted too, if no text of theirs is long.
@@ -152,6 +153,7 @@ impl Machine {
                 }
             };
 
+            ticker::spend(1);
             text.prepare();
             let mut at = start as usize;
             // If a run of commands lacks quotes, they are taken one by one to find the fault.

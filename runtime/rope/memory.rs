@@ -41,6 +41,14 @@ impl Area {
         self.words.resize(self.floor + size + MARGIN, self.top);
     }
 
+    /// The same for all three at once, if the system can. Otherwise they stay as they are.
+    pub fn resize_together([heap, quotes, frames]: [&mut Self; 3], sizes: [usize; 3]) {
+        let areas = [(heap, sizes[0]), (quotes, sizes[1]), (frames, sizes[2])];
+        Zeroed::resize_together(
+            areas.map(|(area, size)| (&mut area.words, area.floor + size + MARGIN, area.top)),
+        );
+    }
+
     pub fn filled(&mut self) -> &mut [u32] {
         &mut self.words[self.floor..self.top]
     }

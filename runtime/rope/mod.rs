@@ -52,7 +52,7 @@ static MACHINE: Global<RefCell<Option<Machine>>> = Global::new(RefCell::new(None
 /// Where generated code leaves its registers for a call, and finds them afterwards: the heap's base
 /// and top, the tops of the two stacks, and the rope that runs next.
 #[unsafe(export_name = "esolc_rope_registers")]
-static REGISTERS: Global<Cell<[usize; 5]>> = Global::new(Cell::new([0; 5]));
+static REGISTERS: Global<Cell<[u64; 5]>> = Global::new(Cell::new([0; 5]));
 
 #[inline]
 fn machine() -> RefMut<'static, Machine> {
@@ -61,18 +61,20 @@ fn machine() -> RefMut<'static, Machine> {
 
 impl Machine {
     /// Returns the rope that runs next.
+    #[inline(always)]
     fn take_registers(&mut self) -> Rope {
         let [_, top, quotes, frames, rope] = REGISTERS.get();
-        self.heap.top = top;
-        self.quotes.top = self.quotes.index_at(quotes);
-        self.frames.top = self.frames.index_at(frames);
+        self.heap.top = top as usize;
+        self.quotes.top = self.quotes.index_at(quotes as usize);
+        self.frames.top = self.frames.index_at(frames as usize);
         rope as Rope
     }
 
     fn give_registers(&mut self, rope: Rope) {
         let Self { heap, quotes, frames, .. } = self;
         let (quotes, frames) = (quotes.address_of(quotes.top), frames.address_of(frames.top));
-        REGISTERS.set([heap.address_of(0), heap.top, quotes, frames, rope as usize]);
+        let registers = [heap.address_of(0), heap.top, quotes, frames, rope as usize];
+        REGISTERS.set(registers.map(|word| word as u64));
     }
 
     /// Fills the stacks, bottom first: with the pushed quotes, and then with these constants.
@@ -107,7 +109,7 @@ impl Machine {
 }
 
 /// A heap that holds the compiler's records, with the address of its function in each.
-fn load_records(records: &[u32], functions: &[usize]) -> Area {
+fn load_records(records: &[u32], functions: &[u64]) -> Area {
     let mut heap = Area::new(records.len());
     heap.words[..records.len()].copy_from_slice(records);
     let mut code = record::CODE as usize;
@@ -135,14 +137,14 @@ fn start_with_pushes(syntax: Syntax, drain: Option<Drain>) -> (Vec<u8>, Vec<Push
 
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_start(
-    syntax: usize,
-    shares_text: usize,
+    syntax: u64,
+    shares_text: u64,
     text: Table<u8>,
     landmarks: Table<Landmark>,
     entries: Table<Entry>,
     records: Table<u32>,
     pieces: Table<u32>,
-    functions: Table<usize>,
+    functions: Table<u64>,
 ) {
     let syntax = Syntax::from_word(syntax);
     let pushed = start_with_pushes(syntax, Some(output::DRAIN));
@@ -177,7 +179,7 @@ extern "C" fn esolc_underload_start_known() {
 
 /// The same for Clementine, which prints those quotes before the others if it halts.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_clementine_start_known(syntax: usize, halts: usize) {
+extern "C" fn esolc_clementine_start_known(syntax: u64, halts: u64) {
     let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), None);
     if halts != 0 {
         ticker::hold(|| sink::write(&pushed));
@@ -208,13 +210,13 @@ extern "C" fn esolc_rope_fault() -> ! {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_print(rope: usize) {
+extern "C" fn esolc_rope_print(rope: u64) {
     machine().print(rope as Rope);
 }
 
 /// Prints the stack: as output, or on standard error after all output.
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_print_stack(is_aside: usize) {
+extern "C" fn esolc_rope_print_stack(is_aside: u64) {
     if is_aside != 0 {
         ticker::hold(|| {
             ticker::drain();

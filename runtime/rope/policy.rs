@@ -35,7 +35,7 @@ impl Schedule {
     /// How much to make between collections. It is more if much survives, and if the stacks, which
     /// every collection reads, are deep.
     pub fn nursery(&self, stack_slots: usize, limit: usize) -> usize {
-        (32 * self.survivors).clamp(NURSERY, 8 * NURSERY).max(stack_slots / 4).min(limit / 4)
+        (32 * self.survivors.clamp(NURSERY / 32, NURSERY / 4)).max(stack_slots / 4).min(limit / 4)
     }
 
     pub fn next(&self, used: usize) -> Collection {

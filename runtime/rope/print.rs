@@ -15,9 +15,9 @@ use super::room;
 use super::text::Text;
 use crate::contract::ropes::*;
 use crate::contract::stop::Stop;
-use crate::exit;
 use crate::global::Global;
 use crate::output::{CAPACITY, Writer};
+use crate::{exit, ticker};
 
 /// How many printed nodes are remembered, and how many nested ones are followed at once.
 const MEMORY: usize = 256;
@@ -34,8 +34,8 @@ static RECENT: Global<RefCell<Recent>> = Global::new(RefCell::new(Recent {
 #[derive(Clone, Copy)]
 struct Printed {
     node: Rope,
-    start: usize,
-    end: usize,
+    start: u64,
+    end: u64,
 }
 
 struct Recent {
@@ -86,7 +86,7 @@ const IS_FINISHED: u32 = 1 << 30;
 pub struct Printer {
     pending: Vec<Pending>,
     /// Nodes that were printed before this output position may have moved since.
-    valid_from: usize,
+    valid_from: u64,
     /// How much of the memory limit no array has taken.
     pub spare_words: usize,
 }
@@ -150,12 +150,12 @@ fn likely_first_hole(ropes: Ropes, node: Rope, piece: u32) -> Rope {
 /// Copies laps of a repeat, given that one has been printed since `start`, until `done` is `count`
 /// or a copy fails. Returns how many are done then.
 #[inline(never)]
-fn copy_laps(start: usize, mut done: u32, count: u32) -> u32 {
+fn copy_laps(start: u64, mut done: u32, count: u32) -> u32 {
     let mut out = Writer::new();
     let (length, mut at_hand) = ((out.position() - start).max(1), 1);
     while done < count {
-        let laps = at_hand.min(count - done).min((CAPACITY / length).max(1) as u32);
-        if !out.try_repeat(out.position() - laps as usize * length, out.position()) {
+        let laps = at_hand.min(count - done).min((CAPACITY as u64 / length).max(1) as u32);
+        if !out.try_repeat(out.position() - u64::from(laps) * length, out.position()) {
             break;
         }
         (done, at_hand) = (done + laps, at_hand + laps);
@@ -166,6 +166,10 @@ fn copy_laps(start: usize, mut done: u32, count: u32) -> u32 {
 impl Printer {
     pub fn forget(&mut self) {
         self.valid_from = Writer::new().position() + 1;
+    }
+
+    pub fn free_list(&mut self) {
+        self.pending = Vec::new();
     }
 
     #[inline(never)]
@@ -196,7 +200,7 @@ impl Printer {
                 loop {
                     while let Some(&Printed { node, start, .. }) = unfinished
                         .get(usize::wrapping_sub(unfinished_count, 1))
-                        .filter(|last| last.end == pending.len())
+                        .filter(|last| last.end == pending.len() as u64)
                     {
                         printed[slot(node)] = Printed { node, start, end: out.position() };
                         unfinished_count -= 1;
@@ -222,8 +226,10 @@ impl Printer {
                     }
                 }
             } else {
+                ticker::spend(1);
                 if let Some(entry) = unfinished.get_mut(unfinished_count) {
-                    *entry = Printed { node: rope, start: out.position(), end: pending.len() };
+                    *entry =
+                        Printed { node: rope, start: out.position(), end: pending.len() as u64 };
                     unfinished_count += 1;
                 }
                 (rope, ropes.word(ropes.record(rope), record::START))

@@ -1,18 +1,21 @@
 //! Makes room when the heap or a stack has passed its limit, as `policy` decides.
 
 use super::Machine;
+use super::memory::Area;
 use super::policy::{self, Collection, LEAST_GROWTH, Usage};
 use crate::contract::ropes::{COUNT_TAG, FRAMES_LIMIT, HEAP_LIMIT, MARGIN, QUOTES_LIMIT, Rope};
 use crate::contract::stop::Stop;
-use crate::{exit, start};
+use crate::{exit, start, sys};
 
-/// Ropes are 32-bit indices of 4-byte words, and stay under the counts.
-const MOST_MEMORY: u64 = 16 << 30;
+/// Ropes are 32-bit indices of 4-byte words, and stay under the counts. Where addresses have 32 bits,
+/// one array can have only 2 GiB, and the limit leaves room in that for the words under its floor.
+const MOST_MEMORY: u64 = if sys::IS_CRAMPED { 2 << 30 } else { 16 << 30 };
+const MOST_COUNTED: u64 = MOST_MEMORY - if sys::IS_CRAMPED { 64 << 20 } else { 0 };
 const HIGHEST_TOP: usize = COUNT_TAG as usize - MARGIN;
 
 /// In words.
 pub fn limit() -> usize {
-    (start::max_memory().min(MOST_MEMORY) / 4) as usize
+    (start::max_memory().min(MOST_COUNTED) / 4) as usize
 }
 
 #[cold]
@@ -51,6 +54,12 @@ impl Machine {
             true => heap.floor + schedule.threshold(heap.top - heap.floor, nursery),
             false => heap.limit,
         };
+        if sys::IS_CRAMPED && [&*heap, quotes, frames].map(|area| area.usage(0).size) != sizes {
+            // Their lists would be in the way, and are made again when they are needed.
+            self.collector = Default::default();
+            self.printer.free_list();
+            Area::resize_together([heap, quotes, frames], sizes);
+        }
         for (area, size) in [heap, quotes, frames].into_iter().zip(sizes) {
             area.resize(size);
             area.limit = area.capacity();
@@ -88,7 +97,7 @@ impl Machine {
         ];
         for (word, limit) in limits {
             heap.words[word as usize] = limit as u32;
-            heap.words[word as usize + 1] = (limit >> 32) as u32;
+            heap.words[word as usize + 1] = (limit as u64 >> 32) as u32;
         }
     }
 }

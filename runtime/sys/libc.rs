@@ -167,7 +167,7 @@ extern "C" fn signal_regularly(thread: usize) -> usize {
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn(), _: bool) -> bool {
     HANDLER.store(tick as usize, Relaxed);
     INTERVAL_MICROSECONDS.store(milliseconds * 1000, Relaxed);
     let listen = |signal| {

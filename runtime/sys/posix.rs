@@ -1,13 +1,12 @@
 //! The interface on Linux, macOS and FreeBSD, over the plain calls in `linux` or `libc`.
 //!
-//! The timer is a signal. Its handler runs between two instructions of the only thread that
-//! computes, so a flag is all the lock that it needs.
+//! The timer is a signal, whose handler runs on the only thread that computes.
 
 use core::ffi::CStr;
 use core::ptr;
-use core::sync::atomic::Ordering::{Relaxed, SeqCst};
-use core::sync::atomic::{AtomicBool, AtomicPtr, compiler_fence};
+use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
+pub use super::one_thread::{claim, hold, hold_if_free};
 use super::{Stream, calls};
 pub use calls::{
     exit, is_terminal, map, milliseconds, remap, start_timer, unmap, widen_output_pipe,
@@ -25,7 +24,6 @@ const POLLHUP: i16 = 16;
 
 /// The addresses of the arguments and then of the variables, each list ending in null.
 static STRINGS: AtomicPtr<*const u8> = AtomicPtr::new(ptr::null_mut());
-static HELD: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Error(pub i32);
@@ -161,28 +159,4 @@ pub fn output_has_no_reader() -> bool {
 
 pub fn sleep() {
     poll(-1, 0, true);
-}
-
-/// A swap would need a helper on ARM that is not linked. Without one, only a tick can come between
-/// the two steps, and a tick that wins a claim never returns.
-pub fn claim(flag: &AtomicBool) -> bool {
-    let was_set = flag.load(Relaxed);
-    flag.store(true, Relaxed);
-    !was_set
-}
-
-pub fn hold<R>(work: impl FnOnce() -> R) -> R {
-    let was_held = HELD.load(Relaxed);
-    HELD.store(true, Relaxed);
-    compiler_fence(SeqCst);
-    let result = work();
-    compiler_fence(SeqCst);
-    HELD.store(was_held, Relaxed);
-    result
-}
-
-pub fn hold_if_free(work: impl FnOnce()) {
-    if !HELD.load(Relaxed) {
-        hold(work);
-    }
 }

@@ -119,7 +119,7 @@ pub unsafe fn set_signal_action(signal: i32, handler: usize) -> bool {
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn(), _: bool) -> bool {
     const SIGURG: i32 = 23;
     const UNBLOCK: usize = 1;
     let (mut event, mut timer) = ([0i32; 16], 0i32);

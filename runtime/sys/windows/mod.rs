@@ -72,7 +72,7 @@ pub fn widen_output_pipe(_: usize) -> bool {
 ///
 /// # Safety
 /// `tick` runs at any moment, so it must not touch a `Global` or allocate.
-pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn()) -> bool {
+pub unsafe fn start_timer(milliseconds: u32, tick: extern "C" fn(), _: bool) -> bool {
     static INTERVAL: AtomicU32 = AtomicU32::new(0);
     static RUNNING: AtomicU32 = AtomicU32::new(0);
     extern "system" fn keep_time(tick: extern "C" fn()) -> u32 {
