@@ -16,7 +16,7 @@ use platform::{Linking, PLATFORMS};
 /// Names another `rustc` for the runtimes, such as one that has more targets.
 const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
 
-/// Asks for one more runtime, with every check turned on, for the unit tests to use.
+/// Asks for two more runtimes, with every check turned on, for the unit tests to use.
 const CHECKED_VARIABLE: &str = "ESOLC_CHECKED_RUNTIME";
 
 /// Names the only platforms to have runtimes, with spaces between, where size matters.
@@ -62,7 +62,12 @@ fn main() {
     let folder = PathBuf::from(variable("OUT_DIR"));
     let jobs: Vec<_> =
         runtimes.into_iter().map(|runtime| (runtime, start(runtime, &folder, &[]))).collect();
-    write_checked_runtime(&folder);
+    let target = env::var("TARGET").expect("Cargo sets this variable").leak();
+    let own = PLATFORMS.iter().find(|platform| platform.rust_targets.contains(&&*target));
+    let own = own.map(|platform| (&*target, platform.linking == Linking::Cc));
+    write_checked_runtime(&folder, "checked.o", own);
+    let for_modules = jobs.iter().map(|job| job.0).find(|runtime| runtime.0.starts_with("wasm"));
+    write_checked_runtime(&folder, "checked-wasm.o", for_modules);
     let mut list = String::new();
     for ((target, over_libc), (job, object)) in jobs {
         let result = job.wait_with_output().expect("rustc runs");
@@ -81,19 +86,16 @@ fn main() {
     fs::write(folder.join("runtimes.rs"), format!("&[\n{list}]")).expect("OUT_DIR is writable");
 }
 
-/// Writes the object for this machine with bounds, overflow and heap checks, or else an empty file.
-fn write_checked_runtime(folder: &Path) {
-    let target = env::var("TARGET").expect("Cargo sets this variable");
-    let own = PLATFORMS.iter().find(|platform| platform.rust_targets.contains(&&*target));
+/// Writes a target's object with bounds, overflow and heap checks, or else an empty file.
+fn write_checked_runtime(folder: &Path, name: &str, runtime: Option<Runtime>) {
     let mut bytes = Vec::new();
-    if let Some(platform) = own.filter(|_| env::var_os(CHECKED_VARIABLE).is_some()) {
-        let runtime = (&*target.leak(), platform.linking == Linking::Cc);
+    if let Some(runtime) = runtime.filter(|_| env::var_os(CHECKED_VARIABLE).is_some()) {
         let (job, object) = start(runtime, &folder.join("checked"), &["-Cdebug-assertions"]);
         let result = job.wait_with_output().expect("rustc runs");
         assert!(result.status.success(), "{}", String::from_utf8_lossy(&result.stderr));
         bytes = fs::read(object).expect("rustc wrote it");
     }
-    fs::write(folder.join("checked.o"), bytes).expect("OUT_DIR is writable");
+    fs::write(folder.join(name), bytes).expect("OUT_DIR is writable");
 }
 
 /// Returns the job, and where its object will be.
@@ -111,6 +113,8 @@ fn start((target, over_libc): Runtime, folder: &Path, flags: &[&str]) -> (Child,
         .arg(&folder);
     if over_libc {
         command.args(["--cfg=libc", "-Crelocation-model=pic"]);
+    } else if target.starts_with("wasm") {
+        command.arg("-Ctarget-feature=+simd128");
     } else if target.contains("linux") {
         command.args(["-Crelocation-model=static", "-Cforce-unwind-tables=no"]);
     }

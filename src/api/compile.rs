@@ -10,9 +10,10 @@ use crate::diagnostic::Diagnostic as Finding;
 use crate::driver::budget::Budget;
 use crate::driver::compile::{self, compile};
 use crate::driver::language::{self, Then};
+use crate::tools::web::{self, Preset};
 
 /// A machine to compile for. It parses from any name that `--target` takes, and displays as the one
-/// that `esolc targets` lists.
+/// that `esolc targets` lists. `wasm` and `web` are for WebAssembly.
 ///
 /// ```
 /// let target: esolc::Target = "aarch64-unknown-linux-musl".parse()?;
@@ -47,7 +48,7 @@ impl Target {
         self.0.linking() == Some(Linking::Cc)
     }
 
-    /// What the name of an executable ends in: `.exe`, or nothing.
+    /// What the name of an executable ends in: `.exe`, `.wasm`, `.html`, or nothing.
     pub fn executable_suffix(&self) -> &'static str {
         self.0.executable_suffix()
     }
@@ -94,7 +95,7 @@ pub enum Level {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Emit {
-    /// A standalone executable.
+    /// A standalone executable. For `wasm` that is a WASI command, and for `web` a page that runs one.
     #[default]
     Executable,
     /// An object file, without the runtime.
@@ -212,8 +213,32 @@ impl Program {
                 plan = plan_at(language::Level::Optimised)?;
             }
             let debug_source = debug.then_some(source_path);
-            compile(&plan, Settings { debug_source, ..level.settings(&target, role) }, emit)
+            let bytes =
+                compile(&plan, Settings { debug_source, ..level.settings(&target, role) }, emit)?;
+            Ok(match emit {
+                compile::Emit::Exe => self.executable_for(&target, bytes, Preset::default()),
+                _ => bytes,
+            })
         };
         product().map_err(|error| self.diagnostic(error))
+    }
+
+    /// What was linked, or for `web` the page that holds it.
+    pub(crate) fn executable_for(
+        &self,
+        target: &backend::Target,
+        linked: Vec<u8>,
+        preset: Preset,
+    ) -> Vec<u8> {
+        match target.is_page() {
+            true => web::page(
+                &linked,
+                self.language().definition(),
+                self.source(),
+                self.parsed(),
+                preset,
+            ),
+            false => linked,
+        }
     }
 }

@@ -11,17 +11,20 @@ use cranelift_codegen::ir::{
     self, Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, InstBuilder, JumpTableData,
     MemFlagsData, Signature, SourceLoc, TrapCode, UserExternalName, Value,
 };
-use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
-use target_lexicon::Architecture;
 
 use super::debug::LineMarker;
+use super::seam::Dialect;
 use super::symbols::{Data, Function, Import, signature};
 use crate::contract::stop::Position;
 
 /// Generated code touches only memory that it knows to be there, but not always aligned.
 const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// The namespace of the names that are indices into `References::symbols`.
+pub(super) const SYMBOLS: u32 = 1;
 
 const SHIM_RESULT: &str = "esolc_shim_result";
 
@@ -57,6 +60,8 @@ pub(super) enum Symbol {
     RuntimeFunction(Import),
     Shim(Import),
     RuntimeData(&'static str),
+    /// Lets the timer tick, and then goes on at an address with so many arguments.
+    Resume(usize),
 }
 
 #[derive(Default)]
@@ -77,7 +82,7 @@ pub(super) enum Detail {
 
 pub(crate) struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
-    isa: &'a dyn TargetIsa,
+    dialect: Dialect,
     detail: Detail,
     references: References,
     names: FxHashMap<Symbol, ExternalName>,
@@ -104,7 +109,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn new(
         function: &'a mut ir::Function,
         context: &'a mut FunctionBuilderContext,
-        isa: &'a dyn TargetIsa,
+        dialect: Dialect,
         detail: Detail,
     ) -> (Self, Vec<Value>) {
         let mut builder = FunctionBuilder::new(function, context);
@@ -113,12 +118,12 @@ impl<'a> Emitter<'a> {
         builder.switch_to_block(entry);
         let arguments = builder.block_params(entry).to_vec();
         let (references, names, callees, marker) = Default::default();
-        (Self { builder, isa, detail, references, names, callees, marker }, arguments)
+        (Self { builder, dialect, detail, references, names, callees, marker }, arguments)
     }
 
     pub(super) fn finish(mut self) -> References {
         self.builder.seal_all_blocks();
-        self.builder.finalize(self.isa.frontend_config());
+        self.builder.finalize(self.dialect.frontend);
         self.references
     }
 
@@ -156,7 +161,7 @@ impl<'a> Emitter<'a> {
 
     fn name(&mut self, symbol: Symbol) -> ExternalName {
         let name = self.names.entry(symbol).or_insert_with(|| {
-            let name = UserExternalName::new(1, self.references.symbols.len() as u32);
+            let name = UserExternalName::new(SYMBOLS, self.references.symbols.len() as u32);
             self.references.symbols.push(symbol);
             ExternalName::user(self.builder.func.declare_imported_user_function(name))
         });
@@ -218,7 +223,7 @@ impl<'a> Emitter<'a> {
     // Calls.
 
     pub(crate) fn call(&mut self, import: Import, arguments: &[Value]) -> ir::Inst {
-        let callee = self.callee(Symbol::RuntimeFunction(import), import.signature(self.isa));
+        let callee = self.callee(Symbol::RuntimeFunction(import), import.signature(self.dialect));
         self.ins().call(callee, arguments)
     }
 
@@ -230,8 +235,7 @@ impl<'a> Emitter<'a> {
     /// Calls through a shim that saves every register. A plain call, however rare, makes the
     /// register allocator keep a loop's values on the stack; this one costs only when it is made.
     pub(crate) fn call_rarely(&mut self, import: Import, arguments: &[Value]) -> Value {
-        // There a shim would save the vector registers, which most RISC-V CPUs do not have.
-        if matches!(self.isa.triple().architecture, Architecture::Riscv64(_)) {
+        if !self.dialect.has_shims {
             let call = self.call(import, arguments);
             return self.inst_results(call).first().copied().unwrap_or_else(|| self.int(0));
         }

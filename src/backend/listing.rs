@@ -5,6 +5,7 @@ use std::fmt::Write;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{DebugTag, ExternalName, Function, InstBuilder, InstructionData};
 
+use super::seam::{Contents, Defined};
 use crate::contract::stop::Position;
 
 /// A tag is the number of a position, or this plus the number of a symbol that is called.
@@ -45,7 +46,7 @@ fn split_number<'a>(line: &'a str, prefix: &str) -> Option<(&'a str, usize, &'a 
 }
 
 /// Puts a name for each number by which Cranelift knows a symbol.
-fn with_names(line: &str, symbols: &[String]) -> String {
+fn with_names(line: &str, symbols: &[&str]) -> String {
     let named = [("User(userextname", ")"), ("userextname", ""), ("u1:", "")].into_iter().find_map(
         |(prefix, suffix)| {
             let (before, number, rest) = split_number(line, prefix)?;
@@ -56,22 +57,24 @@ fn with_names(line: &str, symbols: &[String]) -> String {
 }
 
 impl Listing {
-    pub(super) fn show(
-        self,
-        raw: &str,
-        function: &str,
-        symbols: &[String],
-        positions: &[Position],
-    ) -> String {
-        match self {
-            Self::Clif => format!("; {function}\n{}\n", clif(raw, symbols, positions)),
-            Self::Assembly => format!("{function}:\n{}\n", assembly(raw, symbols, positions)),
+    pub(super) fn show(self, contents: &Contents) -> Vec<u8> {
+        let mut text = String::new();
+        for Defined { id, code, targets, positions } in &contents.functions {
+            let name = contents.name_of(&(*id).into());
+            let symbols: Vec<_> = targets.iter().map(|target| contents.name_of(target)).collect();
+            text += &match self {
+                Self::Clif => format!("; {name}\n{}\n", clif(&code.text, &symbols, positions)),
+                Self::Assembly => {
+                    format!("{name}:\n{}\n", assembly(&code.text, &symbols, positions))
+                }
+            };
         }
+        text.into_bytes()
     }
 }
 
-fn clif(raw: &str, symbols: &[String], positions: &[Position]) -> String {
-    let (mut text, mut callees, mut latest) = (String::new(), Vec::new(), None);
+fn clif(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
+    let (mut text, mut callees, mut latest) = (String::new(), Vec::<&str>::new(), None);
     for line in raw.lines() {
         let (place, line) =
             line.strip_prefix('@').and_then(|line| line.split_once(' ')).unwrap_or(("", line));
@@ -90,7 +93,7 @@ fn clif(raw: &str, symbols: &[String], positions: &[Position]) -> String {
         callees.extend(
             split_number(line, "u1:")
                 .filter(|_| line.starts_with("fn"))
-                .map(|(_, number, _)| &symbols[number]),
+                .map(|(_, number, _)| symbols[number]),
         );
         if let Some(callee) =
             split_number(line, "call fn").and_then(|(_, number, _)| callees.get(number))
@@ -102,7 +105,7 @@ fn clif(raw: &str, symbols: &[String], positions: &[Position]) -> String {
     text
 }
 
-fn assembly(raw: &str, symbols: &[String], positions: &[Position]) -> String {
+fn assembly(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
     let mut lines: Vec<String> = Vec::new();
     for line in raw.lines().filter(|line| line.trim() != "sequence_point") {
         let tag = split_number(line, "[User(")

@@ -1,20 +1,24 @@
 //! From Cranelift IR to an executable. Nothing here knows any language.
 //!
 //! A language declares its functions in a [`Unit`], and builds each with an [`Emitter`]. The unit
-//! compiles them on all cores and packs them into an object, which [`link`] joins to the runtime.
+//! has a back end compile them on all cores and pack them into an object, which [`link`] joins to the
+//! runtime. `seam` has all that the unit knows of the two back ends.
 
 mod debug;
 mod emitter;
 mod link;
 mod listing;
+mod native;
 mod parts;
 mod platform;
 mod role;
 mod runtime;
+mod seam;
 mod shuffle;
 mod symbols;
 mod target;
 mod unit;
+mod wasm;
 
 pub(crate) use emitter::Emitter;
 pub(crate) use link::{cc_command, link};

@@ -8,6 +8,8 @@ pub(crate) enum Linking {
     Pe,
     /// By the system's `cc`, with a runtime over the C library.
     Cc,
+    /// In process, as a WebAssembly module whose runtime imports from WASI.
+    Wasm,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -22,6 +24,7 @@ pub(crate) struct Platform {
 const X86_64: &[&str] = &["x86_64-unknown-linux-gnu", "x86_64-unknown-linux-musl"];
 const AARCH64: &[&str] = &["aarch64-unknown-linux-gnu", "aarch64-unknown-linux-musl"];
 const RISCV64: &[&str] = &["riscv64gc-unknown-linux-gnu", "riscv64gc-unknown-linux-musl"];
+const WASM32: &[&str] = &["wasm32-unknown-unknown"];
 const MSVC: &str = "x86_64-pc-windows-msvc";
 const MINGW: &str = "x86_64-pc-windows-gnu";
 const MINGW_LLVM: &str = "x86_64-pc-windows-gnullvm";
@@ -48,4 +51,6 @@ pub(crate) static PLATFORMS: &[Platform] = &[
     platform("x86_64-unknown-freebsd", "FreeBSD on x86-64", &["x86_64-unknown-freebsd"], Linking::Cc),
     platform("x86_64-linux-libc", "Linux on x86-64, over libc", X86_64, Linking::Cc),
     platform("aarch64-linux-libc", "Linux on 64-bit ARM, over libc", AARCH64, Linking::Cc),
+    platform("wasm", "WebAssembly, as a WASI command", WASM32, Linking::Wasm),
+    platform("web", "A web page, for any browser", WASM32, Linking::Wasm),
 ];

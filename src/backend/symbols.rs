@@ -1,8 +1,10 @@
 //! What generated code can refer to: its own functions and data, and the runtime's functions.
 
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
-use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_codegen::isa::CallConv;
 use cranelift_module::{DataId, FuncId};
+
+use super::seam::Dialect;
 
 /// A generated function. It takes 64-bit integers, never returns, and can be tail-called.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,6 +39,8 @@ pub(crate) struct Import {
 impl Import {
     /// Empties the byte buffer, and returns the output cursor.
     pub(crate) const FLUSH: Self = Self::returning("esolc_flush", 0);
+    /// Only a machine without a timer has this.
+    pub(super) const TICK: Self = Self::new("esolc_tick", 0);
     pub(super) const TAKE_OVER: Self = Self::new("esolc_take_over", 0);
 
     pub(crate) const fn new(name: &'static str, parameters: usize) -> Self {
@@ -47,7 +51,7 @@ impl Import {
         Self { name, parameters, results: 1 }
     }
 
-    pub(super) fn signature(self, isa: &dyn TargetIsa) -> Signature {
-        signature(isa.default_call_conv(), self.parameters, self.results)
+    pub(super) fn signature(self, dialect: Dialect) -> Signature {
+        signature(dialect.frontend.default_call_conv, self.parameters, self.results)
     }
 }

@@ -19,6 +19,9 @@ static RUNTIMES: &[(&str, bool, &[u8])] = include!(concat!(env!("OUT_DIR"), "/ru
 /// This machine's runtime with every check turned on, if the build was asked for that.
 #[cfg(test)]
 pub(crate) static CHECKED_RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked.o"));
+/// The same for modules, where it also finds any sum that needs a 64-bit `usize`.
+#[cfg(test)]
+static CHECKED_FOR_MODULES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked-wasm.o"));
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Target {
@@ -37,8 +40,8 @@ impl FromStr for Target {
             Self::of_triple(Triple::from_str(&format!("{name}{suffix}")).ok()?)
         };
         Self::named(name).or_else(by_triple).ok_or_else(|| {
-            "the targets are x86_64, aarch64 and riscv64 for Linux, windows, and the triples that \
-             `esolc targets` lists"
+            "the targets are x86_64, aarch64 and riscv64 for Linux, windows, wasm, web, and the \
+             triples that `esolc targets` lists"
                 .to_owned()
         })
     }
@@ -74,6 +77,10 @@ impl Target {
 
     fn of_triple(triple: Triple) -> Option<Self> {
         use OperatingSystem::*;
+        if triple.architecture == Architecture::Wasm32 {
+            return Self::named("wasm")
+                .filter(|_| matches!(triple.operating_system, Wasi | WasiP1));
+        }
         let cpu = cpu_name(&triple)?;
         let is_elf = triple.binary_format == BinaryFormat::Elf;
         match (triple.operating_system, triple.binary_format) {
@@ -98,7 +105,9 @@ impl Target {
 
     /// The machine that esolc is running on.
     pub(crate) fn native() -> Result<Self, Diagnostic> {
-        let own = Self::of_triple(Triple::host()).ok_or_else(|| {
+        // A module cannot start another.
+        let own = Self::of_triple(Triple::host()).filter(|own| !own.needs_host());
+        let own = own.ok_or_else(|| {
             Diagnostic::error(format!("esolc cannot compile for this machine, {}", Triple::host()))
                 .help(
                     "`esolc run --interpret` works here, and so does --target for another machine",
@@ -129,7 +138,22 @@ impl Target {
     }
 
     pub(crate) fn executable_suffix(&self) -> &'static str {
-        if self.linking() == Some(Linking::Pe) { ".exe" } else { "" }
+        match self.linking() {
+            Some(Linking::Pe) => ".exe",
+            Some(Linking::Wasm) if self.is_page() => ".html",
+            Some(Linking::Wasm) => ".wasm",
+            _ => "",
+        }
+    }
+
+    /// Whether its executables are run by another program, and not by the system.
+    pub(crate) fn needs_host(&self) -> bool {
+        self.linking() == Some(Linking::Wasm)
+    }
+
+    /// Whether the module that is linked for it then goes into a page.
+    pub(crate) fn is_page(&self) -> bool {
+        self.platform.is_some_and(|platform| platform.name == "web")
     }
 
     /// The command that gives esolc the runtime, when run in its source folder.
@@ -143,6 +167,8 @@ impl Target {
         #[cfg(test)]
         if !CHECKED_RUNTIME.is_empty() && Some(self) == Self::of_triple(Triple::host()).as_ref() {
             return Ok(CHECKED_RUNTIME);
+        } else if !CHECKED_FOR_MODULES.is_empty() && self.needs_host() {
+            return Ok(CHECKED_FOR_MODULES);
         }
         let embedded = self.platform.and_then(|platform| {
             platform.rust_targets.iter().find_map(|&wanted| {

@@ -2,47 +2,32 @@
 //!
 //! `Module::define_function` compiles while it holds the module, which allows one core only. Here
 //! each function is built and compiled on its own, naming what it refers to in a list of its own.
-//! The results enter the module in order, so the object is the same on any number of cores.
+//! The results are gathered in order, so the object is the same on any number of cores.
 
 use std::path::Path;
 
 use cranelift_codegen::Context;
-use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{UserFuncName, Value};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilderContext;
-use cranelift_module::{
-    DataDescription, DataId, FuncId, Linkage, Module, ModuleReloc, ModuleRelocTarget,
-};
-use cranelift_object::{ObjectBuilder, ObjectModule};
+use cranelift_module::{DataDescription, Linkage, ModuleRelocTarget};
 
-use super::debug::LineTable;
-use super::emitter::{Detail, Emitter, References, Scalar, Symbol};
+use super::emitter::{Detail, Emitter, References, SYMBOLS, Scalar, Symbol};
 use super::listing::Listing;
+use super::native::Native;
+use super::seam::{Backend, Code, Contents, Defined};
 use super::symbols::{Data, Function, Import, signature};
-use super::{Role, Target, internal_error};
-use crate::contract::stop::Position;
+use super::wasm::Wasm;
+use super::{Linking, Role, Target, internal_error};
 use crate::diagnostic::Diagnostic;
 
-/// How many functions are compiled before their results are handed to the module.
+/// How many functions are compiled before their results are gathered.
 const BATCH: usize = 1024;
 /// Code and data must lie within reach of 32-bit displacements. A listing has the same limit. No
 /// program within its code budget comes near this.
 const MOST_BYTES: usize = 1792 << 20;
 
 type Build<'a> = dyn Fn(usize, &mut Emitter, &[Value]) + Sync + 'a;
-
-/// A function that is compiled but not yet in the module.
-struct Compiled {
-    code: Vec<u8>,
-    alignment: u64,
-    /// Their targets are indices into `references.symbols`.
-    relocations: Vec<ModuleReloc>,
-    references: References,
-    listing: String,
-    /// Offsets in the code, and where the code from each on comes from.
-    rows: Vec<(u32, Position)>,
-}
 
 /// What to make of a program.
 #[derive(Clone, Copy)]
@@ -59,23 +44,21 @@ pub(crate) struct Settings<'a> {
 pub(crate) struct Unit {
     role: Role,
     takes_over: bool,
-    lines: Option<LineTable>,
-    isa: OwnedTargetIsa,
-    module: ObjectModule,
+    backend: Box<dyn Backend>,
+    contents: Contents,
     listing: Option<Listing>,
-    text: String,
     bytes: usize,
 }
 
 impl Unit {
     pub(crate) fn new(settings: Settings, listing: Option<Listing>) -> Result<Self, Diagnostic> {
-        let Settings { target, role, optimise, takes_over, debug_source } = settings;
-        let lines = debug_source.map(LineTable::new);
-        let isa = target.isa(optimise, role.verifies())?;
-        let builder =
-            ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
-        let module = ObjectModule::new(builder.map_err(internal_error)?);
-        Ok(Self { role, takes_over, lines, isa, module, listing, text: String::new(), bytes: 0 })
+        let Settings { target, role, takes_over, .. } = settings;
+        let lists = listing == Some(Listing::Assembly);
+        let backend: Box<dyn Backend> = match target.linking() {
+            Some(Linking::Wasm) => Box::new(Wasm { lists, verifies: role.verifies() }),
+            _ => Box::new(Native::new(settings, lists)?),
+        };
+        Ok(Self { role, takes_over, backend, contents: Contents::default(), listing, bytes: 0 })
     }
 
     pub(crate) fn declare(
@@ -93,8 +76,9 @@ impl Unit {
         convention: CallConv,
         parameters: usize,
     ) -> Result<Function, Diagnostic> {
-        let id = self.module.declare_function(name, linkage, &signature(convention, parameters, 0));
-        Ok(Function { id: id.map_err(internal_error)?, parameters, convention })
+        let signature = signature(convention, parameters, 0);
+        let declared = self.contents.declarations.declare_function(name, linkage, &signature);
+        Ok(Function { id: declared.map_err(internal_error)?.0, parameters, convention })
     }
 
     /// Defines the function that the runtime calls first.
@@ -102,8 +86,8 @@ impl Unit {
         &mut self,
         build: impl Fn(&mut Emitter) + Sync,
     ) -> Result<(), Diagnostic> {
-        let main =
-            self.declare_as("esolc_main", Linkage::Export, self.isa.default_call_conv(), 0)?;
+        let convention = self.backend.dialect().frontend.default_call_conv;
+        let main = self.declare_as("esolc_main", Linkage::Export, convention, 0)?;
         let takes_over = self.takes_over;
         self.define(&[main], |_, e, _| {
             if takes_over {
@@ -124,11 +108,12 @@ impl Unit {
 
     fn define_with(&mut self, functions: &[Function], build: &Build) -> Result<(), Diagnostic> {
         for (batch_index, batch) in functions.chunks(BATCH).enumerate() {
-            let (isa, listing) = (&*self.isa, self.listing);
-            let detail = match (&self.lines, listing) {
-                (Some(_), _) => Detail::LineTable,
-                (_, Some(_)) => Detail::Comments,
-                _ => Detail::Nothing,
+            let (backend, listing) = (&*self.backend, self.listing);
+            let dialect = backend.dialect();
+            let detail = match listing {
+                _ if dialect.has_line_table => Detail::LineTable,
+                Some(_) => Detail::Comments,
+                None => Detail::Nothing,
             };
             let contexts = || (Context::new(), FunctionBuilderContext::new());
             let compile_one = |(context, builder_context): &mut (Context, _), index: usize| {
@@ -137,43 +122,42 @@ impl Unit {
                 context.func.name = UserFuncName::user(0, function.id.as_u32());
                 context.func.signature = function.signature();
                 let (mut emitter, arguments) =
-                    Emitter::new(&mut context.func, builder_context, isa, detail);
+                    Emitter::new(&mut context.func, builder_context, dialect, detail);
                 build(batch_index * BATCH + index, &mut emitter, &arguments);
-                let references = emitter.finish();
-                compile(context, function, references, isa, listing)
+                let mut references = emitter.finish();
+                let clif =
+                    (listing == Some(Listing::Clif)).then(|| context.func.display().to_string());
+                let code = backend.compile(context, function.id, &mut references)?;
+                Ok::<_, Diagnostic>((Code { text: clif.unwrap_or(code.text), ..code }, references))
             };
             let compiled = self.role.map(batch.len(), contexts, compile_one);
             for (&function, compiled) in batch.iter().zip(compiled) {
-                self.add(function, compiled?)?;
+                let (code, references) = compiled?;
+                self.add(function, code, references)?;
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, function: Function, mut compiled: Compiled) -> Result<(), Diagnostic> {
-        self.count(compiled.code.len() + compiled.listing.len())?;
-        let name = self.name_of(&function.id.into());
-        let References { symbols, constants, .. } = &compiled.references;
-        let targets = symbols.iter().map(|symbol| self.resolve(symbol, &name, constants));
+    fn add(
+        &mut self,
+        function: Function,
+        mut code: Code,
+        references: References,
+    ) -> Result<(), Diagnostic> {
+        self.count(code.bytes.len() + code.text.len())?;
+        let (id, References { symbols, constants, positions }) = (function.id, references);
+        let name = self.contents.name_of(&id.into()).to_owned();
+        let targets = symbols.iter().map(|symbol| self.resolve(symbol, &name, &constants));
         let targets = targets.collect::<Result<Vec<_>, _>>()?;
-        if let Some(listing) = self.listing {
-            let names: Vec<_> = targets.iter().map(|target| self.name_of(target)).collect();
-            self.text +=
-                &listing.show(&compiled.listing, &name, &names, &compiled.references.positions);
-            return Ok(());
-        }
-        for relocation in &mut compiled.relocations {
-            if let ModuleRelocTarget::User { index, .. } = relocation.name {
+        for relocation in &mut code.relocations {
+            if let ModuleRelocTarget::User { namespace: SYMBOLS, index } = relocation.name {
                 relocation.name = targets[index as usize].clone();
             }
         }
-        if let Some(lines) = &mut self.lines {
-            lines.add(function.id, name, compiled.code.len(), std::mem::take(&mut compiled.rows));
-        }
-        let Compiled { alignment, code, relocations, .. } = &compiled;
-        self.module
-            .define_function_bytes(function.id, *alignment, code, relocations)
-            .map_err(internal_error)
+        let targets = if self.listing.is_some() { targets } else { Vec::new() };
+        self.contents.functions.push(Defined { id, code, targets, positions });
+        Ok(())
     }
 
     fn resolve(
@@ -189,40 +173,44 @@ impl Unit {
                 self.define_table(&format!("{owner}.constants"), constants)?.0.into()
             }
             Symbol::RuntimeFunction(import) => {
-                let signature = import.signature(&*self.isa);
-                self.module
-                    .declare_function(import.name, Linkage::Import, &signature)
-                    .map_err(internal_error)?
-                    .into()
+                let signature = import.signature(self.backend.dialect());
+                let declarations = &mut self.contents.declarations;
+                let declared =
+                    declarations.declare_function(import.name, Linkage::Import, &signature);
+                declared.map_err(internal_error)?.0.into()
             }
-            Symbol::Shim(import) => self.shim(import)?.id.into(),
-            Symbol::RuntimeData(name) => self
-                .module
-                .declare_data(name, Linkage::Import, true, false)
-                .map_err(internal_error)?
-                .into(),
+            Symbol::Shim(import) => {
+                let (name, convention) = (format!("{}.shim", import.name), CallConv::PreserveAll);
+                self.helper(&name, convention, import.parameters, |e, words| e.shim(import, words))?
+            }
+            Symbol::Resume(count) => {
+                self.helper(&format!("resume{count}"), CallConv::Tail, count + 1, |e, words| {
+                    e.call(Import::TICK, &[]);
+                    e.continue_at(words[count], &words[..count]);
+                })?
+            }
+            Symbol::RuntimeData(name) => {
+                let declared =
+                    self.contents.declarations.declare_data(name, Linkage::Import, true, false);
+                declared.map_err(internal_error)?.0.into()
+            }
         })
     }
 
-    fn shim(&mut self, import: Import) -> Result<Function, Diagnostic> {
-        let name = format!("{}.shim", import.name);
-        let is_new = self.module.get_name(&name).is_none();
-        let shim =
-            self.declare_as(&name, Linkage::Local, CallConv::PreserveAll, import.parameters)?;
+    /// A small function that is defined when it is first needed.
+    fn helper(
+        &mut self,
+        name: &str,
+        convention: CallConv,
+        parameters: usize,
+        build: impl Fn(&mut Emitter, &[Value]) + Sync,
+    ) -> Result<ModuleRelocTarget, Diagnostic> {
+        let is_new = self.contents.declarations.get_name(name).is_none();
+        let helper = self.declare_as(name, Linkage::Local, convention, parameters)?;
         if is_new {
-            self.define_with(&[shim], &|_, e, arguments| e.shim(import, arguments))?;
+            self.define_with(&[helper], &|_, e, arguments| build(e, arguments))?;
         }
-        Ok(shim)
-    }
-
-    fn name_of(&self, target: &ModuleRelocTarget) -> String {
-        let declarations = self.module.declarations();
-        let name = if cranelift_module::ModuleDeclarations::is_function(target) {
-            &declarations.get_function_decl(FuncId::from_name(target)).name
-        } else {
-            &declarations.get_data_decl(DataId::from_name(target)).name
-        };
-        name.clone().unwrap_or_default()
+        Ok(helper.id.into())
     }
 
     fn count(&mut self, bytes: usize) -> Result<(), Diagnostic> {
@@ -242,9 +230,9 @@ impl Unit {
     ) -> Result<Data, Diagnostic> {
         self.count(description.init.size())?;
         description.set_align(8);
-        let id =
-            self.module.declare_data(name, Linkage::Local, false, false).map_err(internal_error)?;
-        self.module.define_data(id, &description).map_err(internal_error)?;
+        let declared = self.contents.declarations.declare_data(name, Linkage::Local, false, false);
+        let (id, _) = declared.map_err(internal_error)?;
+        self.contents.data.push((id, description));
         Ok(Data(id))
     }
 
@@ -270,7 +258,7 @@ impl Unit {
         let count = (functions.len() as u64).to_le_bytes();
         description.define([&count[..], &vec![0; 8 * functions.len()]].concat().into());
         for (offset, function) in (8..).step_by(8).zip(functions) {
-            let reference = self.module.declare_func_in_data(function.id, &mut description);
+            let reference = description.import_function(function.id.into());
             description.write_function_addr(offset, reference);
         }
         self.define_data(name, description)
@@ -278,44 +266,9 @@ impl Unit {
 
     /// The listing, if one was asked for, or else the object file.
     pub(crate) fn finish(self) -> Result<Vec<u8>, Diagnostic> {
-        if self.listing.is_some() {
-            return Ok(self.text.into_bytes());
+        match self.listing {
+            Some(Listing::Clif) => Ok(Listing::Clif.show(&self.contents)),
+            _ => self.backend.pack(self.contents),
         }
-        let mut product = self.module.finish();
-        self.lines.map_or(Ok(()), |lines| lines.write(&mut product))?;
-        product.emit().map_err(internal_error)
     }
-}
-
-fn compile(
-    context: &mut Context,
-    function: Function,
-    references: References,
-    isa: &dyn TargetIsa,
-    listing: Option<Listing>,
-) -> Result<Compiled, Diagnostic> {
-    let clif = (listing == Some(Listing::Clif)).then(|| context.func.display().to_string());
-    if listing == Some(Listing::Assembly) {
-        super::listing::add_tags(&mut context.func);
-    }
-    context.set_disasm(listing == Some(Listing::Assembly));
-    context
-        .compile(isa, &mut ControlPlane::default())
-        .map_err(|error| internal_error(error.inner))?;
-    let compiled = context.compiled_code().expect("compiling succeeded");
-    let relocations = compiled.buffer.relocs().iter();
-    let located =
-        compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-    Ok(Compiled {
-        code: compiled.code_buffer().to_vec(),
-        alignment: compiled.buffer.alignment.into(),
-        relocations: relocations
-            .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, function.id))
-            .collect(),
-        rows: located
-            .map(|range| (range.start, references.positions[range.loc.bits() as usize]))
-            .collect(),
-        references,
-        listing: clif.or_else(|| compiled.vcode.clone()).unwrap_or_default(),
-    })
 }

@@ -19,7 +19,8 @@ const RUNTIME_OBJECT: &str = "runtime.o";
 #[command(after_help = "Examples:
   esolc build hello.cw && ./hello
   esolc build hello.cw -O1 --emit clif
-  esolc build hello.cw --target windows")]
+  esolc build hello.cw --target windows
+  esolc build hello.cw --target web")]
 pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
@@ -32,7 +33,7 @@ pub(super) struct Arguments {
     /// What to produce
     #[arg(long, default_value = "exe", value_name = "KIND")]
     emit: Emit,
-    /// The machine to compile for, such as aarch64 or windows: see `esolc targets` [default: this one]
+    /// The machine to compile for, such as aarch64, windows, wasm or web: see `esolc targets` [default: this one]
     #[arg(long, value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     target: Option<Target>,
     /// Add symbols and line tables, for perf and gdb
@@ -58,6 +59,7 @@ impl Arguments {
         let destination = Destination::new(&path, [&loaded.origin])?;
         let program = loaded.parse()?;
         let (level, emit, debug) = (self.optimisation.level, self.emit, self.debug);
+        let mode = if emit == Emit::Exe && !target.needs_host() { EXECUTABLE } else { PLAIN };
         let options = CompileOptions { target: Some(target), level, emit, debug };
         let source_path = loaded.origin.path().unwrap_or(loaded.source.name().as_ref());
         let product = program.compile_as(Role::Command, &options, source_path, |proof| {
@@ -66,7 +68,7 @@ impl Arguments {
                 warn(program.unreachable());
             }
         })?;
-        Ok(destination.write(if self.emit == Emit::Exe { EXECUTABLE } else { PLAIN }, &product)?)
+        Ok(destination.write(mode, &product)?)
     }
 }
 
@@ -74,8 +76,8 @@ fn default_output(origin: &Origin, emit: Emit, target: &Target) -> PathBuf {
     // In the current folder, and so not mistaken for `-` if that is the stem.
     let in_folder = origin.path().and_then(Path::file_stem).map(|stem| Path::new(".").join(stem));
     match emit {
-        Emit::Exe if target.executable_suffix() == ".exe" => {
-            in_folder.unwrap_or_else(|| "a".into()).with_added_extension("exe")
+        Emit::Exe if let Some(extension) = target.executable_suffix().strip_prefix('.') => {
+            in_folder.unwrap_or_else(|| "a".into()).with_added_extension(extension)
         }
         Emit::Exe => in_folder.unwrap_or_else(|| "a.out".into()),
         Emit::Obj => in_folder.unwrap_or_else(|| "a".into()).with_added_extension("o"),

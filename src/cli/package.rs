@@ -20,7 +20,8 @@ use crate::tools::bundle::{self, Demo, DryRun, Exhibit, Format};
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc package examples -o demos.tar.gz
-  esolc package hello.cw --target x86_64 --target windows -o hello.zip")]
+  esolc package hello.cw --target x86_64 --target windows -o hello.zip
+  esolc package examples --target web -o gallery.zip")]
 pub(super) struct Arguments {
     /// Programs, and folders to search for them
     #[arg(value_name = "PATH", required = true, value_hint = ValueHint::AnyPath)]
@@ -98,9 +99,12 @@ impl Arguments {
         let warnings = program.slips().iter().map(|slip| slip.render_ansi()).collect();
         let level = self.optimisation.level;
         let plan = loaded.plan(&program, level)?;
-        let build = |target| compile(&plan, level.settings(target, Role::Command), Emit::Exe);
-        let executables = self.targets.iter().map(build).collect::<Result<_, _>>();
         let dry_run = DryRun::of(language, program.parsed(), &plan);
+        let build = |target| {
+            let linked = compile(&plan, level.settings(target, Role::Command), Emit::Exe)?;
+            Ok(program.executable_for(target, linked, dry_run.preset()))
+        };
+        let executables = self.targets.iter().map(build).collect::<Result<_, Diagnostic>>();
         let demo = Demo {
             path: origin.path().unwrap_or("program".as_ref()).to_owned(),
             language,

@@ -1,29 +1,11 @@
 //! Shows that the checked runtime catches what the plain one would trust.
 
-use std::fmt;
-
-use super::differential::execute;
+use super::differential::{Main, execute};
 use super::runners::skip;
-use crate::backend::{CHECKED_RUNTIME, Emitter, Import, Unit};
+use crate::backend::{CHECKED_RUNTIME, Emitter, Import};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::ropes::{self, Sizes};
-use crate::diagnostic::Diagnostic;
-use crate::driver::language::{Code, Level, Plan};
-
-/// A program that is only `esolc_main`.
-struct Main(fn(&mut Emitter));
-
-impl fmt::Display for Main {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "main")
-    }
-}
-
-impl Code for Main {
-    fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
-        unit.define_main(self.0)
-    }
-}
+use crate::driver::language::{Level, Plan};
 
 #[track_caller]
 fn is_caught_in(file: &str, main: fn(&mut Emitter)) {

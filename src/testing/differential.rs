@@ -1,6 +1,7 @@
 //! Checks a program's executables, and the proofs about it, against the reference interpreter.
 //! The property tests and the fuzzer both use this.
 
+use std::fmt;
 use std::fs::File;
 use std::hash::BuildHasher;
 use std::process::Command;
@@ -9,20 +10,23 @@ use std::sync::LazyLock;
 use rustc_hash::FxBuildHasher;
 
 use super::runners::{Runner, find_runners, without_wine_noise};
-use crate::backend::{Role, Target};
+use crate::backend::{Emitter, Role, Target, Unit};
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
+use crate::diagnostic::Diagnostic;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::compile::{Emit, compile};
-use crate::driver::language::{Language, Level, Plan, Program, Then};
+use crate::driver::language::{Code, Language, Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
 use crate::host::ScratchFile;
 use crate::source::Source;
 
 /// One program in so many is also tried on another target, since emulators are slow to start.
 const FOREIGN_SHARE: u64 = 3;
+/// Names the one other target on which to try every program instead.
+const FOREIGN_VARIABLE: &str = "ESOLC_TEST_TARGET";
 
-static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
+pub(crate) static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
     let halt = Plan::new(Then::Halt, None);
     find_runners(|name| {
         compile(&halt, Level::Direct.settings(&name.parse().unwrap(), Role::Guest), Emit::Exe)
@@ -92,6 +96,21 @@ pub(crate) fn interpret(program: &dyn Program, trial: &Trial) -> (Vec<u8>, Endin
         }
     }
     (io.output, Ending::StillRunning)
+}
+
+/// A program that is only `esolc_main`.
+pub(crate) struct Main<F>(pub(crate) F);
+
+impl<F> fmt::Display for Main<F> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "main")
+    }
+}
+
+impl<F: Fn(&mut Emitter) + Sync> Code for Main<F> {
+    fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
+        unit.define_main(&self.0)
+    }
 }
 
 /// Builds and runs an executable, and returns its output, its standard error and its exit code.
@@ -171,6 +190,11 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
     let foreign = (choice.is_multiple_of(FOREIGN_SHARE) && !RUNNERS.is_empty()).then(|| {
         (levels[(choice >> 8) as usize % 3], RUNNERS.get((choice >> 16) as usize % RUNNERS.len()))
     });
+    let chosen = std::env::var(FOREIGN_VARIABLE).ok().map(|name| {
+        let runner = RUNNERS.iter().find(|runner| runner.target == name);
+        (levels[(choice >> 8) as usize % 3], Some(runner.expect("that target can be run")))
+    });
+    let foreign = chosen.or(foreign);
     for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
         let plan = program.plan_with(level, &Budget::new(trial.fuel, trial.share)).unwrap();
         plan.proof

@@ -1,5 +1,5 @@
-//! How the tests run executables for other targets on this machine: natively, in qemu or in Wine.
-//! The end-to-end tests use this file too.
+//! How the tests run executables for other targets on this machine: natively, or in qemu, Wine or
+//! Node.js. The end-to-end tests use this file too.
 
 use std::env::{self, consts};
 use std::io::Write;
@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::sync::{Once, OnceLock};
 
 /// If this is set, a target that cannot be tested is a failure.
-const STRICT_VARIABLE: &str = "ESOLC_TEST_EVERY_TARGET";
+pub const STRICT_VARIABLE: &str = "ESOLC_TEST_EVERY_TARGET";
 
 #[derive(Debug)]
 pub struct Runner {
@@ -17,7 +17,7 @@ pub struct Runner {
 }
 
 /// A target, its system and CPU, and what runs it on Linux on another CPU.
-const TARGETS: [(&str, &str, &str, &str); 7] = [
+const TARGETS: [(&str, &str, &str, &str); 8] = [
     ("x86_64", "linux", "x86_64", "qemu-x86_64"),
     ("aarch64", "linux", "aarch64", "qemu-aarch64"),
     ("riscv64", "linux", "riscv64", "qemu-riscv64"),
@@ -25,12 +25,18 @@ const TARGETS: [(&str, &str, &str, &str); 7] = [
     ("x86_64-pc-windows-gnu", "windows", "x86_64", "wine"),
     ("x86_64-linux-libc", "linux", "x86_64", "qemu-x86_64"),
     ("aarch64-linux-libc", "linux", "aarch64", "qemu-aarch64"),
+    ("wasm", "wasi", "wasm32", "node"),
 ];
 
 pub fn find_tool(name: &str) -> Option<PathBuf> {
     env::split_paths(&env::var_os("PATH")?)
         .map(|folder| folder.join(name))
         .find(|path| path.is_file())
+}
+
+fn has_tail_calls(node: &Path) -> bool {
+    let check = "process.exit(parseInt(process.versions.node) < 20 ? 1 : 0)";
+    Command::new(node).args(["-e", check]).status().is_ok_and(|status| status.success())
 }
 
 /// Says what cannot be tested here, past the test harness's capture.
@@ -44,7 +50,10 @@ pub fn find_runners(can_build: impl Fn(&str) -> bool) -> Vec<Runner> {
     let (mut runners, mut skipped) = (Vec::new(), Vec::new());
     for (target, system, cpu, emulator) in TARGETS {
         let is_native = (system, cpu) == (consts::OS, consts::ARCH);
-        let found = find_tool(emulator).filter(|_| !is_native && consts::OS == "linux");
+        let found = find_tool(emulator).filter(|path| match emulator {
+            "node" => has_tail_calls(path),
+            _ => !is_native && consts::OS == "linux",
+        });
         if is_native && target == cpu {
             continue;
         } else if !can_build(target) {
@@ -71,6 +80,12 @@ impl Runner {
         let mut command = if self.is_wine() { wine(emulator) } else { Command::new(emulator) };
         if let Some(cpu) = self.target.strip_suffix("-linux-libc") {
             command.args(["-L", &format!("/usr/{cpu}-linux-gnu")]);
+        }
+        if self.target == "wasm" {
+            command.args([
+                "--no-warnings",
+                concat!(env!("CARGO_MANIFEST_DIR"), "/tests/wasm/host.js"),
+            ]);
         }
         command.arg(executable);
         command

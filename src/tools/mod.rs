@@ -4,4 +4,6 @@
 pub(crate) mod bench;
 #[cfg(feature = "cli")]
 pub(crate) mod bundle;
+mod html;
 pub(crate) mod trace;
+pub(crate) mod web;

@@ -28,5 +28,6 @@ mod targets;
 mod trace;
 #[cfg(unix)]
 mod unix;
+mod wasm;
 #[cfg(windows)]
 mod windows;

@@ -47,7 +47,7 @@ fn each_of_several_targets_gets_a_folder() {
     let files = bundle(&[&*hello].into_iter().chain(targets).collect::<Vec<_>>());
     for runner in RUNNERS.iter() {
         let folder = if RUNNERS.len() > 1 { format!("{}/", runner.target) } else { String::new() };
-        let suffix = if runner.target.contains("windows") { ".exe" } else { "" };
+        let suffix = runner.target.parse::<esolc::Target>().unwrap().executable_suffix();
         let path = format!("bin/{folder}hello-clockwise{suffix}");
         let scratch = Folder::new();
         let (_, built) = scratch.build(runner.target, &[&hello]);

@@ -4,14 +4,15 @@ use object::{BinaryFormat, Object, ObjectSection};
 
 use crate::support::{Folder, Ran, esolc, example};
 
-const ONE_OF_EACH: [&str; 5] = ["mirror.cw", "ones.bueue", "grow.cue", "swap.clm", "stairs.ul"];
+pub const ONE_OF_EACH: [&str; 5] = ["mirror.cw", "ones.bueue", "grow.cue", "swap.clm", "stairs.ul"];
 
-/// The targets whose line in `esolc targets` ends so.
+/// The targets for a CPU whose line in `esolc targets` ends so.
 fn listed(status: &str) -> Vec<String> {
     let list = esolc(&["targets"]).text();
     let lines =
         list.lines().filter(|line| line.trim_end_matches(" (the default)").ends_with(status));
-    lines.map(|line| line.split(' ').next().unwrap().to_owned()).collect()
+    let names = lines.map(|line| line.split(' ').next().unwrap().to_owned());
+    names.filter(|name| name != "wasm" && name != "web").collect()
 }
 
 #[test]
@@ -66,6 +67,8 @@ fn only_targets_that_the_code_would_run_on_are_accepted() {
         "x86_64-unknown-uefi",
         "aarch64-apple-ios",
         "i686",
+        "wasm32-unknown-emscripten",
+        "wasm64-wasi",
         "",
     ] {
         esolc(&["build", &example("hello.cw"), "--emit", "obj", "--target", target])

@@ -3,13 +3,15 @@
 //! There are only ever these two objects, with no archives, shared libraries or thread-local data.
 //! So linking is three short steps over the `object` crate: `image` keeps the sections that can be
 //! reached, `relocate` fills in their addresses, and `elf` or `pe` writes the file. A system that
-//! must be called through its C library is left to its own `cc`.
+//! must be called through its C library is left to its own `cc`. WebAssembly has another kind of
+//! object, and `wasm` takes the same steps for that.
 
 mod cc;
 mod elf;
 mod image;
 mod pe;
 mod relocate;
+mod wasm;
 
 pub(crate) use cc::command as cc_command;
 use image::Image;
@@ -32,6 +34,7 @@ pub(crate) fn link(program: &[u8], settings: Settings) -> Linked<Vec<u8>> {
     match target.linking() {
         Some(Linking::Elf) => elf::write(&Image::gather(objects)?, keeps_symbols),
         Some(Linking::Pe) => pe::write(&Image::gather(objects)?),
+        Some(Linking::Wasm) => wasm::link(objects, keeps_symbols, settings.role.verifies()),
         Some(Linking::Cc) | None => cc::link(objects, target, settings.role, keeps_symbols),
     }
 }

@@ -8,6 +8,7 @@ use crate::driver::language::{Language, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
 use crate::source::Source;
 use crate::tools::trace::{DEFAULT_STEPS, Recording};
+use crate::tools::web::Preset;
 
 /// What the index tells people to give a demo that reads, as `echo` would.
 pub(super) const INPUT: &str = "some input";
@@ -81,6 +82,14 @@ impl DryRun {
             ending: Ending::Soon,
             numerals,
             underflows: false,
+        }
+    }
+
+    /// What the fields of its page start with, so that a first click on Run does something.
+    pub(crate) fn preset(&self) -> Preset<'static> {
+        Preset {
+            input: if self.reads_input { INPUT } else { "" },
+            numerals: &NUMERALS[..self.numerals],
         }
     }
 

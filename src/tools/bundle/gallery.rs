@@ -1,7 +1,8 @@
 //! `index.html`: a card for each demo, with links to all its files.
 
 use super::{Bundle, Entry, index};
-use crate::tools::trace::escape_html;
+use crate::backend::Target;
+use crate::tools::html::escape_html;
 
 const STYLE: &str = include_str!("gallery.css");
 /// The most characters of a source that a card shows.
@@ -33,7 +34,15 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
         [] => "<p>It prints nothing at first.</p>".to_owned(),
         printed => block(&String::from_utf8_lossy(printed)),
     };
-    let downloads = bundle.targets.iter().zip(executables).map(|(target, path)| {
+    let built = || bundle.targets.iter().zip(executables);
+    let frame = built().find(|(target, _)| target.is_page()).map_or(String::new(), |(_, path)| {
+        let path = link(path);
+        format!("<h3>Run it here</h3><iframe src=\"{path}#bare\" title=\"Run {name}\" loading=\"lazy\"></iframe>\n")
+    });
+    let downloads = built().map(|(target, path)| {
+        if target.is_page() {
+            return format!("<p><a href=\"{}\">{}</a></p>", link(path), target.description());
+        }
         let (command, in_cmd) = index::commands(demo, target, path);
         let in_cmd = in_cmd.map(|command| format!("<p>In cmd:</p>{}", block(&command)));
         format!(
@@ -51,7 +60,7 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
 <p><a href="{page}">Watch it run</a></p>
 <h3><a href="{source}">Source</a></h3>{text}
 <h3>First output</h3>{output}
-<h3>Executables</h3>{}
+{frame}<h3>Executables</h3>{}
 </article>
 "#,
         downloads.collect::<String>()
@@ -61,6 +70,14 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
 pub(super) fn page(bundle: &Bundle) -> String {
     let paragraphs = index::advice(bundle.targets).into_iter();
     let advice: String = paragraphs.map(|text| format!("<p>{}</p>\n", escape_html(text))).collect();
+    let invitation = match bundle.targets.iter().any(Target::is_page) {
+        true => {
+            "Run each program in its card, on any input that you type, or watch it step by step."
+        }
+        false => {
+            "Watch each program in your browser, or run its executable from this folder with the command shown."
+        }
+    };
     format!(
         r#"<!doctype html>
 <html lang="en">
@@ -70,7 +87,7 @@ pub(super) fn page(bundle: &Bundle) -> String {
 <title>Demos compiled by esolc</title>
 <style>{STYLE}</style>
 <h1>Demos compiled by esolc</h1>
-<p>Watch each program in your browser, or run its executable from this folder with the command shown.</p>
+<p>{invitation}</p>
 {advice}<main>
 {}</main>
 </html>

@@ -23,6 +23,10 @@ const ON_MACOS: &str = "\
 On macOS, a download is in quarantine, and the demos are not notarised. If you trust their
 sender, this lets them run: xattr -dr com.apple.quarantine .";
 
+const ON_WASI: &str = "\
+A .wasm file runs on any system, under a WASI host that has tail calls and SIMD. The commands here
+are for Wasmtime, from https://wasmtime.dev, in a Unix shell.";
+
 const CHECK_ON_WINDOWS: &str = "\
 To check a file on Windows, compare this with its line in SHA256SUMS: certutil -hashfile FILE SHA256";
 
@@ -33,6 +37,10 @@ pub(super) fn is_windows(target: &Target) -> bool {
     target.linking() == Some(Linking::Pe)
 }
 
+fn is_module(target: &Target) -> bool {
+    target.needs_host() && !target.is_page()
+}
+
 /// What people must know before they start a demo on these targets, a paragraph each.
 pub(super) fn advice(targets: &[Target]) -> Vec<&'static str> {
     let is_macos = |target: &Target| target.name().contains("apple");
@@ -40,6 +48,7 @@ pub(super) fn advice(targets: &[Target]) -> Vec<&'static str> {
     let paragraphs = [
         (has(&is_windows), ON_WINDOWS),
         (has(&is_macos), ON_MACOS),
+        (has(&is_module), ON_WASI),
         (
             has(&|target| !is_windows(target) && !is_macos(target)),
             "To check the files: sha256sum --check SHA256SUMS",
@@ -67,11 +76,12 @@ fn is_plain(path: &str) -> bool {
     path.chars().all(|character| character.is_ascii_alphanumeric() || "./-_".contains(character))
 }
 
-fn for_posix(demo: &Demo, path: &str) -> String {
+/// `host` is what runs it, with a space, or nothing.
+fn for_posix(demo: &Demo, host: &str, path: &str) -> String {
     let program = format!("./{path}");
     let program = shlex::try_quote(&program).expect("a name has no control characters");
     let input = if demo.dry_run.reads_input { format!("echo '{INPUT}' | ") } else { String::new() };
-    format!("{input}{program}{}", options(demo))
+    format!("{input}{host}{program}{}", options(demo))
 }
 
 fn for_cmd(demo: &Demo, path: &str) -> String {
@@ -109,7 +119,8 @@ fn for_powershell(demo: &Demo, path: &str) -> String {
 pub(super) fn commands(demo: &Demo, target: &Target, path: &str) -> (String, Option<String>) {
     match is_windows(target) {
         true => (for_powershell(demo, path), (!is_plain(path)).then(|| for_cmd(demo, path))),
-        false => (for_posix(demo, path), None),
+        false if target.is_page() => (format!("open {path} in a browser"), None),
+        false => (for_posix(demo, if is_module(target) { "wasmtime " } else { "" }, path), None),
     }
 }
 

@@ -146,12 +146,11 @@ pub(crate) fn write_archive(
             (page, demo.exhibit.page.as_bytes()),
         ];
         files.extend(plain.map(|(path, bytes)| (path.clone(), 0o644, bytes)));
-        files.extend(
-            executables
-                .iter()
-                .zip(&demo.executables)
-                .map(|(path, bytes)| (path.clone(), 0o755, &**bytes)),
-        );
+        files.extend(executables.iter().zip(&demo.executables).zip(targets).map(
+            |((path, bytes), target)| {
+                (path.clone(), if target.needs_host() { 0o644 } else { 0o755 }, &**bytes)
+            },
+        ));
     }
     files.sort();
     let mut sums = String::new();

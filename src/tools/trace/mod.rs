@@ -12,7 +12,7 @@ use crate::contract::stop::LIMIT_EXIT_CODE;
 use crate::driver::machine::{Interrupt, Io, Machine};
 #[cfg(feature = "cli")]
 pub(crate) use lines::list;
-pub(crate) use page::{DEFAULT_STEPS, Recording, escape_html};
+pub(crate) use page::{DEFAULT_STEPS, Recording};
 pub(crate) use timeline::{Breakpoints, Timeline};
 #[cfg(feature = "cli")]
 pub(crate) use watch::watch;

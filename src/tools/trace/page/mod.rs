@@ -11,6 +11,7 @@ use crate::driver::language::Language;
 use crate::driver::machine::{Interrupt, Io, Machine};
 use crate::driver::trace_log::TraceLog;
 use crate::source::Source;
+use crate::tools::html::{self, escape_html};
 
 pub(crate) const DEFAULT_STEPS: u64 = 10_000;
 /// A record may take so many bytes for each step that is asked for, and this much in any case.
@@ -20,29 +21,17 @@ const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
 const MOST_BYTES: u64 = 256 << 20;
 
 const TEMPLATE: &str = include_str!("page.html");
-const STYLES: [&str; 2] = [include_str!("pictures.css"), include_str!("page.css")];
+const STYLES: [&str; 3] = [html::COLOURS, include_str!("pictures.css"), include_str!("page.css")];
 /// Each may import from those before it.
 const MODULES: [&str; 7] = [
     include_str!("recording.js"),
-    include_str!("elements.js"),
+    html::ELEMENTS,
     include_str!("source.js"),
     include_str!("pictures.js"),
     include_str!("readings.js"),
     include_str!("speeds.js"),
     include_str!("player.js"),
 ];
-
-fn after_imports(module: &str) -> &str {
-    module.rsplit_once(".js\";\n").map_or(module, |(_, rest)| rest)
-}
-
-pub(crate) fn escape_html(text: &str) -> String {
-    quick_xml::escape::escape(text.replace(
-        |character: char| character.is_control() && !character.is_whitespace(),
-        "\u{FFFD}",
-    ))
-    .into_owned()
-}
 
 /// A record, as `recording.js` takes it.
 pub(super) fn page_data(
@@ -117,17 +106,12 @@ impl Recording {
         let ending = self.ending();
         let mut data = page_data(language, self.log, 0..=self.last_step, &self.input);
         (data["source"], data["ending"]) = (source.text().into(), ending);
-        // The modules become one script, which a page can run from a file without any request.
-        let lines = MODULES.iter().flat_map(|module| after_imports(module).lines());
-        let script: Vec<_> =
-            lines.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
         let fill = |part: &str| match part {
             "name" => escape_html(&source.title(language.name)),
             "language" => language.name.to_owned(),
             "style" => STYLES.concat(),
-            "script" => script.join("\n"),
-            // Without `<`, nothing in it can end its element.
-            "data" => data.to_string().replace('<', "\\u003c"),
+            "script" => html::script(&MODULES),
+            "data" => html::data(&data),
             text => text.to_owned(),
         };
         TEMPLATE.split('§').map(fill).collect()

@@ -1,0 +1,67 @@
+//! `--target web`: one page that holds a program's module, and runs it from a file with no network.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde_json::json;
+
+use super::html::{self, escape_html};
+use crate::driver::language::{Language, Program};
+use crate::source::Source;
+
+const TEMPLATE: &str = include_str!("page.html");
+const STYLES: [&str; 2] = [html::COLOURS, include_str!("page.css")];
+/// Each may import from those before it.
+const MODULES: [&str; 5] = [
+    html::ELEMENTS,
+    include_str!("output.js"),
+    include_str!("host.js"),
+    include_str!("runner.js"),
+    include_str!("page.js"),
+];
+/// A browser takes seconds to lay out megabytes.
+const MOST_SOURCE_BYTES: usize = 128 << 10;
+
+/// What the page's fields hold when it opens.
+#[derive(Default)]
+pub(crate) struct Preset<'a> {
+    pub(crate) input: &'a str,
+    pub(crate) numerals: &'a [&'a str],
+}
+
+pub(crate) fn page(
+    module: &[u8],
+    language: &Language,
+    source: &Source,
+    program: &dyn Program,
+    Preset { input, numerals }: Preset,
+) -> Vec<u8> {
+    let (name, text) = (source.title(language.name), source.text());
+    let shown = &text[..text.floor_char_boundary(MOST_SOURCE_BYTES)];
+    let rest = match text.len() - shown.len() {
+        0 => String::new(),
+        bytes => format!("\n… and {bytes} more bytes"),
+    };
+    let takes = [
+        (language.reads_input, "input"),
+        (language.counts_cycles, "cycle"),
+        (program.syntax_of_pushes().is_some(), "pushes"),
+    ];
+    let pushes: Vec<_> =
+        numerals.iter().map(|text| json!({ "kind": "numeral", "text": text })).collect();
+    let data = json!({
+        "name": name,
+        "takes": takes.into_iter().find_map(|(has_it, field)| has_it.then_some(field)),
+        "fields": { "input": input, "pushes": pushes, "cycle": "100", "listsAll": true },
+        "module": STANDARD.encode(module),
+    });
+    let fill = |part: &str| match part {
+        "name" => escape_html(&name),
+        "language" => language.name.to_owned(),
+        "source" => escape_html(shown) + &rest,
+        "style" => STYLES.concat(),
+        "script" => html::script(&MODULES),
+        "data" => html::data(&data),
+        text => text.to_owned(),
+    };
+    TEMPLATE.split('§').map(fill).collect::<String>().into_bytes()
+}

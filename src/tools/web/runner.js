@@ -1,0 +1,87 @@
+// Runs a compiled module for a page. Each run has a worker of its own, and ending that is what stops
+// it and gives its memory back. The playground shares this with the pages of `--target web`.
+
+import { serve } from "./host.js";
+
+/** @typedef {{ kind: "quote" | "numeral", text: string }} Push */
+/** What a run starts with. A limit of null is none. Only Clue has a `cycle`.
+ * @typedef {{ input: string, pushes: Push[], cycle?: { last: string, listsAll: boolean },
+ *   limits: { seconds: number | null, output: number, memory: number } }} Job */
+/** The exit code, and all that went to standard error. If the run was stopped there is no outcome.
+ * @typedef {{ code: number, errors: string, milliseconds: number }} Outcome */
+
+const LIMIT_EXIT_CODE = 124;
+
+/** A module whose one function drops a vector, and makes a tail call. */
+const TRIAL = "0061736d01000000010401600000030201000a0b0109004100fd0f1a12000b";
+
+export const LACKING = "this browser's WebAssembly lacks tail calls or SIMD";
+
+export function canRunModules() {
+  const bytes = Uint8Array.from(TRIAL.match(/../g) ?? [], (byte) => Number.parseInt(byte, 16));
+  return globalThis.WebAssembly?.validate(bytes) ?? false;
+}
+
+/** The command line of an executable. @param {Job} job */
+function wordsOf({ pushes, cycle, limits }) {
+  return [
+    "program",
+    `--max-output=${limits.output}`,
+    `--max-memory=${limits.memory}`,
+    ...(limits.seconds === null ? [] : [`--timeout=${limits.seconds}`]),
+    ...(cycle ? [`--cycles=${cycle.last.trim()}`, ...(cycle.listsAll ? [] : ["--summary"])] : []),
+    ...pushes.map(({ kind, text }) =>
+      kind === "quote" ? `--push=${text}` : `--push-numeral=${text.trim()}`,
+    ),
+  ];
+}
+
+export class Runner {
+  #script = URL.createObjectURL(new Blob([`(${serve})()`], { type: "text/javascript" }));
+  /** @type {Worker | undefined} */
+  #spare;
+
+  /** Ends the run that is going on, if there is one. */
+  stop = () => {};
+
+  /** Starts the next run's worker now, so that the run need not wait for it. */
+  prepare() {
+    this.#spare ??= new Worker(this.#script);
+    return this.#spare;
+  }
+
+  /** @param {import("./host.js").Bytes} module @param {Job} job
+   * @param {(bytes: import("./host.js").Bytes, isToShow: boolean) => void} take
+   * @returns {Promise<Outcome | undefined>} */
+  run(module, job, take) {
+    this.stop();
+    const worker = this.prepare();
+    this.#spare = undefined;
+    return new Promise((resolve) => {
+      /** @type {number | undefined} */
+      let alarm;
+      /** @param {Outcome} [outcome] */
+      const end = (outcome) => {
+        worker.onmessage = null;
+        worker.terminate();
+        clearTimeout(alarm);
+        resolve(outcome);
+      };
+      this.stop = () => end();
+      worker.onerror = () =>
+        end({ code: -1, errors: "error: the browser did not let a worker run\n", milliseconds: 0 });
+      worker.onmessage = (/** @type {MessageEvent<import("./host.js").Report>} */ { data }) => {
+        const { bytes, isToShow = false, isAsleep, code, errors = "", milliseconds = 0 } = data;
+        take(bytes, isToShow);
+        if (code !== undefined) end({ code, errors, milliseconds });
+        if (!isAsleep || job.limits.seconds === null) return;
+        // The page waits in the module's place, which takes no power.
+        const limit = 1000 * job.limits.seconds;
+        const late = `error: reached the time limit of ${limit} ms (--timeout)\n`;
+        const outcome = { code: LIMIT_EXIT_CODE, errors: late, milliseconds: limit };
+        alarm = setTimeout(end, limit - milliseconds, outcome);
+      };
+      worker.postMessage({ module, words: wordsOf(job), input: job.input });
+    });
+  }
+}
