@@ -1,7 +1,7 @@
 // The line that starts a downloaded executable. Its text may come from a stranger's link, and will
 // be pasted into a shell. So only text that every shell takes as it is goes in, between quotes.
 
-import type { Work } from "./work.ts";
+import { IS_ON_WINDOWS, type Work } from "./work.ts";
 
 export const INPUT_FILE = "input.txt";
 
@@ -23,7 +23,17 @@ function word(text: string, placeholder: string): string {
 }
 
 export function executableName({ name, target }: Work): string {
-  return target === "windows" ? `${name}.exe` : name;
+  const extensions: Partial<Record<Work["target"], string>> = {
+    windows: ".exe",
+    wasm: ".wasm",
+    web: ".html",
+  };
+  return name + (extensions[target] ?? "");
+}
+
+/** A module runs on any system, so its line is for the one that the page is on. */
+export function isForPowerShell({ target }: Work): boolean {
+  return target === "windows" || (target === "wasm" && IS_ON_WINDOWS);
 }
 
 function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
@@ -39,13 +49,15 @@ function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
 export function startCommand(work: Work): StartCommand {
   const name = executableName(work);
   const input = work.language === "clockwise" ? work.input : "";
-  if (work.target === "windows") {
-    const start = [`.\\${name}`, ...optionsOf(work)].join(" ");
+  const host = work.target === "wasm" ? "wasmtime " : "";
+  if (isForPowerShell(work)) {
+    const start = [`${host}.\\${name}`, ...optionsOf(work)].join(" ");
     // PowerShell has no `<`, and its pipes change the text.
     return { line: input ? `cmd /c "${start} < ${INPUT_FILE}"` : start, needsFile: input !== "" };
   }
   const needsFile = input !== "" && !isQuotable(input);
   const pipe = isQuotable(input) ? `printf %s '${input}' | ` : "";
-  const start = [`./${name}`, ...optionsOf(work), ...(needsFile ? ["<", INPUT_FILE] : [])];
-  return { line: `chmod +x ${name} && ${pipe}${start.join(" ")}`, needsFile };
+  const start = [`${host}./${name}`, ...optionsOf(work), ...(needsFile ? ["<", INPUT_FILE] : [])];
+  const permission = host ? "" : `chmod +x ${name} && `;
+  return { line: `${permission}${pipe}${start.join(" ")}`, needsFile };
 }

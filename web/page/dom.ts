@@ -3,6 +3,7 @@
 import { byId as anyById, element } from "../../src/tools/trace/page/elements.js";
 
 export { element, visible } from "../../src/tools/trace/page/elements.js";
+export { download } from "../../src/tools/web/output.js";
 
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return anyById(id) as Kind;
@@ -41,15 +42,6 @@ export function say(id: string, mood: Mood, ...parts: (Node | string)[]): void {
   line.setAttribute("aria-live", mood === "busy" ? "off" : "polite");
   line.dataset.mood = mood;
   line.replaceChildren(...parts);
-}
-
-export function download(name: string, parts: BlobPart[]): void {
-  const link = element("a");
-  // With any other type, a browser might add an extension.
-  link.href = URL.createObjectURL(new Blob(parts, { type: "application/octet-stream" }));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 /** Waits for a pause in the calls. */

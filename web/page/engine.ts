@@ -12,7 +12,7 @@ export class Refusal extends Error {
 /** What a request is rejected with if its worker is ended. */
 export class Stopped extends Error {}
 
-function refusal(message: string, ...notes: string[]): Refusal {
+export function refusal(message: string, ...notes: string[]): Refusal {
   return new Refusal({ severity: "error", message, notes, range: null });
 }
 

@@ -39,6 +39,10 @@ function run(): void {
 }
 
 onClick("run", run);
+onClick("benchmark", () => {
+  tabs.show("run");
+  running.benchmark();
+});
 
 const KEYS: Record<string, () => unknown> = {
   "Control+Enter": run,

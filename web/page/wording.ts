@@ -1,9 +1,12 @@
 // Numbers, findings and endings, in words.
 
+import { size } from "../../src/tools/web/output.js";
 import { element } from "./dom.ts";
 import { Refusal } from "./engine.ts";
 import type { Ending, Finding } from "./protocol.ts";
 import type { Work } from "./work.ts";
+
+export { duration, size } from "../../src/tools/web/output.js";
 
 export function count(number: number, noun = ""): string {
   const digits = number.toLocaleString("en");
@@ -17,20 +20,9 @@ export function roughly(digits: string): string {
   return `about ${digits[0]}.${digits[1]} × 10^${digits.length - 1}`;
 }
 
-export function size(bytes: number): string {
-  const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  if (power === 0) return count(bytes, "byte");
-  return `${Number((bytes / 1024 ** power).toFixed(1))} ${"KMG"[power - 1]}iB`;
-}
-
-export function duration(milliseconds: number): string {
-  return milliseconds < 1000
-    ? `${Math.ceil(milliseconds) || 1}\u00a0ms`
-    : `${(milliseconds / 1000).toFixed(1)}\u00a0s`;
-}
-
 export function limitValue(limit: keyof Work["limits"], value: number | null): string {
   if (value === null) return "none";
+  if (limit === "seconds") return `${value}\u00a0s`;
   return limit === "steps" ? count(value) : size(value);
 }
 
@@ -44,7 +36,7 @@ export function withCode(text: string): (Node | string)[] {
 export function describeEnding(ending: Ending, { limits }: Work): (Node | string)[] {
   if (ending.kind === "halt") return ["Halted"];
   if (ending.kind === "fault") return ["Fault: ", ...withCode(ending.fault.message)];
-  const name = ending.limit === "steps" ? "step" : ending.limit;
+  const name = { steps: "step", seconds: "time", output: "output", memory: "memory" }[ending.limit];
   return [`Reached the ${name} limit of ${limitValue(ending.limit, limits[ending.limit])}`];
 }
 

@@ -21,10 +21,12 @@ const MIB = 2 ** 20;
 // Links hold these values, so none may ever be removed.
 export const LIMITS = {
   steps: [1e6, 1e8, 1e9, 1e10, null],
+  seconds: [1, 10, 60, 600, null],
   output: [MIB / 16, MIB, 16 * MIB, 256 * MIB],
   memory: [16 * MIB, 256 * MIB, 1024 * MIB],
 };
-export const TARGETS = ["x86_64", "aarch64", "riscv64", "windows"] as const;
+export const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"] as const;
+const ENGINES = ["compiled", "interpreter"] as const;
 
 /** The most characters of a program, or of its input, that the page takes from a file or a link. */
 export const MOST_CHARACTERS = 8 * MIB;
@@ -42,10 +44,20 @@ export interface Work {
   pushes: Push[];
   cycle: string;
   listsCycles: boolean;
-  limits: { steps: number | null; output: number; memory: number };
+  /** What Run uses. Steps limit the interpreter, and seconds limit compiled code. */
+  engine: (typeof ENGINES)[number];
+  limits: { steps: number | null; seconds: number | null; output: number; memory: number };
   level: number;
   target: (typeof TARGETS)[number];
   breakpoints: Breakpoint[];
+}
+
+export const IS_ON_WINDOWS = navigator.userAgent.includes("Windows");
+
+/** A Mac or a phone can run no native executable that the page makes. */
+function likelyTarget(): Work["target"] {
+  if (IS_ON_WINDOWS) return "windows";
+  return /Mac|Android/.test(navigator.userAgent) ? "web" : "x86_64";
 }
 
 export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work {
@@ -58,9 +70,10 @@ export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work
     pushes: [],
     cycle: "1e30",
     listsCycles: false,
-    limits: { steps: 1e9, output: 16 * MIB, memory: 256 * MIB },
+    engine: "compiled",
+    limits: { steps: 1e9, seconds: 10, output: 16 * MIB, memory: 256 * MIB },
     level: 2,
-    target: navigator.userAgent.includes("Windows") ? "windows" : "x86_64",
+    target: likelyTarget(),
     breakpoints: [],
     ...parts,
   };
@@ -107,8 +120,10 @@ const FIELDS: Record<keyof Work, Test> = {
   pushes: listOf(MOST_PUSHES, shaped({ kind: oneOf(["quote", "numeral"]), text: isText })),
   cycle: isText,
   listsCycles: isFlag,
+  engine: oneOf(ENGINES),
   limits: shaped({
     steps: oneOf(LIMITS.steps),
+    seconds: oneOf([...LIMITS.seconds, undefined]),
     output: oneOf(LIMITS.output),
     memory: oneOf(LIMITS.memory),
   }),
@@ -131,6 +146,12 @@ export function canAddBreakpoint(work: Work): boolean {
   return work.breakpoints.length + 2 < MOST_BREAKPOINTS;
 }
 
+/** For work that names no limit on time: about as long as the interpreter takes for its steps. */
+function secondsFor(steps: number | null): number | null {
+  if (steps === null) return null;
+  return steps <= 1e8 ? 1 : steps <= 1e9 ? 10 : 60;
+}
+
 /** Checks work that comes from outside. Any field but the language may be left out. */
 export function checkedWork(stranger: unknown): Work {
   const given: Record<string, unknown> = Object(stranger);
@@ -142,5 +163,11 @@ export function checkedWork(stranger: unknown): Work {
   const parts = Object.fromEntries(keys.map((key) => [key, given[key]]));
   const work = newWork(given.language as LanguageName, parts);
   const pushes = LANGUAGES[work.language].hasStack ? work.pushes : [];
-  return { ...work, name: plainName(work.name), pushes };
+  const { steps, seconds = secondsFor(steps), output, memory } = work.limits;
+  return {
+    ...work,
+    name: plainName(work.name),
+    pushes,
+    limits: { steps, seconds, output, memory },
+  };
 }

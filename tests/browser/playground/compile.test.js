@@ -8,7 +8,8 @@ import { test } from "node:test";
 import { esolc, example, folder, save } from "../support.js";
 import { awaitText, choose, openTab, playWith, saved, settled } from "./user.js";
 
-const TARGETS = ["x86_64", "aarch64", "riscv64", "windows"];
+const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"];
+const EXTENSIONS = { windows: ".exe", wasm: ".wasm", web: ".html" };
 const NATIVE = { "linux x64": "x86_64", "linux arm64": "aarch64" }[
   `${process.platform} ${process.arch}`
 ];
@@ -52,7 +53,7 @@ for (const [file, language, more, words, code] of [
         for (const level of ["-O0", "-O1", "-O2"]) {
           await choose(page, level);
           const { name, bytes } = await saved(page, "Download executable");
-          assert.equal(name, file.replace(/\..*/, target === "windows" ? ".exe" : ""));
+          assert.equal(name, file.replace(/\..*/, EXTENSIONS[target] ?? ""));
           assert.ok(bytes.equals(built([file, level, "--target", target])), `${target} ${level}`);
         }
       }
@@ -76,6 +77,9 @@ test("a stranger's text stays text in the line that starts an executable", {
       await page.selectOption("#target", "windows");
       await saved(page, "Download executable");
       await awaitText(page, "#start-command", /^cmd \/c "\.\\touch-broken\.exe < input\.txt"$/);
+      await page.selectOption("#target", "wasm");
+      await saved(page, "Download executable");
+      await awaitText(page, "#start-command", /^wasmtime \.\/touch-broken\.wasm < input\.txt$/);
     },
   );
   const pushes = [attack, "-$(touch broken) `touch broken` *"].map((text) => ({
@@ -96,6 +100,7 @@ test("the listings are those of the command line", () =>
       ["Cranelift IR", "clif", "-O1", "windows"],
       ["Assembly", "asm", "-O1", "aarch64"],
       ["Assembly", "asm", "-O2", "riscv64"],
+      ["Assembly", "asm", "-O1", "wasm"],
     ]) {
       await choose(page, title);
       await choose(page, level);
@@ -109,7 +114,12 @@ test("the listings are those of the command line", () =>
 
 test("pointing at the source marks its lines, and pointing at a line marks the source", () =>
   compile({ language: "underload", text: "(a)\n~*\nS", level: 0 }, async (page) => {
-    for (const title of ["Cranelift IR", "Assembly"]) {
+    for (const [title, target] of [
+      ["Cranelift IR", "x86_64"],
+      ["Assembly", "x86_64"],
+      ["Assembly", "wasm"],
+    ]) {
+      await page.selectOption("#target", target);
       await choose(page, title);
       assert.match(await settled(page, "listing-status"), /^Point at the source/);
       await page.locator("#editor .is-io").hover();

@@ -59,12 +59,15 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
     let address;
 
     async function assertRuns(page) {
-      assert.match(
-        await run(page),
-        code === 0 ? /^Halted/ : /^Reached the step limit of 1,000,000\./,
-      );
-      assert.equal(await page.textContent("#output"), printed);
-      assert.equal(`${(await saved(page, "Save output")).bytes}`, printed);
+      for (const [engine, limit] of [
+        ["Compiled", /^Reached the time limit of 1\ss\./],
+        ["Interpreter", /^Reached the step limit of 1,000,000\./],
+      ]) {
+        await choose(page, engine);
+        assert.match(await run(page), code === 0 ? /^Halted/ : limit);
+        assert.equal(await page.textContent("#output"), printed);
+        assert.equal(`${(await saved(page, "Save output")).bytes}`, printed);
+      }
     }
 
     await play(async (page) => {
@@ -74,6 +77,7 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
       if (input) await page.getByRole("textbox", { name: "Input" }).fill(input);
       if (cycle) await page.getByLabel("Run to cycle").fill(cycle);
       await setLimit(page, "Steps", "1,000,000");
+      await page.getByRole("combobox", { name: "Time" }).selectOption({ index: 0 });
       await assertRuns(page);
 
       await openTab(page, "Debug");
@@ -105,10 +109,14 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
       if (cycle) await page.getByLabel("Run to cycle").fill("1e1000");
       await setLimit(page, "Steps", "none");
       await page.getByRole("combobox", { name: "Memory" }).selectOption({ label: "1 GiB" });
-      await press(page, "Run");
-      await awaitText(page, "#run-status", /….*\d|\d.*…/);
-      await press(page, "Stop");
-      await awaitText(page, "#run-status", /^Stopped (after|at cycle) /);
+      await page.getByRole("combobox", { name: "Time" }).selectOption({ label: "none" });
+      for (const engine of ["Compiled", "Interpreter"]) {
+        await choose(page, engine);
+        await press(page, "Run");
+        await awaitText(page, "#run-status", /….*\d|\d.*…/);
+        await press(page, "Stop");
+        await awaitText(page, "#run-status", /^Stopped (after|at cycle) /);
+      }
 
       await openTab(page, "Debug");
       await press(page, "Continue to a breakpoint");

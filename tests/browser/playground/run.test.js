@@ -4,8 +4,9 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { esolc, example } from "../support.js";
-import { awaitText, playWith, press, run, saved, settled } from "./user.js";
+import { awaitText, choose, playWith, press, run, saved, settled } from "./user.js";
 
+const ENGINES = ["Compiled", "Interpreter"];
 const MIB = 1 << 20;
 const underload = (text, more) => ({ language: "underload", text, ...more });
 
@@ -33,8 +34,11 @@ for (const [name, work, message] of [
 ]) {
   test(`${name} ends at a limit that is named, and the page stays small`, () =>
     playWith(work, async (page) => {
-      assert.match(await run(page), message);
-      assert.ok((await page.textContent("#output")).length < 40_000);
+      for (const engine of ENGINES) {
+        await choose(page, engine);
+        assert.match(await run(page), message);
+        assert.ok((await page.textContent("#output")).length < 40_000);
+      }
     }));
 }
 
@@ -77,7 +81,12 @@ for (const [work, message] of [
   [{ language: "clue", text: "110", cycle: "soon" }, /^Error.*not a whole number/],
 ]) {
   test(`a run says ${message}`, () =>
-    playWith(work, async (page) => assert.match(await run(page), message)));
+    playWith(work, async (page) => {
+      for (const engine of ENGINES) {
+        await choose(page, engine);
+        assert.match(await run(page), message);
+      }
+    }));
 }
 
 test("pushed numerals and leniency are those of the command line", () => {

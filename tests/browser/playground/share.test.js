@@ -49,7 +49,9 @@ test("a link of version 1 opens whole", () =>
       await run(page);
       assert.equal(await page.textContent("#output"), "éxxx");
       const [, body] = new URL(await link(page)).hash.split(".");
-      assert.deepEqual(JSON.parse(inflateSync(Buffer.from(body, "base64url"))), ITS_WORK);
+      const added = { engine: "compiled", limits: { ...ITS_WORK.limits, seconds: null } };
+      const reshared = JSON.parse(inflateSync(Buffer.from(body, "base64url")));
+      assert.deepEqual(reshared, { ...ITS_WORK, ...added });
     },
     { fragment: VERSION_1 },
   ));

@@ -91,6 +91,9 @@ for (const [name, options] of Object.entries({ desktop: {}, "dark phone": PHONE 
         await saved(page, "Download executable");
         await assertAccessible(page, `${title} compiling`);
       }
+      await press(page, "Benchmark");
+      await settled(page, "run-status");
+      await assertAccessible(page, "benchmarking");
       await press(page, "Share");
       await page.getByRole("dialog").waitFor();
       await assertAccessible(page, "sharing");

@@ -10,8 +10,9 @@ import { isSamePlace, reveal } from "./places.ts";
 const syntax = StreamLanguage.define({
   token(stream) {
     if (stream.match(/^"([^"\\]|\\.)*"/)) return "string";
-    if (stream.match(/^;.*/)) return "comment";
+    if (stream.match(/^(\(;.*?;\)|;.*)/)) return "comment";
     if (stream.sol() && stream.match(/^[\w.$]+(?=.*[:{]($|\s))/)) return "labelName";
+    if (stream.match(/^\$[a-z][\w.]*/)) return "labelName";
     if (stream.match(/^[$#]?-?\d\w*/)) return "number";
     if (!stream.match(/^[%\w.]+/)) stream.next();
     return null;
@@ -32,7 +33,7 @@ function placesOfLines(text: string): (Place | undefined)[] {
   return text.split("\n").map((row) => {
     const [, from, line, column] = /(?:; |(from) )line (\d+), column (\d+)$/.exec(row) ?? [];
     if (line) [place, isOfBlock] = [{ line: Number(line), column: Number(column) }, Boolean(from)];
-    else if (isOfBlock ? !row.startsWith(" ") : /^(}|$)/.test(row)) place = undefined;
+    else if (isOfBlock ? !row.startsWith(" ") : /^([})]|$)/.test(row)) place = undefined;
     return place;
   });
 }

@@ -1,15 +1,22 @@
 // Makes an executable or a replay page, and hands it to the browser to save.
 
 import { stoppable } from "../activity.ts";
-import { executableName, INPUT_FILE, startCommand } from "../command.ts";
+import { executableName, INPUT_FILE, isForPowerShell, startCommand } from "../command.ts";
 import { byId, download, onClick, say } from "../dom.ts";
 import { Engine, Stopped } from "../engine.ts";
 import type { Bytes } from "../protocol.ts";
 import { count, describeError, size } from "../wording.ts";
+import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
 /** The same as for `esolc trace --html`. */
 const REPLAY_STEPS = 10_000;
+
+function adviceFor(work: Work): string {
+  if (work.target === "web") return "It runs in any browser, offline, and in a frame on any site.";
+  const opening = `open ${isForPowerShell(work) ? "PowerShell" : "a terminal"} in its folder`;
+  return `To start it, ${work.target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`;
+}
 
 export function setUpDownloads(workspace: Workspace): void {
   let engine = new Engine();
@@ -45,8 +52,7 @@ export function setUpDownloads(workspace: Workspace): void {
     const { work } = workspace;
     const { level, target } = work;
     const make = () => engine.ask("compile", { work, product: "executable", level, target });
-    const advice = `To start it, open ${target === "windows" ? "PowerShell" : "a terminal"} in its folder:`;
-    if (!(await save(executableName(work), make, advice))) return;
+    if (!(await save(executableName(work), make, adviceFor(work))) || target === "web") return;
     const { line, needsFile } = startCommand(work);
     byId("start-command").textContent = line;
     byId("save-input").hidden = !needsFile;

@@ -1,9 +1,10 @@
-// What a run starts with: its input, its pushed quotes or its last cycle, and its limits.
+// What a run starts with: its input, its pushed quotes or its last cycle, its engine and its limits.
 
-import { button, byId, element, onClick } from "../dom.ts";
+import { button, byId, choose, element, onChoice, onClick } from "../dom.ts";
+import { CAN_COMPILE, engineOf, WHY_INTERPRETED } from "../execute.ts";
 import { LANGUAGES } from "../languages.ts";
 import { limitValue } from "../wording.ts";
-import { canPush, LIMITS, type Push } from "../work.ts";
+import { canPush, LIMITS, type Push, type Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
 function bindText(workspace: Workspace, key: "input" | "cycle"): void {
@@ -60,7 +61,7 @@ function setUpPushes(workspace: Workspace): void {
 }
 
 function setUpLimits(workspace: Workspace): void {
-  for (const limit of ["steps", "output", "memory"] as const) {
+  for (const limit of ["steps", "seconds", "output", "memory"] as const) {
     const menu = byId<HTMLSelectElement>(`limit-${limit}`);
     const values: (number | null)[] = LIMITS[limit];
     menu.append(...values.map((value) => new Option(limitValue(limit, value))));
@@ -72,13 +73,28 @@ function setUpLimits(workspace: Workspace): void {
       menu.selectedIndex = values.indexOf(limits[limit]);
     });
   }
-  workspace.watch(["limits"], ({ limits: { steps, output, memory } }) => {
+  workspace.watch(["limits", "engine"], (work) => {
+    const [{ steps, seconds, output, memory }, isCompiled] = [
+      work.limits,
+      engineOf(work) === "compiled",
+    ];
+    const time = seconds === null ? "any time" : limitValue("seconds", seconds);
     byId("limits-summary").textContent = [
-      `${steps === null ? "any number of" : limitValue("steps", steps)} steps`,
+      isCompiled ? time : `${steps === null ? "any number of" : limitValue("steps", steps)} steps`,
       `${limitValue("output", output)} of output`,
       `${limitValue("memory", memory)} of memory`,
     ].join(", ");
   });
+}
+
+function setUpEngine(workspace: Workspace): void {
+  onChoice("engine", (engine) => workspace.change({ engine: engine as Work["engine"] }));
+  workspace.watch([], (work) => choose("engine", engineOf(work)));
+  if (CAN_COMPILE) return;
+  for (const control of document.querySelectorAll("[name=engine][value=compiled], #benchmark")) {
+    control.setAttribute("disabled", "");
+  }
+  Object.assign(byId("engine-note"), { hidden: false, textContent: WHY_INTERPRETED });
 }
 
 export function setUpOptions(workspace: Workspace): void {
@@ -87,6 +103,7 @@ export function setUpOptions(workspace: Workspace): void {
   bindFlag(workspace, "lenient", "isLenient");
   bindFlag(workspace, "lists-cycles", "listsCycles");
   setUpPushes(workspace);
+  setUpEngine(workspace);
   setUpLimits(workspace);
   workspace.watch([], ({ language }) => {
     byId("input-row").hidden = language !== "clockwise";

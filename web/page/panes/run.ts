@@ -1,9 +1,13 @@
-// Runs the program: on the interpreter, or for one cycle of Clue, on the engine.
+// Runs or benchmarks the program, and shows what comes of it.
 
+import { Output } from "../../../src/tools/web/output.js";
 import { stoppable } from "../activity.ts";
-import { byId, download, type Mood, onClick, say } from "../dom.ts";
+import { benchmark } from "../benchmark.ts";
+import { byId, debounced, download, element, type Mood, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
-import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
+import { isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
+import { Builder, Execution, engineOf, prepareToExecute, type Result } from "../execute.ts";
+import type { Bytes } from "../protocol.ts";
 import {
   count,
   describeEnding,
@@ -16,9 +20,10 @@ import {
 import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import { linkToPlace } from "./findings.ts";
-import { Output } from "./output.ts";
 
 const DRAWN_CYCLES = 400;
+const BUILD_AFTER_MS = 250;
+const CLOCK_MS = 200;
 
 type Verdict = [Mood, ...(Node | string)[]];
 
@@ -27,12 +32,23 @@ function magnitude(digits: string): number {
   return Math.log10(1 + Number(digits.slice(0, 15))) + Math.max(0, digits.length - 15);
 }
 
+function unitOf({ language }: Work): string {
+  return language === "clue" ? "cycle" : "step";
+}
+
+/** One cycle of Clue comes from the library's engine, which is the code that a module would hold. */
+function needsModule(work: Work): boolean {
+  return engineOf(work) === "compiled" && (work.language !== "clue" || work.listsCycles);
+}
+
 export class RunPane {
+  #builder = new Builder();
   /** Each run has its own, whose end gives the run's memory back. */
-  #engine = new Engine();
+  #execution = new Execution();
   #output = new Output(byId("output"));
   /** How far the run has got, in words. */
   #reached = "";
+  #isRunning = false;
 
   constructor(
     private workspace: Workspace,
@@ -40,76 +56,140 @@ export class RunPane {
   ) {
     onClick("save-output", () => download(`${workspace.work.name}.out`, this.#output.chunks));
     workspace.watch([], () => this.#clear());
+    const buildSoon = debounced(BUILD_AFTER_MS, () => this.#buildAhead());
+    workspace.watch(["text", "isLenient", "level", "engine", "listsCycles"], buildSoon);
+  }
+
+  /** With the module and a worker ready, Run has nothing to wait for. */
+  #buildAhead(): void {
+    const { work } = this.workspace;
+    if (this.#isRunning || !needsModule(work)) return;
+    prepareToExecute();
+    // A run reports any failure, and the findings have it already.
+    this.#builder.build(work).catch(() => {});
   }
 
   #clear(): void {
-    this.#engine.stop();
-    this.#engine = new Engine();
+    this.#execution.stop();
+    this.#execution = new Execution();
     this.#output = new Output(byId("output"));
-    this.#reached = "";
-    for (const id of ["output", "cycles", "save-output", "run-progress"]) byId(id).hidden = true;
+    [this.#reached, this.#isRunning] = ["", false];
+    for (const id of ["output", "cycles", "timings", "save-output", "run-progress"])
+      byId(id).hidden = true;
     byId("welcome").hidden = false;
     say("run-status", "");
   }
 
-  async run(): Promise<void> {
+  run(): Promise<void> {
+    return this.#perform((work) => {
+      byId("output").hidden = false;
+      return work.language === "clue" ? this.#runClue(work) : this.#runToEnd(work);
+    });
+  }
+
+  benchmark(): Promise<void> {
+    return this.#perform(async (work) => {
+      const stage = (text: string) => say("run-status", "busy", `Benchmarking: ${text}…`);
+      const { mood, summary, rows } = await benchmark(work, this.#builder, this.#execution, stage);
+      const cells = rows.flatMap(([name, value]) => [
+        element("dt", [name]),
+        element("dd", [value]),
+      ]);
+      byId("timings").replaceChildren(...cells);
+      byId("timings").hidden = false;
+      return [mood, summary];
+    });
+  }
+
+  async #perform(start: (work: Work) => Promise<Verdict>): Promise<void> {
     this.#clear();
-    const [{ work }, engine] = [this.workspace, this.#engine];
+    const execution = this.#execution;
+    this.#isRunning = true;
     byId("welcome").hidden = true;
-    byId("output").hidden = false;
     say("run-status", "busy", isLoaded ? "Running…" : "Loading the compiler…");
     byId("results").scrollIntoView({ block: "nearest" });
-    const job = work.language === "clue" ? this.#runClue(work) : this.#interpret(work);
-    const verdict = await stoppable(job, () => engine.stop()).catch((error): Verdict => {
+    const stop = () => {
+      this.#builder.abandon();
+      execution.stop();
+    };
+    const verdict = await stoppable(start(this.workspace.work), stop).catch((error): Verdict => {
       if (error instanceof Stopped) return ["limit", `Stopped${this.#reached}.`];
       return ["bad", ...describeError(error)];
     });
-    engine.stop();
-    if (engine !== this.#engine) return;
+    execution.stop();
+    if (execution !== this.#execution) return;
+    this.#isRunning = false;
     say("run-status", ...verdict);
     byId("run-progress").hidden = true;
     this.#output.show(true);
     byId("output").hidden = this.#output.length === 0;
     byId("save-output").hidden = this.#output.length === 0;
     byId("results").scrollIntoView({ block: "nearest" });
+    if (needsModule(this.workspace.work)) setTimeout(prepareToExecute);
   }
 
-  async #interpret(work: Work): Promise<Verdict> {
-    const unit = work.language === "clue" ? "cycle" : "step";
-    const progress = ({ steps, isToShow, bytes }: Progress<"run">) => {
-      this.#output.append(bytes);
-      if (!isToShow) return;
-      this.#output.show();
-      this.#reached = ` after ${count(steps, unit)}`;
-      say("run-status", "busy", `Running… ${count(steps, unit)}`);
-    };
-    const { ending, steps, milliseconds, bytes } = await this.#engine.ask(
-      "run",
-      { work },
-      { progress },
-    );
+  #showProgress(reached: string): void {
+    this.#reached = ` after ${reached}`;
+    say("run-status", "busy", `Running… ${reached}`);
+  }
+
+  #take(bytes: Bytes, isToShow: boolean): void {
     this.#output.append(bytes);
+    if (isToShow) this.#output.show();
+  }
+
+  #interpret(work: Work): Promise<Result> {
+    return this.#execution.interpret(work, (bytes, isToShow, steps) => {
+      this.#take(bytes, isToShow);
+      if (isToShow) this.#showProgress(count(steps, unitOf(work)));
+    });
+  }
+
+  async #runCompiled(work: Work): Promise<Result> {
+    const execution = this.#execution;
+    if (isLoaded) say("run-status", "busy", "Compiling…");
+    const module = await execution.awaiting(this.#builder.build(work));
+    say("run-status", "busy", "Running…");
+    const started = performance.now();
+    const elapsed = () => duration(performance.now() - started);
+    const clock = setInterval(() => this.#showProgress(elapsed()), CLOCK_MS);
+    try {
+      return await execution.execute(module, work, (bytes, isToShow) =>
+        this.#take(bytes, isToShow),
+      );
+    } finally {
+      clearInterval(clock);
+      if (execution === this.#execution) this.#reached = ` after ${elapsed()}`;
+    }
+  }
+
+  async #runToEnd(work: Work): Promise<Verdict> {
+    const isCompiled = engineOf(work) === "compiled";
+    const { ending, steps, milliseconds } = await (isCompiled
+      ? this.#runCompiled(work)
+      : this.#interpret(work));
     const { length } = this.#output;
     const printed = length > 0 ? size(length) : "nothing";
     const isAtCycle = ending.kind === "cycle";
+    const counted = steps === undefined ? "" : `${count(steps, unitOf(work))} in `;
     return [
       isAtCycle ? "good" : MOOD_OF_ENDING[ending.kind],
       ...(isAtCycle ? ["Still running"] : describeEnding(ending, work)),
       ...(ending.kind === "fault" ? linkToPlace(ending.fault, this.editor, "go there") : []),
-      `. It took ${count(steps, unit)} in ${duration(milliseconds)}, and printed ${printed}.`,
+      `. It took ${counted}${duration(milliseconds)}, and printed ${printed}.`,
     ];
   }
 
   async #runClue(work: Work): Promise<Verdict> {
     await this.#draw(work);
-    if (work.listsCycles) return this.#interpret(work);
+    if (work.listsCycles) return this.#runToEnd(work);
     const bar = byId<HTMLProgressElement>("run-progress");
     const progress = ({ cycle, goal }: Progress<"findCycle">) => {
       Object.assign(bar, { hidden: false, value: magnitude(cycle) / Math.max(1, magnitude(goal)) });
       this.#reached = ` at cycle ${roughly(cycle)}`;
       say("run-status", "busy", `At cycle ${roughly(cycle)} of ${roughly(goal)}…`);
     };
-    const found = await this.#engine.ask("findCycle", { work }, { progress });
+    const found = await this.#execution.engine.ask("findCycle", { work }, { progress });
     if ("limit" in found) {
       return [
         "limit",
@@ -128,7 +208,10 @@ export class RunPane {
   async #draw(work: Work): Promise<void> {
     const picture = byId<HTMLImageElement>("cycles-picture");
     try {
-      const { bytes } = await this.#engine.ask("drawCycles", { work, most: DRAWN_CYCLES });
+      const { bytes } = await this.#execution.engine.ask("drawCycles", {
+        work,
+        most: DRAWN_CYCLES,
+      });
       URL.revokeObjectURL(picture.src);
       picture.src = URL.createObjectURL(new Blob([bytes], { type: "image/png" }));
       picture.onload = () => {

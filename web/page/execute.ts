@@ -1,0 +1,155 @@
+// The two ways to run a program: as a compiled module, and on the interpreter.
+
+import { canRunModules, LACKING, type Outcome, Runner } from "../../src/tools/web/runner.js";
+import { Engine, refusal, Stopped } from "./engine.ts";
+import type { Bytes, Ending, Finding } from "./protocol.ts";
+import type { Work } from "./work.ts";
+
+export const CAN_COMPILE = canRunModules();
+export const WHY_INTERPRETED = `Run uses the interpreter, since ${LACKING}.`;
+
+/** A compiler that has had a longer source keeps much memory, so its worker is ended. */
+const MOST_KEPT_CHARACTERS = 100_000;
+const LIMITS_BY_OPTION = {
+  timeout: "seconds",
+  "max-output": "output",
+  "max-memory": "memory",
+} as const;
+
+const runner = new Runner();
+
+export interface Result {
+  ending: Ending | { kind: "cycle" };
+  milliseconds: number;
+  /** Compiled code counts only the cycles of Clue. */
+  steps?: number;
+}
+
+export function engineOf({ engine }: Work): Work["engine"] {
+  return CAN_COMPILE ? engine : "interpreter";
+}
+
+export function prepareToExecute(): void {
+  runner.prepare();
+}
+
+/** Compiles work to a module, and keeps the latest. */
+export class Builder {
+  #engine = new Engine();
+  #latest: { work: Work; module: Promise<Bytes> } | undefined;
+
+  build(work: Work): Promise<Bytes> {
+    const keys = ["language", "text", "isLenient", "level"] as const;
+    const latest = this.#latest;
+    return latest && keys.every((key) => latest.work[key] === work[key])
+      ? latest.module
+      : this.rebuild(work);
+  }
+
+  rebuild(work: Work): Promise<Bytes> {
+    const request = { work, product: "executable", level: work.level, target: "wasm" } as const;
+    const module = this.#engine
+      .abandon()
+      .ask("compile", request)
+      .then(({ bytes }) => bytes);
+    const own = { work, module };
+    this.#latest = own;
+    const finish = (hasFailed: boolean) => {
+      if (this.#latest !== own) return;
+      if (hasFailed) this.#latest = undefined;
+      if (work.text.length > MOST_KEPT_CHARACTERS) this.#engine.stop();
+    };
+    module.then(
+      () => finish(false),
+      () => finish(true),
+    );
+    return module;
+  }
+
+  abandon(): void {
+    this.#engine.abandon();
+  }
+}
+
+/** An executable's message, with the place that it names. */
+function findingOf(errors: string): Finding {
+  const [message, ...notes] = errors
+    .trimEnd()
+    .replace(/^(error|note): /gm, "")
+    .split("\n");
+  const [, line, column] = / at line (\d+), column (\d+)/.exec(message) ?? [];
+  const place = { line: Number(line), column: Number(column) };
+  return { severity: "error", message, notes, range: line ? [place, place] : null };
+}
+
+function resultOf({ code, errors, milliseconds }: Outcome, { language, cycle }: Work): Result {
+  const finding = findingOf(errors);
+  const option = /\(--([a-z-]+)\)/.exec(errors)?.[1] as keyof typeof LIMITS_BY_OPTION;
+  if (code === 0 && language === "clue") {
+    // Clue says when it has halted, and not when it has come to its last cycle.
+    const [, halted] = /^halted cycle=(\d+)/.exec(errors) ?? [];
+    return {
+      ending: { kind: halted ? "halt" : "cycle" },
+      milliseconds,
+      steps: Number(halted ?? cycle),
+    };
+  }
+  if (code === 0) return { ending: { kind: "halt" }, milliseconds };
+  if (code === 1) return { ending: { kind: "fault", fault: finding }, milliseconds };
+  if (code === 124 && option)
+    return { ending: { kind: "limit", limit: LIMITS_BY_OPTION[option] }, milliseconds };
+  throw refusal(finding.message);
+}
+
+/** Some runs, one after another, which can all be stopped. Each then throws `Stopped`. */
+export class Execution {
+  readonly engine = new Engine();
+  #reject: (why: Error) => void = () => {};
+  #stopping = new Promise<never>((_, reject) => {
+    this.#reject = reject;
+  });
+  #isExecuting = false;
+
+  constructor() {
+    this.#stopping.catch(() => {});
+  }
+
+  stop(): void {
+    this.#reject(new Stopped());
+    this.engine.stop();
+    if (this.#isExecuting) runner.stop();
+    this.#isExecuting = false;
+  }
+
+  /** The result of a job that others may want too, and which therefore goes on after a stop. */
+  awaiting<Value>(job: Promise<Value>): Promise<Value> {
+    return Promise.race([this.#stopping, job]);
+  }
+
+  async interpret(
+    work: Work,
+    take: (bytes: Bytes, isToShow: boolean, steps: number) => void,
+  ): Promise<Result> {
+    const { bytes, ...result } = await this.engine.ask(
+      "run",
+      { work },
+      { progress: ({ bytes, isToShow, steps }) => take(bytes, isToShow, steps) },
+    );
+    take(bytes, false, result.steps);
+    return result;
+  }
+
+  async execute(
+    module: Bytes,
+    work: Work,
+    take: (bytes: Bytes, isToShow: boolean) => void,
+  ): Promise<Result> {
+    const cycle =
+      work.language === "clue" ? { last: work.cycle, listsAll: work.listsCycles } : undefined;
+    this.#isExecuting = true;
+    const outcome = await runner.run(module, { ...work, cycle }, take);
+    this.#isExecuting = false;
+    if (!outcome) throw new Stopped();
+    return resultOf(outcome, work);
+  }
+}
