@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Reproduces the figures in docs/performance.md. Needs cargo, gcc and GNU time."""
+"""Reproduces the figures in docs/performance.md. Needs cargo, gcc and GNU time, and for WebAssembly
+Node.js 20 and `pip install wasmtime`."""
 
 import argparse
 import os
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import draw
+import modules
 import translated
 from edges import EDGES, Edge
 from measure import BASELINES, HERE, Bench, Command
@@ -267,8 +269,14 @@ def builds(bench: Bench) -> None:
         )
 
 
+def wasm(bench: Bench) -> None:
+    table("Time over native: median, highest", "Programs", *(f"In {host}" for host in modules.HOSTS), "To build")
+    for cells in modules.rows(bench):
+        row(*cells)
+
+
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, large, edges, bits, computing, inlined, pipes, clue, builds]}
+    sections = {section.__name__: section for section in [drawn, large, edges, bits, computing, inlined, pipes, clue, builds, wasm]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")
