@@ -105,7 +105,6 @@ unsafe impl Zeroable for u32 {}
 unsafe impl Zeroable for u64 {}
 
 impl<T: Zeroable> Zeroed<T> {
-    #[inline(never)]
     pub fn new(count: usize) -> Self {
         let pages = match count.checked_mul(size_of::<T>()) {
             Some(0) => Some(NonNull::dangling()),

@@ -44,6 +44,7 @@ impl Machine {
     }
 
     /// Returns the offset of the fault, unless memory or time runs out.
+    #[inline(never)]
     fn dry_run(&mut self, mut rope: Rope, deadline_ms: u64) -> Option<usize> {
         while ticker::elapsed_milliseconds() <= deadline_ms {
             rope = self.make_room(rope)?;
