@@ -4,6 +4,11 @@ import { element, visible } from "../trace/page/elements.js";
 
 const HEAD_BYTES = 24 << 10;
 const TAIL_BYTES = 8 << 10;
+/** Text that needs many fonts is slow to lay out, so a box rests this many times as long after each. */
+const REST_FACTOR = 4;
+
+/** The latest output of each box, which alone may be shown late. @type {WeakMap<HTMLElement, Output>} */
+const owners = new WeakMap();
 
 /** @param {number} bytes */
 export function size(bytes) {
@@ -54,6 +59,9 @@ export class Output {
   chunks = [];
   length = 0;
   #shown = 0;
+  #restsUntil = 0;
+  /** @type {number | undefined} */
+  #alarm;
   #head = new Uint8Array();
   /** The last of what comes after the head. */
   #tail = new Uint8Array();
@@ -61,6 +69,7 @@ export class Output {
   /** @param {HTMLElement} box */
   constructor(box) {
     this.box = box;
+    owners.set(box, this);
     box.replaceChildren();
   }
 
@@ -75,8 +84,22 @@ export class Output {
   }
 
   show(isLast = false) {
+    clearTimeout(this.#alarm);
     // Showing the same again would drop the user's selection.
     if (this.length === this.#shown && !isLast) return;
+    const started = performance.now();
+    if (started < this.#restsUntil && !isLast) {
+      const showLate = () => owners.get(this.box) === this && this.show();
+      this.#alarm = setTimeout(showLate, this.#restsUntil - started);
+      return;
+    }
+    this.#draw(isLast);
+    const ended = performance.now();
+    this.#restsUntil = ended + REST_FACTOR * (ended - started);
+  }
+
+  /** @param {boolean} isLast */
+  #draw(isLast) {
     const { box } = this;
     const leftOut = this.length - this.#head.length - this.#tail.length;
     const isAtEnd = box.scrollTop + box.clientHeight + 4 >= box.scrollHeight;
@@ -93,6 +116,8 @@ export class Output {
       box.append(gap, textOf(this.#tail, true, true));
     }
     this.#shown = this.length;
-    if (follows) box.scrollTop = box.scrollHeight;
+    // Asking for the height lays the text out now, where it is timed.
+    const height = box.scrollHeight;
+    if (follows) box.scrollTop = height;
   }
 }
