@@ -124,7 +124,7 @@ EDGES = [
     Edge("Clockwise: narrow entries, 12 bits a step", ".cw", printer, (1, 2), 5_000_000),
     Edge("Clockwise: wide entries, 40 bits a step", ".cw", printer, (5, 6), 20_000_000),
     Edge("Clockwise: a table, 56 bits a read", ".cw", printer, (56, 57), 30_000_000),
-    Edge("Clockwise: a table, 16 reads a test", ".cw", lambda reads: printer(7, reads), (15, 17), 5_000_000),
+    Edge("Clockwise: a table, 32 reads a test", ".cw", lambda reads: printer(7, reads), (31, 33), 5_000_000),
     Edge("Clockwise: 64 tables", ".cw", after_loops("S.;", PRINTER), (62, 66), 20_000_000),
     Edge("Clockwise: 32 unrolled rings", ".cw", after_loops("-.;", ring("++.;")), (30, 34), 20_000_000),
     Edge("Clockwise: 4,096 operations in a ring", ".cw", lambda n: ring(".;.+;" * n + "S+"), (800, 840), 2_000_000, against_interpreter=True),

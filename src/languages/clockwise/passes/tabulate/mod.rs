@@ -23,8 +23,9 @@ use explore::{Explorer, State, matters};
 const MOST_STATES: usize = 1 << 15;
 /// Bounds on the accumulator and on the states. Each is tried if the one before gives too many.
 const ATTEMPTS: [(i64, usize); 3] = [(1024, 512), (24, 4096), (4, 4096)];
-/// With this many reads for each test, the plain blocks move more bits at a time than a table.
-const WIDE_READS: usize = 16;
+/// With this many reads for each test, the plain blocks move more bits at a time than a table. They
+/// catch up at about 20 if the test can be predicted, and at about 55 if it cannot.
+const WIDE_READS: usize = 32;
 /// The call into the runtime is not worth less input than this.
 const LEAST_READY: usize = 16;
 /// The way out of a table is one switch over its reads, in one function.
