@@ -7,6 +7,7 @@ use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
 use crate::contract::options::Options;
 use crate::contract::stop::Position;
 use crate::driver::buffers::Buffers;
+use crate::driver::machine::Spot;
 use crate::tools::trace::{Breakpoints, Timeline};
 
 /// Where a [`Debugger`] pauses. One that no step can reach has no effect.
@@ -38,7 +39,8 @@ self_cell::self_cell!(
 /// A run that can be moved to any of its steps. It stays on the thread that started it.
 ///
 /// Its steps are those of `esolc trace`. So Clue prints nothing, and in Clementine a step is a
-/// rewrite, and the state has one field, the `term`.
+/// rewrite, and the state has one field, the `term`. But a command that lacks quotes is a fault, as it
+/// is in a run.
 ///
 /// ```
 /// use esolc::{Breakpoint, Language, Program, RunOptions};
@@ -49,10 +51,15 @@ self_cell::self_cell!(
 /// debugger.set_breakpoints([Breakpoint::At { line: 1, column: 6 }]);
 /// assert!(debugger.retreat(u64::MAX));
 /// assert_eq!(debugger.steps(), 999_996);
+/// assert_eq!(debugger.breakpoint(), Some(Breakpoint::At { line: 1, column: 6 }));
 /// assert_eq!(debugger.output().len(), 499_996);
 /// # Ok::<(), esolc::Diagnostic>(())
 /// ```
-pub struct Debugger(Debugging);
+pub struct Debugger {
+    run: Debugging,
+    /// The breakpoints that are at spots, in the order of those.
+    placed: Vec<(Spot, Breakpoint)>,
+}
 
 impl Program {
     /// Makes a debugger at the start of the program.
@@ -68,59 +75,70 @@ impl Program {
         let max_memory = options.max_memory.saturating_add(room);
         let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
         let buffers = Buffers::new(options.input.clone(), options.max_output);
-        Ok(Debugger(Debugging::new(self.clone(), |program| {
-            Timeline::new(program.parsed().tracer(&own), buffers, options.max_steps, room)
-        })))
+        let run = Debugging::new(self.clone(), |program| {
+            Timeline::new(program.parsed().debuggee(&own), buffers, options.max_steps, room)
+        });
+        Ok(Debugger { run, placed: Vec::new() })
     }
 }
 
 impl Debugger {
     /// Replaces the breakpoints. There are none at first.
     pub fn set_breakpoints(&mut self, breakpoints: impl IntoIterator<Item = Breakpoint>) {
-        self.0.with_dependent_mut(|program, timeline| {
-            let (parsed, mut own) = (program.parsed(), Breakpoints::default());
-            for breakpoint in breakpoints {
-                match breakpoint {
-                    Breakpoint::At { line: 0, .. } | Breakpoint::At { column: 0, .. } => {}
-                    Breakpoint::At { line, column } => own
-                        .spots
-                        .extend(parsed.spot_at(program.source(), Position { line, column })),
-                    Breakpoint::Term(term) => own.spots.extend(parsed.spot_of_term(term)),
-                    Breakpoint::Output => own.output = true,
+        let (program, mut output) = (self.run.borrow_owner(), false);
+        let place = |breakpoint| {
+            output |= breakpoint == Breakpoint::Output;
+            let spot = match breakpoint {
+                Breakpoint::At { line: line @ 1.., column: column @ 1.. } => {
+                    program.parsed().spot_at(program.source(), Position { line, column })
                 }
-            }
-            own.spots.sort_unstable();
-            timeline.breakpoints = own;
-        });
+                Breakpoint::Term(term) => program.parsed().spot_of_term(term),
+                Breakpoint::At { .. } | Breakpoint::Output => None,
+            };
+            Some((spot?, breakpoint))
+        };
+        self.placed = breakpoints.into_iter().filter_map(place).collect();
+        self.placed.sort_by_key(|&(spot, _)| spot);
+        let spots = self.placed.iter().map(|&(spot, _)| spot).collect();
+        self.run
+            .with_dependent_mut(|_, timeline| timeline.breakpoints = Breakpoints { spots, output });
+    }
+
+    /// The breakpoint at whose character or term the next step starts, if there is one.
+    pub fn breakpoint(&self) -> Option<Breakpoint> {
+        let machine = self.run.borrow_dependent().machine();
+        let spot = machine.spot().filter(|_| !machine.has_halted())?;
+        let index = self.placed.binary_search_by_key(&spot, |&(spot, _)| spot).ok()?;
+        Some(self.placed[index].1)
     }
 
     /// Goes so many steps forward, or to the end. Returns true if it paused at a breakpoint on the
     /// way, not counting the step that it started from.
     pub fn advance(&mut self, steps: u64) -> bool {
-        self.0.with_dependent_mut(|_, timeline| timeline.advance(steps))
+        self.run.with_dependent_mut(|_, timeline| timeline.advance(steps))
     }
 
     /// The same as [`advance`](Self::advance), backwards, and at most to the start.
     pub fn retreat(&mut self, steps: u64) -> bool {
-        self.0.with_dependent_mut(|_, timeline| timeline.retreat(steps))
+        self.run.with_dependent_mut(|_, timeline| timeline.retreat(steps))
     }
 
     /// Goes to a step, or to the end if that comes first, without pausing. Going back takes time in
     /// proportion to the distance, and not to the length of the run, while its states are small.
     pub fn go_to(&mut self, step: u64) {
-        self.0.with_dependent_mut(|_, timeline| timeline.go_to(step));
+        self.run.with_dependent_mut(|_, timeline| timeline.go_to(step));
     }
 
     /// How many steps lie before the current state.
     pub fn steps(&self) -> u64 {
-        self.0.borrow_dependent().step()
+        self.run.borrow_dependent().step()
     }
 
     /// How the run ends, if it ends here. A fault is known once its step has been tried.
     pub fn ending(&self) -> Option<Ending> {
-        let timeline = self.0.borrow_dependent();
+        let timeline = self.run.borrow_dependent();
         match timeline.interrupt() {
-            Some(interrupt) => Some(Ending::after(interrupt, self.0.borrow_owner())),
+            Some(interrupt) => Some(Ending::after(interrupt, self.run.borrow_owner())),
             None if timeline.machine().has_halted() => Some(Ending::Halted),
             None => timeline.is_at_end().then_some(Ending::Limit(Limit::Steps)),
         }
@@ -128,19 +146,19 @@ impl Debugger {
 
     /// All that the program has printed by this step.
     pub fn output(&self) -> &[u8] {
-        self.0.borrow_dependent().output()
+        self.run.borrow_dependent().output()
     }
 
     /// A copy of the current state.
     pub fn state(&self) -> State {
-        State::of(self.0.borrow_dependent().machine())
+        State::of(self.run.borrow_dependent().machine())
     }
 
     /// Goes through some steps to the last of them, and returns their states as JSON, for the
     /// scripts that draw a [replay page](Program::replay_page). Large states are cut short. The form
     /// may change in any release, along with those scripts.
     pub fn record(&mut self, steps: RangeInclusive<u64>) -> String {
-        self.0.with_dependent_mut(|program, timeline| {
+        self.run.with_dependent_mut(|program, timeline| {
             timeline.excerpt(program.language().definition(), steps)
         })
     }
@@ -149,7 +167,7 @@ impl Debugger {
 impl fmt::Debug for Debugger {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Debugger")
-            .field("program", self.0.borrow_owner())
+            .field("program", self.run.borrow_owner())
             .field("steps", &self.steps())
             .finish_non_exhaustive()
     }

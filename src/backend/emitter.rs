@@ -15,6 +15,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
+use super::Origin;
 use super::debug::LineMarker;
 use super::seam::Dialect;
 use super::symbols::{Data, Function, Import, signature};
@@ -69,7 +70,7 @@ pub(super) struct References {
     pub(super) symbols: Vec<Symbol>,
     pub(super) constants: Vec<u8>,
     /// What each `SourceLoc` of the function stands for.
-    pub(super) positions: Vec<Position>,
+    pub(super) origins: Vec<Origin>,
 }
 
 /// What the places in the source are wanted for.
@@ -138,22 +139,18 @@ impl<'a> Emitter<'a> {
     }
 
     /// Says where in the source the next instructions come from.
-    pub(crate) fn locate(&mut self, position: impl FnOnce() -> Position) {
+    pub(crate) fn locate(&mut self, origin: impl FnOnce() -> Origin) {
         if self.keeps_places() {
-            self.builder.set_srcloc(SourceLoc::new(self.references.positions.len() as u32));
-            self.references.positions.push(position());
+            self.builder.set_srcloc(SourceLoc::new(self.references.origins.len() as u32));
+            self.references.origins.push(origin());
         }
     }
 
-    /// The same for code that stands for all these places. For a debugger, each line among them
-    /// gets an instruction to stop on.
+    /// Gives each line among these places an instruction for a debugger to stop on.
     pub(crate) fn visit_lines(&mut self, positions: impl IntoIterator<Item = Position>) {
-        let most = if self.has_line_table() { usize::MAX } else { 1 };
-        for position in positions.into_iter().take(most) {
-            self.locate(|| position);
-            if self.has_line_table() {
-                self.marker.mark(&mut self.builder, position.line);
-            }
+        for position in positions {
+            self.locate(|| position.into());
+            self.marker.mark(&mut self.builder, position.line);
         }
     }
 

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{DebugTag, ExternalName, Function, InstBuilder, InstructionData};
 
+use super::Origin;
 use super::seam::{Contents, Defined};
-use crate::contract::stop::Position;
 
-/// A tag is the number of a position, or this plus the number of a symbol that is called.
+/// A tag is the number of a origin, or this plus the number of a symbol that is called.
 const CALLEE: u32 = 1 << 31;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,13 +59,13 @@ fn with_names(line: &str, symbols: &[&str]) -> String {
 impl Listing {
     pub(super) fn show(self, contents: &Contents) -> Vec<u8> {
         let mut text = String::new();
-        for Defined { id, code, targets, positions } in &contents.functions {
+        for Defined { id, code, targets, origins } in &contents.functions {
             let name = contents.name_of(&(*id).into());
             let symbols: Vec<_> = targets.iter().map(|target| contents.name_of(target)).collect();
             text += &match self {
-                Self::Clif => format!("; {name}\n{}\n", clif(&code.text, &symbols, positions)),
+                Self::Clif => format!("; {name}\n{}\n", clif(&code.text, &symbols, origins)),
                 Self::Assembly => {
-                    format!("{name}:\n{}\n", assembly(&code.text, &symbols, positions))
+                    format!("{name}:\n{}\n", assembly(&code.text, &symbols, origins))
                 }
             };
         }
@@ -73,16 +73,14 @@ impl Listing {
     }
 }
 
-fn clif(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
+fn clif(raw: &str, symbols: &[&str], origins: &[Origin]) -> String {
     let (mut text, mut callees, mut latest) = (String::new(), Vec::<&str>::new(), None);
     for line in raw.lines() {
         let (place, line) =
             line.strip_prefix('@').and_then(|line| line.split_once(' ')).unwrap_or(("", line));
-        let position = usize::from_str_radix(place, 16).ok().and_then(|index| positions.get(index));
-        if let Some(position) =
-            position.filter(|&position| latest.replace(position) != Some(position))
-        {
-            let _ = writeln!(text, "    ; {position}");
+        let origin = usize::from_str_radix(place, 16).ok().and_then(|index| origins.get(index));
+        if let Some(origin) = origin.filter(|&origin| latest.replace(origin) != Some(origin)) {
+            let _ = writeln!(text, "    ; {origin}");
         }
         // Cranelift indents everything further to make room for the places.
         let line = line.trim_start();
@@ -105,14 +103,14 @@ fn clif(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
     text
 }
 
-fn assembly(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
+fn assembly(raw: &str, symbols: &[&str], origins: &[Origin]) -> String {
     let mut lines: Vec<String> = Vec::new();
     for line in raw.lines().filter(|line| line.trim() != "sequence_point") {
         let tag = split_number(line, "[User(")
             .filter(|_| line.contains("debug @"))
             .map(|(_, tag, _)| tag);
         match (tag.map(|tag| tag.checked_sub(CALLEE as usize).ok_or(tag)), lines.last_mut()) {
-            (Some(Err(position)), _) => lines.push(format!("  ; {}", positions[position])),
+            (Some(Err(origin)), _) => lines.push(format!("  ; {}", origins[origin])),
             // The listing for aarch64 does not say what is called.
             (Some(Ok(callee)), Some(call)) => {
                 *call = call.replace("bl 0", &format!("bl {}", symbols[callee]))
@@ -120,6 +118,6 @@ fn assembly(raw: &str, symbols: &[&str], positions: &[Position]) -> String {
             _ => lines.push(with_names(line, symbols)),
         }
     }
-    lines.dedup_by(|later, earlier| later == earlier && later.starts_with("  ; line"));
+    lines.dedup_by(|later, earlier| later == earlier && later.starts_with("  ; "));
     lines.join("\n") + "\n"
 }

@@ -54,7 +54,8 @@ impl Native {
                 .map_err(internal_error)?;
             if let Some(lines) = &mut lines {
                 let name = declarations.get_function_decl(id).linkage_name(id);
-                lines.add(id, name.into_owned(), code.bytes.len(), code.rows);
+                let rows = code.rows.iter().filter_map(|(at, origin)| Some((*at, origin.main()?)));
+                lines.add(id, name.into_owned(), code.bytes.len(), rows.collect());
             }
         }
         let mut product = module.finish();
@@ -97,7 +98,7 @@ impl Backend for Native {
                 .map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id))
                 .collect(),
             rows: located
-                .map(|range| (range.start, references.positions[range.loc.bits() as usize]))
+                .map(|range| (range.start, references.origins[range.loc.bits() as usize].clone()))
                 .collect(),
             text: compiled.vcode.clone().unwrap_or_default(),
         })

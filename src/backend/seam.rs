@@ -6,8 +6,8 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, ModuleDeclarations, ModuleReloc, ModuleRelocTarget,
 };
 
+use super::Origin;
 use super::emitter::References;
-use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 
 pub(super) trait Backend: Sync {
@@ -42,7 +42,7 @@ pub(super) struct Code {
     /// A back end names the function's own `References`, and the unit then resolves them.
     pub(super) relocations: Vec<ModuleReloc>,
     /// Offsets in the code, and where the code from each on comes from.
-    pub(super) rows: Vec<(u32, Position)>,
+    pub(super) rows: Vec<(u32, Origin)>,
     /// Cranelift's own text, if a listing needs it.
     pub(super) text: String,
 }
@@ -52,7 +52,7 @@ pub(super) struct Defined {
     pub(super) code: Code,
     /// For a listing: what the function's numbers for symbols and for places stand for.
     pub(super) targets: Vec<ModuleRelocTarget>,
-    pub(super) positions: Vec<Position>,
+    pub(super) origins: Vec<Origin>,
 }
 
 /// A whole program, compiled.

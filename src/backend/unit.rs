@@ -146,7 +146,7 @@ impl Unit {
         references: References,
     ) -> Result<(), Diagnostic> {
         self.count(code.bytes.len() + code.text.len())?;
-        let (id, References { symbols, constants, positions }) = (function.id, references);
+        let (id, References { symbols, constants, origins }) = (function.id, references);
         let name = self.contents.name_of(&id.into()).to_owned();
         let targets = symbols.iter().map(|symbol| self.resolve(symbol, &name, &constants));
         let targets = targets.collect::<Result<Vec<_>, _>>()?;
@@ -156,7 +156,7 @@ impl Unit {
             }
         }
         let targets = if self.listing.is_some() { targets } else { Vec::new() };
-        self.contents.functions.push(Defined { id, code, targets, positions });
+        self.contents.functions.push(Defined { id, code, targets, origins });
         Ok(())
     }
 

@@ -115,6 +115,11 @@ pub(crate) trait Program: Send + Sync {
         self.interpreter(options)
     }
 
+    /// The same for a debugger, which must fault wherever a run does.
+    fn debuggee(&self, options: &Options) -> Box<dyn Machine + '_> {
+        self.tracer(options)
+    }
+
     /// The spot of a character of the source, if a step can start there.
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot>;
 

@@ -67,7 +67,7 @@ fn listings_name_their_callees_and_their_places() {
                 ["call", "bl "].iter().any(|call| line.contains(call)) && line.contains(" esolc_")
             };
             assert!(
-                listing.contains("; line 1, column 1\n") && listing.lines().any(names_callee),
+                listing.contains("; line 1, column ") && listing.lines().any(names_callee),
                 "{listing}"
             );
             assert!(
@@ -79,10 +79,25 @@ fn listings_name_their_callees_and_their_places() {
 }
 
 #[test]
+fn a_listing_names_the_commands_that_were_joined_to_a_block() {
+    let first_comment = |language, text| {
+        let listing =
+            esolc(&["build", "-O1", "--emit", "ir", "--lang", language, "-e", text]).text();
+        listing.lines().find_map(|line| Some(line.split_once(", with ")?.1.to_owned())).unwrap()
+    };
+    // The `?` never turns, so the cell under it is not named.
+    assert_eq!(first_comment("cw", ";?;R\n ; ;\nR;;R"), "1:2-1:4 2:4-3:4 3:3-3:1");
+    assert_eq!(first_comment("ul", "(!)(~S)^"), "1:1 1:4-1:5 1:8");
+    assert_eq!(first_comment("bueue", "1284"), "1:3-1:4");
+}
+
+#[test]
 fn at_the_lowest_level_each_cell_has_its_own_place() {
     let listing = esolc(&["build", "-O0", "--emit", "clif", &example("hello.cw")]).text();
-    let places: Vec<_> =
-        listing.lines().filter_map(|line| line.strip_prefix("    ; line ")).collect();
+    let places: Vec<_> = listing
+        .lines()
+        .filter_map(|line| line.strip_prefix("    ; line ")?.split(", with").next())
+        .collect();
     let top = (1..=71).map(|column| format!("1, column {column}"));
     let side = (2..=5).map(|line| format!("{line}, column 72"));
     let mut later = places.iter();

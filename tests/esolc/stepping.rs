@@ -167,6 +167,41 @@ fn a_breakpoint_at_the_start_is_found_from_later() {
 }
 
 #[test]
+fn it_names_the_breakpoint_that_it_is_at() {
+    let mut debugger = parse("ul", "(a):SS").debug(&options()).unwrap();
+    debugger.set_breakpoints([at(1, 6), Breakpoint::Output, at(1, 1), at(1, 7)]);
+    let found = [0, 1, 2, 3, 4].map(|step| {
+        debugger.go_to(step);
+        debugger.breakpoint()
+    });
+    assert_eq!(found, [Some(at(1, 1)), None, None, Some(at(1, 6)), None]);
+}
+
+#[test]
+fn a_clementine_command_that_lacks_quotes_is_the_fault_of_a_run() {
+    for (text, pushes) in
+        [("[k][e]e[]k[]k[]kk[e][k]e", 0), ("e", 0), ("[]k[]ek", 1), ("[e][]ekkk", 0)]
+    {
+        let options = (0..pushes).fold(options(), |options, _| options.push("[]"));
+        let program = parse("clm", text);
+        let (run, mut debugger) =
+            (program.run(&options).unwrap(), program.debug(&options).unwrap());
+        debugger.go_to(u64::MAX);
+        assert_eq!(debugger.ending().as_ref(), Some(run.ending()), "{text}");
+        assert!(pushes > 0 || matches!(run.ending(), Ending::Fault(_)), "{text}");
+    }
+}
+
+#[test]
+fn a_quote_is_never_cut_through_a_character() {
+    let mut debugger =
+        parse("ul", &format!("(x{})", "é".repeat(40_000))).debug(&options()).unwrap();
+    debugger.go_to(1);
+    let shown = format!("{:?}", debugger.state());
+    assert!(shown.contains("é...") && !shown.contains('\u{fffd}'));
+}
+
+#[test]
 fn a_record_of_vast_states_is_small() {
     let deep = format!("(x){}(~(y)*~:^):^", ":*".repeat(60));
     for program in [

@@ -9,7 +9,8 @@
 //! | Block parameters | Mutable locals | `locals` |
 //!
 //! With those three answers, `control` writes the branches and `instructions` all the rest, and
-//! `countdown` adds what stands in for a timer. `object` packs the functions as LLVM would, `text` lists them, and `link::wasm` makes the module.
+//! `countdown` adds what stands in for a timer. `object` packs the functions as LLVM would,
+//! `text` lists them, and `link::wasm` makes the module.
 //!
 //! The IR has 64-bit addresses, and memory has 32-bit ones, so each access drops the high half, and
 //! `offsets` first makes its offset positive. The address of a function is its index in a table.

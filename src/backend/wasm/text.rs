@@ -49,8 +49,8 @@ pub(super) fn show(mut contents: Contents) -> Result<Vec<u8>, Diagnostic> {
         };
         let indent = &line[..line.len() - line.trim_start().len()];
         let rows = &code.rows[..code.rows.partition_point(|row| row.0 <= offset)];
-        if let Some((_, position)) = rows.last().filter(|row| row.0 == offset && line != ")") {
-            text += &format!("{indent};; {position}\n");
+        if let Some((_, origin)) = rows.last().filter(|row| row.0 == offset && line != ")") {
+            text += &format!("{indent};; {origin}\n");
         }
         // An address is not known before linking, so its symbol is shown.
         let relocation = code.relocations.binary_search_by_key(&(offset + 1), |own| own.offset);

@@ -80,10 +80,10 @@ impl<'a> Writer<'a> {
     /// Notes where in the source the next bytes come from, for a listing.
     pub(super) fn locate(&mut self, inst: Inst) {
         let place = self.function.srcloc(inst).bits() as usize;
-        if let Some(&position) = self.references.positions.get(place)
-            && self.code.rows.last().is_none_or(|row| row.1 != position)
+        if let Some(origin) = self.references.origins.get(place)
+            && self.code.rows.last().is_none_or(|row| row.1 != *origin)
         {
-            self.code.rows.push((self.code.bytes.len() as u32, position));
+            self.code.rows.push((self.code.bytes.len() as u32, origin.clone()));
         }
     }
 

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::interpret::State;
 use crate::backend::Bit;
+use crate::backend::Origin;
 use crate::contract::stop::Position;
 
 /// An index into `Blocks::blocks`.
@@ -130,6 +131,18 @@ pub(super) struct Blocks {
     pub(super) blocks: Vec<Block>,
 }
 
+impl Blocks {
+    /// The places of a block's digits, if they are of the first term.
+    pub(super) fn positions_of(&self, block: &Block) -> impl Iterator<Item = Position> {
+        let digits = block.end.digit - block.digits.len()
+            ..block.end.digit + usize::from(block.jump.is_some());
+        let digits = digits.filter(|_| block.end.term == 0);
+        digits
+            .filter_map(|digit| self.positions.get(digit.checked_sub(self.first_located)?))
+            .copied()
+    }
+}
+
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -174,7 +187,11 @@ impl fmt::Display for Blocks {
         {
             let jump = block.jump.map_or("", |jump| if jump.tests_back { "4" } else { "3" });
             let term = self.start.term_index + block.end.term + 1;
-            writeln!(f, "block{id}:  ; `{}{jump}` in term {term}", block.digits.escape_ascii())?;
+            write!(f, "block{id}:  ; `{}{jump}` in term {term}", block.digits.escape_ascii())?;
+            match self.positions_of(block).collect::<Origin>() {
+                origin if origin.main().is_some() => writeln!(f, ", from {origin}"),
+                _ => writeln!(f),
+            }?;
             if let Some(table_loop) = &block.table_loop {
                 writeln!(
                     f,

@@ -89,16 +89,14 @@ impl Code for Blocks {
 }
 
 impl Blocks {
-    /// A later term is not in the source, and counts as the first digit that is.
+    /// A later term is not in the source. For a debugger it counts as the first digit that is.
     fn locate(&self, e: &mut Emitter, block: &Block) {
-        let digits = block.end.digit - block.digits.len()
-            ..block.end.digit + usize::from(block.jump.is_some());
-        let positions = digits
-            .filter_map(|digit| self.positions.get(digit.checked_sub(self.first_located)?))
-            .filter(|_| block.end.term == 0);
-        e.visit_lines(
-            positions.chain(self.positions.first().filter(|_| block.end.term > 0)).copied(),
-        );
+        if e.has_line_table() {
+            let first = self.positions.first().filter(|_| block.end.term > 0);
+            e.visit_lines(self.positions_of(block).chain(first.copied()));
+        } else {
+            e.locate(|| self.positions_of(block).collect());
+        }
     }
 }
 

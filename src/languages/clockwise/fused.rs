@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::cfg::{Graph, Op, Update};
+use super::cfg::{Op, Update};
 use crate::backend::Bit;
 use crate::contract::accumulator::LowBit;
 use crate::contract::layout::BITS_PER_ACCESS;
@@ -117,16 +117,5 @@ impl fmt::Display for Fused {
             (self.constant() != 0 || terms.is_empty()).then(|| self.constant().to_string()),
         );
         writeln!(f, "    acc = {}", terms.join(" + "))
-    }
-}
-
-impl fmt::Display for Graph {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for (id, block) in self.blocks.iter().enumerate() {
-            writeln!(f, "block{id}:  ; from {}", block.origin.position())?;
-            fuse(&block.ops, self.is_fused).try_for_each(|fused| write!(f, "{fused}"))?;
-            writeln!(f, "    {}", block.exit)?;
-        }
-        Ok(())
     }
 }

@@ -260,7 +260,8 @@ fn a_count_is_solved_past_a_test_that_never_finds_zero() {
 #[test]
 fn counting_loops_are_solved() {
     let counting = |down: usize, up: usize| {
-        optimised(&ring(&format!("{}!{}", "-".repeat(down), "+".repeat(up))))
+        let code = optimised(&ring(&format!("{}!{}", "-".repeat(down), "+".repeat(up))));
+        code.lines().map(|line| line.split(", with").next().unwrap()).collect::<Vec<_>>().join("\n")
     };
     insta::assert_snapshot!(counting(3000, 3003), @r"
     block0:  ; from line 1, column 1

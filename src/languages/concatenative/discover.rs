@@ -194,7 +194,7 @@ impl Discovery<'_> {
                     Op::Print(rope) => {
                         constant(*rope).into_iter().for_each(|id| _ = self.number(id))
                     }
-                    Op::From(_) | Op::Require(_) => {}
+                    Op::From(..) | Op::Require(_) => {}
                 }
             }
             match &path.end {

@@ -60,8 +60,9 @@ impl Source {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Op {
-    /// What follows comes from this command.
-    From(At),
+    /// What follows comes from this command, and from the stretches that have run since the last such
+    /// note. Each of those is its first and its last command, in one quote.
+    From(At, Vec<[At; 2]>),
     /// Faults unless the stack holds so many quotes.
     Require(u32),
     /// Stores the words of a node, so many words past the top of the heap.
@@ -142,7 +143,7 @@ impl Segment {
         let mut size = self.values.iter().filter(is_computed).count() / 2;
         self.path.visit(&mut |path| {
             let of_op = |op: &Op| match op {
-                Op::From(_) => 0,
+                Op::From(..) => 0,
                 Op::Build { words, .. } => words.len(),
                 Op::Require(_) | Op::Print(_) => 3,
             };

@@ -65,9 +65,12 @@ impl Listing<'_> {
     }
 
     fn path(&mut self, f: &mut fmt::Formatter, path: &Path) -> fmt::Result {
-        for op in &path.ops {
+        for (index, op) in path.ops.iter().enumerate() {
             let line = match op {
-                Op::From(_) => continue,
+                Op::From(_, stretches) if stretches.is_empty() && index > 0 => continue,
+                Op::From(at, stretches) => {
+                    format!("; {}", self.program.shapes.tokens.origin(*at, stretches))
+                }
                 Op::Require(depth) => format!("require {depth}"),
                 Op::Build { offset, words } => {
                     let shape = self.value(f, words[0])?;

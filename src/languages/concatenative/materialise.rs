@@ -45,13 +45,25 @@ pub(super) struct Code {
     built_words: u32,
     /// How many quotes of the real stack are known to exist.
     pub(super) quotes_checked: u32,
-    pub(super) latest_command: Option<At>,
+    latest_command: Option<At>,
+    /// The commands that have run since the last mark, as for `Op::From`.
+    unmarked: Vec<[At; 2]>,
 }
 
 impl Code {
+    /// Notes a command as it runs. It `follows` if the one before it in its quote has just run.
+    pub(super) fn note_command(&mut self, at: At, follows: bool) {
+        self.latest_command = Some(at);
+        match self.unmarked.last_mut() {
+            Some([_, last]) if follows => *last = at,
+            _ => self.unmarked.push([at; 2]),
+        }
+    }
+
     /// Notes the latest command as the origin of the next operations.
     fn mark(&mut self) {
-        self.ops.extend(self.latest_command.map(Op::From));
+        let stretches = std::mem::take(&mut self.unmarked);
+        self.ops.extend(self.latest_command.map(|at| Op::From(at, stretches)));
     }
 
     /// The operations since the last branch, for a path that ends otherwise than by an exit.

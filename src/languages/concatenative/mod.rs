@@ -74,6 +74,18 @@ pub(crate) static UNDERLOAD: Language = Language {
     source_options: SourceOptions::ALL,
 };
 
+impl Tokens<'_> {
+    fn stepper(&self, options: &Options, is_strict: bool) -> Box<dyn Machine + '_> {
+        pushed::start(self, options.pushed, |tokens| {
+            let interpreter = Interpreter::new(tokens, options.max_memory);
+            match self.dialect {
+                Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter, is_strict)),
+                Dialect::Underload => Box::new(interpreter),
+            }
+        })
+    }
+}
+
 impl Program for Tokens<'_> {
     fn slips(&self) -> Vec<Diagnostic> {
         self.stray_character().into_iter().collect()
@@ -90,13 +102,11 @@ impl Program for Tokens<'_> {
     }
 
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
-        pushed::start(self, options.pushed, |tokens| {
-            let interpreter = Interpreter::new(tokens, options.max_memory);
-            match self.dialect {
-                Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter)),
-                Dialect::Underload => Box::new(interpreter),
-            }
-        })
+        self.stepper(options, false)
+    }
+
+    fn debuggee(&self, options: &Options) -> Box<dyn Machine + '_> {
+        self.stepper(options, true)
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

@@ -148,8 +148,14 @@ impl Excerpt {
         print: impl FnOnce(&mut dyn Io) -> Result<(), Interrupt>,
     ) -> String {
         let mut excerpt = Self { bytes: Vec::new(), room };
-        let ending = if print(&mut excerpt).is_ok() { "" } else { "..." };
-        String::from_utf8_lossy(&excerpt.bytes).into_owned() + ending
+        if print(&mut excerpt).is_ok() {
+            return String::from_utf8_lossy(&excerpt.bytes).into_owned();
+        }
+        // A character that is cut in two is left out.
+        let last = excerpt.bytes.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
+        let is_cut = str::from_utf8(last).is_err_and(|error| error.error_len().is_none());
+        let end = excerpt.bytes.len() - if is_cut { last.len() } else { 0 };
+        String::from_utf8_lossy(&excerpt.bytes[..end]).into_owned() + "..."
     }
 }
 

@@ -1,7 +1,7 @@
-//! Clementine as term rewriting, for `esolc trace`.
+//! Clementine as term rewriting, for `esolc trace` and the debugger.
 //!
-//! The leftmost rewrite is always the interpreter's next `e` or `k`. The one difference is that a
-//! command that lacks quotes is no fault: it stays, and so does all that is to its left.
+//! The leftmost rewrite is always the interpreter's next `e` or `k`. The one difference is that in a
+//! trace a command that lacks quotes is no fault: it stays, and so does all that is to its left.
 
 use std::rc::Rc;
 
@@ -20,11 +20,13 @@ pub(super) struct Rewriter<'a> {
     machine: Interpreter<'a>,
     /// The start of the term, which no rewrite can reach any more.
     inert: String,
+    /// Whether a command that lacks quotes is a fault after all.
+    is_strict: bool,
 }
 
 impl<'a> Rewriter<'a> {
-    pub(super) fn new(machine: Interpreter<'a>) -> Self {
-        let mut rewriter = Self { machine, inert: String::new() };
+    pub(super) fn new(machine: Interpreter<'a>, is_strict: bool) -> Self {
+        let mut rewriter = Self { machine, inert: String::new(), is_strict };
         // Only the source's own quotes are passed, and if those pass the limit the next step says
         // so.
         let _ = rewriter.find_rewrite();
@@ -36,7 +38,7 @@ impl<'a> Rewriter<'a> {
         while !machine.frames.is_empty() {
             match machine.next_token().filter(|&at| machine.tokens[at].command != Command::Quote) {
                 None => machine.step(&mut Silence)?,
-                Some(_) if machine.stack.len() >= 2 => break,
+                Some(_) if self.is_strict || machine.stack.len() >= 2 => break,
                 Some(at) => {
                     self.inert += &Excerpt::of(MOST_BYTES, |io| machine.print_stack(io));
                     self.inert.push(machine.tokens.symbol(at));

@@ -337,7 +337,7 @@ impl<'t> Run<'_, 't> {
                 self.state.stacks.frames.push(self.terms.text(at));
                 break;
             }
-            self.state.code.latest_command = Some(at);
+            self.state.code.note_command(at, at != start);
             if self.tokens[at].command == Command::Unknown {
                 return Command::Unknown;
             }

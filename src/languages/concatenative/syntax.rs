@@ -2,8 +2,10 @@
 //! overflow anything that walks it.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
+use crate::backend::Origin;
 use crate::contract::options::Push;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted};
@@ -232,6 +234,14 @@ impl<'a> Tokens<'a> {
         std::iter::successors(Some(at), |&at| {
             (self[at].command != Command::End).then(|| self[at].next)
         })
+    }
+
+    /// A command and some stretches of commands, for a listing.
+    pub(super) fn origin(&self, main: At, stretches: &[[At; 2]]) -> Origin {
+        let within =
+            |&[first, last]: &[At; 2]| self.run_from(first).take_while(move |&at| at <= last);
+        let others: BTreeSet<At> = stretches.iter().flat_map(within).collect();
+        [main].into_iter().chain(others).map(|at| self.position(at)).collect()
     }
 
     pub(super) fn text_offset(&self, at: At) -> usize {

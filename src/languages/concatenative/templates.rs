@@ -121,7 +121,7 @@ impl<F: FnMut(Source) -> Source> Rewriter<'_, F> {
 
     fn path(&mut self, path: &Path) -> Path {
         let ops = path.ops.iter().filter_map(|op| match *op {
-            Op::From(_) => None,
+            Op::From(..) => None,
             Op::Require(depth) => Some(Op::Require(depth)),
             Op::Build { offset, ref words } => {
                 Some(Op::Build { offset, words: self.values(words) })

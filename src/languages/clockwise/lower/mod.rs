@@ -72,7 +72,12 @@ impl<'a> Compiled<'a> {
 
 impl fmt::Display for Compiled<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.graph.fmt(f)?;
+        let paths = places::Paths::new(self.grid, &self.graph);
+        for (id, block) in self.graph.blocks.iter().enumerate() {
+            writeln!(f, "block{id}:  ; from {}", paths.origin_of(block))?;
+            fuse(&block.ops, self.graph.is_fused).try_for_each(|fused| write!(f, "{fused}"))?;
+            writeln!(f, "    {}", block.exit)?;
+        }
         self.islands
             .iter()
             .try_for_each(|(at, id)| writeln!(f, "island at {}: block{id}", at.position()))
@@ -107,12 +112,16 @@ impl Code for Compiled<'_> {
             (is_value_needed_after(graph), find_observable(graph));
         let mut is_loop_head = vec![false; graph.blocks.len()];
         graph.loop_heads().for_each(|id| is_loop_head[id] = true);
-        let walker = OnceLock::new();
+        let (walker, paths) = (OnceLock::new(), OnceLock::new());
         parts.define(unit, |e, id, [accumulator, input, output, recent], labels| {
             let (block, registers) =
                 (&graph.blocks[id], Registers { accumulator, input, output, recent });
-            e.locate(|| block.origin.position());
-            let cells = (e.keeps_places()).then(|| {
+            let is_listed_whole = graph.is_fused && !e.has_line_table();
+            e.locate(|| match is_listed_whole {
+                true => paths.get_or_init(|| places::Paths::new(grid, graph)).origin_of(block),
+                false => block.origin.position().into(),
+            });
+            let cells = (e.keeps_places() && !is_listed_whole).then(|| {
                 places::cells_by_operation(
                     grid,
                     walker.get_or_init(|| Walker::new(grid)),
@@ -123,10 +132,14 @@ impl Code for Compiled<'_> {
             let mut cells = cells.into_iter().flatten();
             let mut visit_next_cells = |e: &mut Emitter| {
                 let cells = cells.next().unwrap_or_default();
-                e.visit_lines(cells.iter().copied());
+                if e.has_line_table() {
+                    e.visit_lines(cells.iter().copied());
+                }
                 // Fused code stands for the path from its start, and other code for one cell.
                 let own = if graph.is_fused { cells.first() } else { cells.last() };
-                own.into_iter().for_each(|&position| e.locate(|| position));
+                if let Some(own) = own {
+                    e.locate(|| [own].into_iter().chain(&cells).copied().collect());
+                }
             };
             if is_loop_head[id] && is_value_needed[id] && !block.sets_accumulator() {
                 check_overflow(e, accumulator);

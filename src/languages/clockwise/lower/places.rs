@@ -3,13 +3,64 @@
 //! Operations do not carry their places, which would make every build slower. The block's path is
 //! walked again instead.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::backend::Origin;
 use crate::contract::stop::Position;
-use crate::languages::clockwise::cfg::{Exit, Graph, Id};
-use crate::languages::clockwise::grid::Grid;
-use crate::languages::clockwise::paths::Walker;
+use crate::driver::budget::Budget;
+use crate::languages::clockwise::MOST_LOOPS;
+use crate::languages::clockwise::cfg::{Block, Exit, Graph, Id};
+use crate::languages::clockwise::discover::{MOST_PATHS, possible_paths};
+use crate::languages::clockwise::grid::{BLANK, Grid, Pointer};
+use crate::languages::clockwise::paths::{End, Walker};
 
 /// The most cells of a fused path that a debugger is told of.
 const MOST_VISITED: usize = 1 << 12;
+/// The most paths that a listing names for one block.
+const MOST_JOINED: usize = 64;
+
+/// For the start of each block, the commands on its path, and on those that passes have joined to it.
+pub(super) struct Paths(FxHashMap<Pointer, Origin>);
+
+impl Paths {
+    pub(super) fn new(grid: &Grid, graph: &Graph) -> Self {
+        let starts: FxHashSet<_> = graph.blocks.iter().map(|block| block.origin).collect();
+        // A path that can be taken, and yet has no block, has become a part of the one before it.
+        let possible =
+            possible_paths(grid, graph.start, MOST_PATHS, MOST_LOOPS, &Budget::default());
+        let joined: FxHashSet<_> = (possible.iter().flat_map(|graph| &graph.blocks))
+            .filter(|block| block.exit != Exit::Wait && !starts.contains(&block.origin))
+            .map(|block| block.origin)
+            .collect();
+        let walker = Walker::new(grid);
+        let origin_from = |start: Pointer| {
+            let (mut cells, mut paths, mut walked) = (vec![start.position()], vec![start], 0);
+            while let Some(&path) = paths.get(walked).filter(|_| walked < MOST_JOINED) {
+                let follows_test = walked > 0 || path != graph.start.pointer;
+                let end = walker.walk(follows_test.into(), path, |at, cell| {
+                    cells.extend((cell != BLANK).then(|| at.position()));
+                });
+                if let End::Test(test) = end {
+                    for next in [test, test.turned()] {
+                        paths.extend(
+                            (joined.contains(&next) && !paths.contains(&next)).then_some(next),
+                        );
+                    }
+                }
+                walked += 1;
+            }
+            cells.into_iter().collect()
+        };
+        Self(starts.iter().map(|&start| (start, origin_from(start))).collect())
+    }
+
+    pub(super) fn origin_of(&self, block: &Block) -> Origin {
+        match block.exit {
+            Exit::Interpret { .. } if block.ops.is_empty() => block.origin.position().into(),
+            _ => self.0[&block.origin].clone(),
+        }
+    }
+}
 
 /// For each of the block's fused operations and then for its exit, the cells that lead up to it. Fused
 /// operations cannot be told apart, so then the whole path comes first.

@@ -63,7 +63,9 @@ fn commit_bits(e: &mut Emitter, registers: Registers, (recent, output): (Value, 
 /// The operations run as if their input were there, and change no register until that is confirmed.
 /// If it is not, the runtime gets more, and they run again.
 pub(super) fn lower_fused(e: &mut Emitter, fused: &Fused, registers: Registers, context: Context) {
-    fused.reads.first().inspect(|&&(at, _)| e.locate(|| at));
+    if let Some(&(at, _)) = fused.reads.first().filter(|_| e.has_line_table()) {
+        e.locate(|| at.into());
+    }
     let retry = (!fused.reads.is_empty()).then(|| e.label());
     let (accumulator, input) = (e.use_var(registers.accumulator), e.use_var(registers.input));
     let word = if retry.is_some() { peek(e, input) } else { e.int(0) };

@@ -131,7 +131,7 @@ impl Code for Routines<'_> {
                 index => {
                     let routine = &self.routines[(index - FIRST_ROUTINE) as usize];
                     let first = self.first_command(routine.members[0].0);
-                    first.inspect(|&at| e.locate(|| tokens.position(at)));
+                    first.inspect(|&at| e.locate(|| tokens.position(at).into()));
                     segment::lower(e, &symbols, routine, registers);
                 }
             }

@@ -157,21 +157,27 @@ impl<'a> Lowering<'a, '_> {
     fn path(&mut self, path: &Path) {
         // Short literals that are printed one after another go out together.
         let mut text = Vec::new();
+        // The commands that the next instructions stand for, in a listing.
+        let (tokens, mut unlisted) = (self.symbols.program.shapes.tokens, Vec::new());
         for op in &path.ops {
             match *op {
                 Op::Print(value) if let Some(literal) = self.short_literal(value) => {
                     text.extend_from_slice(literal)
                 }
-                Op::From(_) if !self.e.has_line_table() => {}
+                Op::From(at, _) if self.e.has_line_table() => {
+                    self.e.print_inline(&std::mem::take(&mut text));
+                    self.e.visit_lines([tokens.position(at)]);
+                }
+                Op::From(at, ref stretches) if self.e.keeps_places() => {
+                    unlisted.extend(stretches);
+                    self.e.locate(|| tokens.origin(at, &unlisted));
+                }
+                Op::From(..) => {}
                 _ => {
                     self.e.print_inline(&std::mem::take(&mut text));
                     self.op(op);
+                    unlisted.clear();
                 }
-            }
-            if let Op::From(at) = *op
-                && self.e.keeps_places()
-            {
-                self.e.visit_lines([self.symbols.program.shapes.tokens.position(at)]);
             }
         }
         self.e.print_inline(&text);
@@ -201,7 +207,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn op(&mut self, op: &Op) {
         match op {
-            Op::From(_) => {}
+            Op::From(..) => {}
             // Under the stack lie missing quotes, so the deepest shows whether all are there.
             Op::Require(depth) => {
                 let deepest = self.under_top(self.registers.quotes, depth - 1);
