@@ -9,6 +9,9 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build, context } from "esbuild";
 
+/** As in the manual. For these, esbuild adds prefixes to the styles, and flattens their nesting. */
+const OLDEST_BROWSERS = ["chrome112", "firefox121", "safari16.4"];
+
 const [modulePath, serve] = process.argv.slice(2);
 const web = fileURLToPath(new URL(".", import.meta.url));
 const dist = join(web, "dist");
@@ -31,7 +34,7 @@ async function bundle(entry, constants = {}) {
     bundle: true,
     minify: true,
     write: false,
-    target: "es2022",
+    target: OLDEST_BROWSERS,
     define: Object.fromEntries(define),
     loader: Object.fromEntries(examples),
   });

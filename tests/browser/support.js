@@ -34,16 +34,20 @@ export function esolc(args, code = 0, options = {}) {
   return ran.stdout;
 }
 
-// Opens a file or an address, and fails if it logs or throws anything. Returns whatever else it
-// asked for.
+// Opens a file or an address, and fails if it, or any later tab, logs or throws anything. Returns
+// whatever else they asked for.
 export async function visit(name, use, { prepare, ...options } = {}) {
-  const page = await browser.newPage(options);
+  const context = await browser.newContext(options);
+  const page = await context.newPage();
   const url = name.startsWith("http:") ? name : pathToFileURL(join(folder, name)).href;
   const [problems, requests] = [[], []];
-  page.on("console", (message) => problems.push(message.text()));
-  page.on("pageerror", (error) => problems.push(error.stack));
-  page.on("dialog", (dialog) => problems.push(dialog.message()) && dialog.dismiss());
-  page.on("request", (request) => request.url() === url || requests.push(request.url()));
+  context.on("console", (message) => problems.push(message.text()));
+  context.on("weberror", (report) => problems.push(report.error().stack));
+  context.on("dialog", (dialog) => {
+    const isExpected = dialog.page().listenerCount("dialog") > 0;
+    if (!isExpected) problems.push(`${dialog.type()} ${dialog.message()}`) && dialog.dismiss();
+  });
+  context.on("request", (request) => request.url() === url || requests.push(request.url()));
   try {
     await prepare?.(page);
     await page.goto(url);
@@ -51,9 +55,18 @@ export async function visit(name, use, { prepare, ...options } = {}) {
     await use(page);
     assert.deepEqual(problems, []);
   } finally {
-    await page.close();
+    await context.close();
   }
   return requests;
+}
+
+// A generator of whole numbers below a bound, which a seed decides.
+export function seeded(seed) {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
 }
 
 export async function assertFits(page) {
@@ -61,4 +74,4 @@ export async function assertFits(page) {
   assert.ok(spare >= 0, "the page scrolls sideways");
 }
 
-export const PHONE = { viewport: { width: 360, height: 720 }, colorScheme: "dark" };
+export const PHONE = { viewport: { width: 360, height: 720 }, colorScheme: "dark", hasTouch: true };

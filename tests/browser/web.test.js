@@ -138,3 +138,39 @@ test("each demo of a gallery runs in its card, on the visitor's input", () => {
   };
   return visit("esolc-demos/index.html", use, PHONE);
 });
+
+test("after a slow layout the output box rests, and the end of the run is still shown", () => {
+  // Each layout seems to take an hour.
+  const slowLayout = () => {
+    const [now, { get }] = [
+      performance.now.bind(performance),
+      Object.getOwnPropertyDescriptor(Element.prototype, "scrollHeight"),
+    ];
+    let layouts = 0;
+    performance.now = () => now() + layouts * 3.6e6;
+    Object.defineProperty(Element.prototype, "scrollHeight", {
+      get() {
+        layouts++;
+        return get.call(this);
+      },
+    });
+  };
+  const trickle = save("slow.ul", `((x)S(:)(:!)${":*".repeat(18)}^!:^):^`);
+  esolc(["build", "-O0", trickle, "--target=web", "-o", "slow.html"]);
+  const use = async (page) => {
+    await page.evaluate(() => {
+      const box = document.getElementById("output");
+      globalThis.shown = [];
+      new MutationObserver(() => shown.push(box.textContent)).observe(box, { childList: true });
+    });
+    await page.click("#run");
+    await page.locator("#output").getByText("x").waitFor();
+    await page.waitForTimeout(500);
+    await page.click("#stop");
+    await page.getByText(/^Stopped/).waitFor();
+    assert.equal((await page.evaluate(() => shown)).filter(Boolean).length, 2);
+  };
+  return open("slow.html", use, {
+    prepare: (page) => page.addInitScript(slowLayout),
+  });
+});

@@ -3,9 +3,11 @@
 //! A request is JSON and perhaps some bytes, and so is its answer. A long job also sends progress on
 //! the way. `page/protocol.ts` has the same messages, as the page sees them.
 
+mod allocator;
 mod bridge;
 mod debugging;
 mod pace;
+mod reach;
 mod report;
 mod running;
 mod work;
@@ -30,6 +32,7 @@ enum Request {
     DrawCycles { work: Work, most: u64 },
     Compile { work: Work, product: Product, level: u8, target: String },
     Replay { work: Work, steps: u64 },
+    Reach { work: Work, places: Vec<reach::Place> },
     Debug { work: Work },
     Move(debugging::Move),
     Record { first: u64, last: u64 },
@@ -61,6 +64,7 @@ fn answer(request: Request, bytes: &[u8]) -> Result<Message, Diagnostic> {
         Request::Replay { work, steps } => {
             Ok(Message::of_bytes(work.program()?.replay_page(steps, &work.run_options()?)?))
         }
+        Request::Reach { work, places } => reach::reach(&work, &places),
         Request::Debug { work } => debugging::start(&work),
         Request::Move(wanted) => Ok(debugging::make_move(&wanted)),
         Request::Record { first, last } => Ok(debugging::record(first..=last)),

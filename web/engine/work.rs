@@ -44,7 +44,7 @@ impl Work {
     }
 
     pub fn cycle(&self) -> Result<Count, Diagnostic> {
-        self.cycle.trim().parse()
+        self.cycle.parse()
     }
 
     /// Everything but the limit on steps, which is only for a plain run.
@@ -56,7 +56,7 @@ impl Work {
             .max_memory(self.limits.memory);
         self.pushes.iter().try_fold(options, |options, push| match push {
             Push::Quote(text) => Ok(options.push(text.as_str())),
-            Push::Numeral(value) => Ok(options.push_numeral(value.trim().parse::<Count>()?)),
+            Push::Numeral(value) => Ok(options.push_numeral(value.parse::<Count>()?)),
         })
     }
 }

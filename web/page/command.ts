@@ -1,34 +1,28 @@
-// The line that starts a downloaded executable. Its text may come from a stranger's link, and will
-// be pasted into a shell. So only text that every shell takes as it is goes in, between quotes.
+// The line that starts a downloaded executable, and the names of the files that it needs.
+//
+// A browser saves a second `hello` as `hello (1)`, and does not tell the page. So each name has the
+// fingerprint of its contents: whichever file has the name that the line uses, it is the right one.
 
-import { IS_ON_WINDOWS, type Work } from "./work.ts";
+import { fingerprint } from "./fingerprint.ts";
+import { powerShellWord, survivesPowerShell, unixWord, windowsCommandLine } from "./shell.ts";
+import { DEFAULT_NAME, IS_ON_WINDOWS, type Work, withPlainCounts } from "./work.ts";
 
-export const INPUT_FILE = "input.txt";
+/** A longer input goes in a file. */
+const MOST_PIPED_CHARACTERS = 200;
+/** What Windows takes for a whole command, and Linux for one word of it, less a little. */
+const MOST_BYTES = { powerShell: 32_000, unix: 131_000 };
 
-export interface StartCommand {
-  line: string;
-  /** Whether it reads the input from `INPUT_FILE`. */
-  needsFile: boolean;
+export type StartCommand = { line: string; needsInputFile: boolean } | { obstacle: string };
+
+/** The name is one word in any shell. */
+export function executableName({ name, target }: Work, bytes: Uint8Array): string {
+  const stem = name.replace(/[^\p{L}\p{M}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || DEFAULT_NAME;
+  const extension = target === "windows" ? ".exe" : target === "wasm" ? ".wasm" : "";
+  return `${stem}-${fingerprint(bytes)}${extension}`;
 }
 
-/** Shells differ on quotes and backslashes, and a terminal acts on controls. */
-function isQuotable(text: string): boolean {
-  return /^[ -~]{1,200}$/.test(text) && !/['"\\]/.test(text);
-}
-
-/** What cannot be quoted is left for the user to fill in. */
-function word(text: string, placeholder: string): string {
-  if (/^\d{1,200}$/.test(text)) return text;
-  return isQuotable(text) ? `'${text}'` : placeholder;
-}
-
-export function executableName({ name, target }: Work): string {
-  const extensions: Partial<Record<Work["target"], string>> = {
-    windows: ".exe",
-    wasm: ".wasm",
-    web: ".html",
-  };
-  return name + (extensions[target] ?? "");
+export function inputName({ input }: Work): string {
+  return `input-${fingerprint(new TextEncoder().encode(input))}.txt`;
 }
 
 /** A module runs on any system, so its line is for the one that the page is on. */
@@ -36,28 +30,50 @@ export function isForPowerShell({ target }: Work): boolean {
   return target === "windows" || (target === "wasm" && IS_ON_WINDOWS);
 }
 
+/** Each value is joined to its option, since Windows PowerShell drops an empty word. */
 function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
-  if (language === "clue") {
-    return ["--cycles", word(cycle.trim(), "CYCLE"), ...(listsCycles ? [] : ["--summary"])];
-  }
-  return pushes.flatMap(({ kind, text }) =>
-    kind === "quote" ? ["--push", word(text, "QUOTE")] : ["--push-numeral", word(text.trim(), "N")],
+  if (language === "clue") return [`--cycles=${cycle}`, ...(listsCycles ? [] : ["--summary"])];
+  return pushes.map(
+    ({ kind, text }) => `${kind === "quote" ? "--push" : "--push-numeral"}=${text}`,
   );
 }
 
-/** It is for PowerShell on Windows, and otherwise for any Unix shell. */
-export function startCommand(work: Work): StartCommand {
-  const name = executableName(work);
-  const input = work.language === "clockwise" ? work.input : "";
-  const host = work.target === "wasm" ? "wasmtime " : "";
-  if (isForPowerShell(work)) {
-    const start = [`${host}.\\${name}`, ...optionsOf(work)].join(" ");
-    // PowerShell has no `<`, and its pipes change the text.
-    return { line: input ? `cmd /c "${start} < ${INPUT_FILE}"` : start, needsFile: input !== "" };
+function powerShellLine(start: string[], options: string[], inputFile: string | undefined): string {
+  // PowerShell has no `<`, and its pipes change the text.
+  if (inputFile) return `cmd /c "${start.join(" ")} < ${inputFile}"`;
+  if (options.every(survivesPowerShell))
+    return [...start, ...options.map(powerShellWord)].join(" ");
+  const rest = [...start.slice(1), windowsCommandLine(options)].join(" ");
+  return `Start-Process -NoNewWindow -Wait ${start[0]} ${powerShellWord(rest)}`;
+}
+
+export function startCommand(work: Work, file: string): StartCommand {
+  const options = optionsOf(withPlainCounts(work));
+  const isPowerShell = isForPowerShell(work);
+  const lengths = (isPowerShell ? [windowsCommandLine(options)] : options).map(
+    (own) => new Blob([own]).size,
+  );
+  if (Math.max(0, ...lengths) > MOST_BYTES[isPowerShell ? "powerShell" : "unix"]) {
+    return { obstacle: "What you have pushed is too long for a command line." };
   }
-  const needsFile = input !== "" && !isQuotable(input);
-  const pipe = isQuotable(input) ? `printf %s '${input}' | ` : "";
-  const start = [`${host}./${name}`, ...optionsOf(work), ...(needsFile ? ["<", INPUT_FILE] : [])];
-  const permission = host ? "" : `chmod +x ${name} && `;
-  return { line: `${permission}${pipe}${start.join(" ")}`, needsFile };
+  if (options.some((option) => option.includes("\0"))) {
+    return { obstacle: "A command line cannot hold the null character that you have pushed." };
+  }
+  const input = work.language === "clockwise" ? work.input : "";
+  const host = work.target === "wasm" ? ["wasmtime"] : [];
+  const isPiped = !isPowerShell && input.length <= MOST_PIPED_CHARACTERS && /^[ -~]+$/.test(input);
+  const inputFile = input === "" || isPiped ? undefined : inputName(work);
+  const unixLine = () =>
+    [
+      ...(host.length > 0 ? [] : [`chmod +x ${file} &&`]),
+      ...(isPiped ? [`printf %s ${unixWord(input)} |`] : []),
+      ...host,
+      `./${file}`,
+      ...options.map(unixWord),
+      ...(inputFile ? [`< ${inputFile}`] : []),
+    ].join(" ");
+  const line = isPowerShell
+    ? powerShellLine([...host, `.\\${file}`], options, inputFile)
+    : unixLine();
+  return { line, needsInputFile: inputFile !== undefined };
 }

@@ -44,6 +44,13 @@ export function say(id: string, mood: Mood, ...parts: (Node | string)[]): void {
   line.replaceChildren(...parts);
 }
 
+/** Greys a part of the page that was made from earlier work, whose places may no longer be right. */
+export function markOld(id: string, isOld: boolean): void {
+  byId(id).classList.toggle("is-old", isOld);
+  for (const link of byId(id).querySelectorAll<HTMLButtonElement>("button.place"))
+    link.disabled = isOld;
+}
+
 /** Waits for a pause in the calls. */
 export function debounced(milliseconds: number, act: () => unknown): () => void {
   let timer: number | undefined;

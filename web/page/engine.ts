@@ -1,6 +1,7 @@
 // The page's side of a worker. Ending the worker stops any job, whatever it is doing.
 
 import type { Actions, Bytes, Finding, FromWorker, ToWorker } from "./protocol.ts";
+import { withPlainCounts } from "./work.ts";
 
 /** What a request is rejected with if it fails. */
 export class Refusal extends Error {
@@ -59,6 +60,10 @@ export class Engine {
   /** A worker answers in the order that it was asked. */
   #jobs: Job[] = [];
 
+  get isBusy(): boolean {
+    return this.#jobs.length > 0;
+  }
+
   ask<Action extends keyof Actions>(
     action: Action,
     request: Actions[Action][0],
@@ -66,7 +71,11 @@ export class Engine {
   ): Promise<Reply<Actions[Action][1]>> {
     const { bytes = new Uint8Array(), progress } = extras;
     this.#worker ??= this.#start();
-    this.#worker.postMessage({ request: { action, ...request }, bytes } satisfies ToWorker);
+    const work = "work" in request && { work: withPlainCounts(request.work) };
+    this.#worker.postMessage({
+      request: { action, ...request, ...work },
+      bytes,
+    } satisfies ToWorker);
     return new Promise((resolve, reject) => this.#jobs.push({ progress, resolve, reject } as Job));
   }
 
@@ -79,7 +88,7 @@ export class Engine {
 
   /** Stops whatever is unfinished, because its answer is no longer wanted. */
   abandon(): this {
-    if (this.#jobs.length > 0) this.stop();
+    if (this.isBusy) this.stop();
     return this;
   }
 

@@ -50,7 +50,3 @@ export const EXAMPLES: Record<LanguageName, Record<string, Partial<Work>>> = {
     "Greatest common divisor": { name: "gcd", text: gcd, pushes: numerals("12", "18") },
   },
 };
-
-export function isExample({ language, text }: Work): boolean {
-  return Object.values(EXAMPLES[language]).some((example) => example.text === text);
-}

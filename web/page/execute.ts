@@ -1,9 +1,15 @@
 // The two ways to run a program: as a compiled module, and on the interpreter.
 
-import { canRunModules, LACKING, type Outcome, Runner } from "../../src/tools/web/runner.js";
+import {
+  canRunModules,
+  LACKING,
+  type Outcome,
+  plainCount,
+  Runner,
+} from "../../src/tools/web/runner.js";
 import { Engine, refusal, Stopped } from "./engine.ts";
 import type { Bytes, Ending, Finding } from "./protocol.ts";
-import type { Work } from "./work.ts";
+import { isSame, type Work } from "./work.ts";
 
 export const CAN_COMPILE = canRunModules();
 export const WHY_INTERPRETED = `Run uses the interpreter, since ${LACKING}.`;
@@ -39,9 +45,8 @@ export class Builder {
   #latest: { work: Work; module: Promise<Bytes> } | undefined;
 
   build(work: Work): Promise<Bytes> {
-    const keys = ["language", "text", "isLenient", "level"] as const;
     const latest = this.#latest;
-    return latest && keys.every((key) => latest.work[key] === work[key])
+    return latest && isSame(latest.work, work, ["language", "text", "isLenient", "level"])
       ? latest.module
       : this.rebuild(work);
   }
@@ -91,7 +96,7 @@ function resultOf({ code, errors, milliseconds }: Outcome, { language, cycle }: 
     return {
       ending: { kind: halted ? "halt" : "cycle" },
       milliseconds,
-      steps: Number(halted ?? cycle),
+      steps: Number(halted ?? plainCount(cycle)),
     };
   }
   if (code === 0) return { ending: { kind: "halt" }, milliseconds };

@@ -29,15 +29,25 @@ async function transform(bytes: BlobPart, stream: GenericTransformStream) {
 }
 
 export async function toFragment(work: Work): Promise<string> {
-  const json = new TextEncoder().encode(JSON.stringify(work));
-  const packed =
-    json.length <= MOST_JSON_BYTES && (await transform(json, new CompressionStream("deflate")));
-  if (packed) {
+  // Markdown and chats leave a final `_` or `-` out of a link. A space gives another checksum.
+  for (let text = JSON.stringify(work); ; text += " ") {
+    const json = new TextEncoder().encode(text);
+    const packed =
+      json.length <= MOST_JSON_BYTES && (await transform(json, new CompressionStream("deflate")));
+    if (!packed) break;
     const base64 = btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join(""));
     const fragment = `#v${VERSION}.${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
-    if (fragment.length <= MOST_LINK_CHARACTERS) return fragment;
+    if (fragment.length > MOST_LINK_CHARACTERS) break;
+    if (!/[-_]$/.test(fragment)) return fragment;
   }
   throw new Error(`This program and its input are ${TOO_LARGE}. Save it as a file instead.`);
+}
+
+async function unpack(body: string): Promise<unknown> {
+  const binary = atob(body.replaceAll("-", "+").replaceAll("_", "/"));
+  const packed = Uint8Array.from(binary, (byte) => byte.charCodeAt(0));
+  const json = await transform(packed, new DecompressionStream("deflate"));
+  return json && JSON.parse(new TextDecoder().decode(json));
 }
 
 export async function fromFragment(fragment: string): Promise<Work> {
@@ -51,19 +61,13 @@ export async function fromFragment(fragment: string): Promise<Work> {
       `This link is of version ${version}, and this playground knows only ${VERSION}.`,
     );
   }
-  let stranger: unknown;
-  try {
-    // A link at the end of a sentence often takes the punctuation along.
-    const base64 = body
-      .replace(/[.,;:!?)]{1,3}$/, "")
-      .replaceAll("-", "+")
-      .replaceAll("_", "/");
-    const packed = Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
-    const json = await transform(packed, new DecompressionStream("deflate"));
-    stranger = json && JSON.parse(new TextDecoder().decode(json));
-  } catch {
-    throw broken("it was cut short, or changed on the way");
-  }
+  // A link at the end of a sentence often takes the punctuation along, or loses its own last `_`.
+  const bare = body.replace(/[.,;:!?)]{1,3}$/, "");
+  const stranger = await Promise.any(["", "_", "__"].map((lost) => unpack(bare + lost))).catch(
+    () => {
+      throw broken("it was cut short, or changed on the way");
+    },
+  );
   if (stranger === undefined) throw oversized();
   try {
     return checkedWork(stranger);

@@ -1,10 +1,22 @@
-// The banner for a problem that belongs to no pane.
+// The banner for news that belongs to no pane.
 
 import { byId, onClick } from "./dom.ts";
 
-export function notify(message: string): void {
-  byId("notice").hidden = message === "";
-  byId("notice-text").textContent = message;
+/** What the notice is about. It goes when that changes, or is closed. */
+type Subject = "revision" | "program" | "storage";
+
+let subject: Subject | undefined;
+
+export function notify(about: Subject, ...parts: (Node | string)[]): void {
+  subject = about;
+  byId("notice-text").replaceChildren(...parts);
+  byId("notice").hidden = false;
 }
 
-onClick("notice-close", () => notify(""));
+export function withdrawNotice(...about: (Subject | undefined)[]): void {
+  if (!about.includes(subject)) return;
+  byId("notice").hidden = true;
+  byId("notice-text").replaceChildren();
+}
+
+onClick("notice-close", () => withdrawNotice(subject));

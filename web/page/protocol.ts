@@ -39,6 +39,12 @@ export interface Actions {
   drawCycles: [{ work: Work; most: number }, object, never];
   compile: [{ work: Work; product: Product; level: number; target: string }, object, never];
   replay: [{ work: Work; steps: number }, object, never];
+  /** For each place, the first step that starts there, as far as a moment's run finds out. */
+  reach: [
+    { work: Work; places: Place[] },
+    { firstSteps: (number | null)[]; steps: number; hasEnded: boolean },
+    never,
+  ];
   debug: [{ work: Work }, { source: string }, never];
   move: [
     { from: number; to: number; breakpoints: Breakpoint[] },

@@ -1,5 +1,6 @@
 // A program with its input and options: what is run, stored and shared.
 
+import { plainCount } from "../../src/tools/web/runner.js";
 import { LANGUAGE_NAMES, LANGUAGES, type LanguageName } from "./languages.ts";
 
 /** Lines and columns count from 1, and columns count code points. */
@@ -28,15 +29,15 @@ export const LIMITS = {
 export const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"] as const;
 const ENGINES = ["compiled", "interpreter"] as const;
 
-/** The most characters of a program, or of its input, that the page takes from a file or a link. */
-export const MOST_CHARACTERS = 8 * MIB;
 export const DEFAULT_NAME = "program";
+/** Each may take four bytes of the 255 that a file's name has. */
+export const MOST_NAME_CHARACTERS = 56;
 const MOST_PUSHES = 200;
 const MOST_BREAKPOINTS = 1000;
 
 export interface Work {
   language: LanguageName;
-  /** What files are called, without an extension. */
+  /** What the user calls it, and so what its files are called. */
   name: string;
   text: string;
   isLenient: boolean;
@@ -79,19 +80,39 @@ export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work
   };
 }
 
-/** A name that is safe as a file's, and as a word of a command. */
-export function plainName(name: string): string {
+/** The choices that go along to an example, a file or a new program. */
+export function settingsOf({ engine, limits, level, target }: Work): Partial<Work> {
+  return { engine, limits, level, target };
+}
+
+/** Whether two works agree in some fields, or else in all. */
+export function isSame(first: Work, second: Work, keys = KEYS): boolean {
+  return keys.every((key) => {
+    const [one, other] = [first[key], second[key]];
+    return (
+      one === other || (typeof one === "object" && JSON.stringify(one) === JSON.stringify(other))
+    );
+  });
+}
+
+/** Without the characters that are invisible, or that would turn the text after them round. */
+export function tidyName(name: string): string {
+  const shown = name.replace(/[\p{Cc}\p{Cf}\p{Cs}]/gu, "").trim();
   return (
-    name
-      .replace(/[^\w-]+/g, "-")
-      .slice(0, 40)
-      .replace(/^-+|-+$/g, "") || DEFAULT_NAME
+    [...shown.slice(0, 2 * MOST_NAME_CHARACTERS)].slice(0, MOST_NAME_CHARACTERS).join("") ||
+    DEFAULT_NAME
   );
+}
+
+/** A name that every system takes for a file. */
+export function fileName({ name }: Work, extension: string): string {
+  const stem = name.replace(/[/\\:*?"<>|]+/g, "-").replace(/^[-. ]+|[. ]+$/g, "");
+  return `${stem || DEFAULT_NAME}.${extension}`;
 }
 
 type Test = (value: unknown) => boolean;
 
-const isText: Test = (value) => typeof value === "string" && value.length <= MOST_CHARACTERS;
+const isText: Test = (value) => typeof value === "string";
 const isFlag: Test = (value) => typeof value === "boolean";
 const isOrdinal: Test = (value) =>
   Number.isInteger(value) && Number(value) > 0 && Number(value) < 2 ** 31;
@@ -108,7 +129,9 @@ function listOf(most: number, ...tests: Test[]): Test {
 }
 
 function shaped(tests: Record<string, Test>): Test {
-  return (value) => Object.entries(tests).every(([key, test]) => test(Object(value)[key]));
+  return (value) =>
+    value instanceof Object &&
+    Object.entries(tests).every(([key, test]) => test(Reflect.get(value, key)));
 }
 
 const FIELDS: Record<keyof Work, Test> = {
@@ -122,10 +145,10 @@ const FIELDS: Record<keyof Work, Test> = {
   listsCycles: isFlag,
   engine: oneOf(ENGINES),
   limits: shaped({
-    steps: oneOf(LIMITS.steps),
+    steps: oneOf([...LIMITS.steps, undefined]),
     seconds: oneOf([...LIMITS.seconds, undefined]),
-    output: oneOf(LIMITS.output),
-    memory: oneOf(LIMITS.memory),
+    output: oneOf([...LIMITS.output, undefined]),
+    memory: oneOf([...LIMITS.memory, undefined]),
   }),
   level: oneOf([0, 1, 2]),
   target: oneOf(TARGETS),
@@ -136,6 +159,36 @@ const FIELDS: Record<keyof Work, Test> = {
     shaped({ kind: oneOf(["output"]) }),
   ),
 };
+
+export const KEYS = Object.keys(FIELDS) as (keyof Work)[];
+
+/** The same, with its numbers in the form that esolc reads. */
+export function withPlainCounts(work: Work): Work {
+  const pushes = work.pushes.map(({ kind, text }) => ({
+    kind,
+    text: kind === "numeral" ? plainCount(text) : text,
+  }));
+  return { ...work, pushes, cycle: plainCount(work.cycle) };
+}
+
+export function isSamePlace(first: Place, second: Place): boolean {
+  return first.line === second.line && first.column === second.column;
+}
+
+export function placesAmong(breakpoints: Breakpoint[]): Place[] {
+  return breakpoints.flatMap((own) =>
+    own.kind === "at" ? [{ line: own.line, column: own.column }] : [],
+  );
+}
+
+/** The same breakpoints, but with these in the place of those that are at places. */
+export function withPlaces(breakpoints: Breakpoint[], places: Place[]): Breakpoint[] {
+  const others = breakpoints.filter(({ kind }) => kind !== "at");
+  return [
+    ...places.map(({ line, column }): Breakpoint => ({ kind: "at", line, column })),
+    ...others,
+  ];
+}
 
 export function canPush(work: Work): boolean {
   return work.pushes.length < MOST_PUSHES;
@@ -155,18 +208,18 @@ function secondsFor(steps: number | null): number | null {
 /** Checks work that comes from outside. Any field but the language may be left out. */
 export function checkedWork(stranger: unknown): Work {
   const given: Record<string, unknown> = Object(stranger);
-  const keys = (Object.keys(FIELDS) as (keyof Work)[]).filter(
-    (key) => key === "language" || given[key] !== undefined,
-  );
+  const keys = KEYS.filter((key) => key === "language" || given[key] !== undefined);
   const wrong = keys.find((key) => !FIELDS[key](given[key]));
   if (wrong) throw new Error(`its field “${wrong}” is not valid`);
   const parts = Object.fromEntries(keys.map((key) => [key, given[key]]));
   const work = newWork(given.language as LanguageName, parts);
   const pushes = LANGUAGES[work.language].hasStack ? work.pushes : [];
-  const { steps, seconds = secondsFor(steps), output, memory } = work.limits;
+  const usual = newWork(work.language).limits;
+  const { steps = usual.steps, output = usual.output, memory = usual.memory } = work.limits;
+  const { seconds = secondsFor(steps) } = work.limits;
   return {
     ...work,
-    name: plainName(work.name),
+    name: tidyName(work.name),
     pushes,
     limits: { steps, seconds, output, memory },
   };

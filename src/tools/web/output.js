@@ -100,12 +100,10 @@ export class Output {
 
   /** @param {boolean} isLast */
   #draw(isLast) {
-    const { box } = this;
+    const [{ box }, isFirst] = [this, this.#shown === 0];
     const leftOut = this.length - this.#head.length - this.#tail.length;
     const isAtEnd = box.scrollTop + box.clientHeight + 4 >= box.scrollHeight;
-    // A trickle is followed. A flood is too quick to read, so its start stays in view.
-    const isTrickle = leftOut === 0 && !(isLast && this.#shown === 0);
-    const follows = isAtEnd && (isTrickle || box.scrollTop > 0);
+    const heightBefore = box.scrollHeight;
     if (leftOut === 0) {
       box.textContent = textOf(joined(this.#head, this.#tail), false, !isLast);
     } else {
@@ -118,6 +116,8 @@ export class Output {
     this.#shown = this.length;
     // Asking for the height lays the text out now, where it is timed.
     const height = box.scrollHeight;
-    if (follows) box.scrollTop = height;
+    // A trickle is followed. A flood is too quick to read, so its start stays in view.
+    const isTrickle = !isFirst && height - heightBefore < box.clientHeight / 2;
+    if (isAtEnd && (isTrickle || box.scrollTop > 0)) box.scrollTop = height;
   }
 }

@@ -46,6 +46,7 @@ function pushRow({ kind, text }, index) {
   const box = Object.assign(element("textarea"), { rows: 1, value: text, spellcheck: false });
   box.placeholder = kind === "quote" ? "Without its outer brackets" : "Such as 12 or 1e30";
   box.autocapitalize = "off";
+  box.setAttribute("autocorrect", "off");
   box.oninput = () => change({ pushes: fields.pushes.with(index, { kind, text: box.value }) });
   const remove = element("button", ["✕"]);
   remove.setAttribute("aria-label", `Remove ${title}`);

@@ -22,6 +22,16 @@ export function canRunModules() {
   return globalThis.WebAssembly?.validate(bytes) ?? false;
 }
 
+/** A number as a page writes one, such as `1,000` or `2.5 × 10^6`, in the form that esolc reads.
+ * Any other text is left for esolc to refuse.
+ * @param {string} typed */
+export function plainCount(typed) {
+  const text = typed.trim();
+  if (/^\d{1,3}([,_\s]\d{3})+$/.test(text)) return text.replace(/\D/g, "");
+  const [, factor = "1", power] = /^(?:([\d.]+) ?[×x*] ?)?10 ?\^ ?(\d+)$/.exec(text) ?? [];
+  return power ? `${factor}e${power}` : text;
+}
+
 /** The command line of an executable. @param {Job} job */
 function wordsOf({ pushes, cycle, limits }) {
   return [
@@ -29,9 +39,11 @@ function wordsOf({ pushes, cycle, limits }) {
     `--max-output=${limits.output}`,
     `--max-memory=${limits.memory}`,
     ...(limits.seconds === null ? [] : [`--timeout=${limits.seconds}`]),
-    ...(cycle ? [`--cycles=${cycle.last.trim()}`, ...(cycle.listsAll ? [] : ["--summary"])] : []),
+    ...(cycle
+      ? [`--cycles=${plainCount(cycle.last)}`, ...(cycle.listsAll ? [] : ["--summary"])]
+      : []),
     ...pushes.map(({ kind, text }) =>
-      kind === "quote" ? `--push=${text}` : `--push-numeral=${text.trim()}`,
+      kind === "quote" ? `--push=${text}` : `--push-numeral=${plainCount(text)}`,
     ),
   ];
 }

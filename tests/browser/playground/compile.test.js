@@ -5,14 +5,12 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { NATIVE } from "../programs.js";
 import { esolc, example, folder, save } from "../support.js";
 import { awaitText, choose, openTab, playWith, saved, settled } from "./user.js";
 
 const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"];
 const EXTENSIONS = { windows: ".exe", wasm: ".wasm", web: ".html" };
-const NATIVE = { "linux x64": "x86_64", "linux arm64": "aarch64" }[
-  `${process.platform} ${process.arch}`
-];
 
 function compile(work, use) {
   return playWith(work, async (page) => {
@@ -31,7 +29,7 @@ const built = (words) => esolc(["build", ...words, "-o-"], 0, { encoding: "buffe
 async function start(page) {
   await page.selectOption("#target", NATIVE);
   await saved(page, "Download executable");
-  if (await page.isVisible("#save-input")) await saved(page, "Save input.txt");
+  if (await page.isVisible("#save-input")) await saved(page, "Save its input");
   const line = await page.locator("#start-command").filter({ visible: true }).textContent();
   return { line, ...spawnSync("sh", ["-c", line], { cwd: folder, encoding: "utf8" }) };
 }
@@ -53,7 +51,8 @@ for (const [file, language, more, words, code] of [
         for (const level of ["-O0", "-O1", "-O2"]) {
           await choose(page, level);
           const { name, bytes } = await saved(page, "Download executable");
-          assert.equal(name, file.replace(/\..*/, EXTENSIONS[target] ?? ""));
+          const mark = target === "web" ? "" : "-[0-9a-z]{7}";
+          assert.match(name, RegExp(`^${file.split(".")[0]}${mark}${EXTENSIONS[target] ?? ""}$`));
           assert.ok(bytes.equals(built([file, level, "--target", target])), `${target} ${level}`);
         }
       }
@@ -72,14 +71,22 @@ test("a stranger's text stays text in the line that starts an executable", {
     ofExample("parity.cw", "clockwise", { name: "-;touch broken", input: attack }),
     async (page) => {
       const { line, stdout } = await start(page);
-      assert.equal(line, "chmod +x touch-broken && ./touch-broken < input.txt");
+      assert.match(line, /^chmod \+x (touch-broken-\w+) && \.\/\1 < input-\w+\.txt$/);
       assert.equal(stdout, esolc(["run", example("parity.cw")], 0, { input: attack }));
       await page.selectOption("#target", "windows");
       await saved(page, "Download executable");
-      await awaitText(page, "#start-command", /^cmd \/c "\.\\touch-broken\.exe < input\.txt"$/);
+      await awaitText(
+        page,
+        "#start-command",
+        /^cmd \/c "\.\\touch-broken-\w+\.exe < input-\w+\.txt"$/,
+      );
       await page.selectOption("#target", "wasm");
       await saved(page, "Download executable");
-      await awaitText(page, "#start-command", /^wasmtime \.\/touch-broken\.wasm < input\.txt$/);
+      await awaitText(
+        page,
+        "#start-command",
+        /^wasmtime \.\/touch-broken-\w+\.wasm < input-\w+\.txt$/,
+      );
     },
   );
   const pushes = [attack, "-$(touch broken) `touch broken` *"].map((text) => ({
@@ -87,7 +94,7 @@ test("a stranger's text stays text in the line that starts an executable", {
     text,
   }));
   await compile({ language: "underload", text: "SS", pushes }, async (page) => {
-    assert.equal((await start(page)).stdout, `${pushes[1].text}QUOTE`);
+    assert.equal((await start(page)).stdout, pushes[1].text + attack);
   });
   assert.ok(!existsSync(join(folder, "broken")));
 });
@@ -105,7 +112,6 @@ test("the listings are those of the command line", () =>
       await choose(page, title);
       await choose(page, level);
       await page.selectOption("#target", target);
-      await page.locator("#listing-status:not([data-mood=busy])").waitFor({ state: "attached" });
       const expected = `${built(["mirror.cw", "--emit", emit, level, "--target", target])}`;
       assert.equal(`${(await saved(page, "Save listing")).bytes}`, expected);
       assert.equal(await page.textContent("#listing .cm-line"), expected.split("\n")[0]);
@@ -124,7 +130,7 @@ test("pointing at the source marks its lines, and pointing at a line marks the s
       assert.match(await settled(page, "listing-status"), /^Point at the source/);
       await page.locator("#editor .is-io").hover();
       await awaitText(page, "#listing", /line 3, column 1/);
-      assert.match(await page.textContent("#listing .mark-pointed"), /; line 3, column 1$/);
+      assert.match(await page.textContent("#listing .mark-pointed"), /; line 3, column 1/);
       await page.getByText("; line 1, column 1").first().hover();
       assert.equal(await page.textContent("#editor .mark-pointed"), "(");
     }
@@ -132,6 +138,60 @@ test("pointing at the source marks its lines, and pointing at a line marks the s
     await awaitText(page, "#listing", /code from line/);
     await page.locator("#editor .is-quote").first().hover();
     await page.locator("#listing .mark-pointed").getByText("code from line 1, column 1").waitFor();
+  }));
+
+// For each command, the listing's lines that are marked while the mouse is on it.
+async function marksByCommand(page) {
+  await settled(page, "listing-status");
+  return page.evaluate(async () => {
+    const walker = document.createTreeWalker(
+      document.querySelector("#editor .cm-content"),
+      NodeFilter.SHOW_TEXT,
+    );
+    const points = [];
+    while (walker.nextNode()) {
+      const node = walker.currentNode;
+      for (const { index, 0: command } of node.data.matchAll(/[R?!+\-S.;(~:*^]/g)) {
+        const range = new Range();
+        range.setStart(node, index);
+        range.setEnd(node, index + 1);
+        const { x, y, height } = range.getBoundingClientRect();
+        points.push([command, { clientX: x + 5, clientY: y + height / 2, bubbles: true }]);
+      }
+    }
+    return points.map(([command, point]) => {
+      document.getElementById("editor").dispatchEvent(new MouseEvent("mousemove", point));
+      const isMarked = document.querySelector("#editor .mark-pointed") !== null;
+      const lines = [...document.querySelectorAll("#listing .mark-pointed")];
+      return { command, isMarked, lines: lines.map((line) => line.textContent.trim()).join("\n") };
+    });
+  });
+}
+
+test("each command of the first example has its lines, in every listing at every level", () =>
+  compile(ofExample("spiral.cw", "clockwise"), async (page) => {
+    for (const level of ["-O2", "-O1", "-O0"]) {
+      for (const title of ["IR", "Cranelift IR", "Assembly"]) {
+        await choose(page, level);
+        await choose(page, title);
+        const marks = await marksByCommand(page);
+        assert.ok(marks.length > 150);
+        assert.deepEqual(
+          marks.filter(({ isMarked }) => !isMarked),
+          [],
+          `${level} ${title}`,
+        );
+      }
+    }
+  }));
+
+test("a command of Underload marks the code that runs it, and one that never runs marks none", () =>
+  compile({ language: "underload", text: "(!!)(~S)^::*S", level: 1 }, async (page) => {
+    const marks = await marksByCommand(page);
+    assert.deepEqual(marks.map(({ command }) => command).join(""), "(!!(~S^::*S");
+    assert.deepEqual([marks[2].isMarked, marks[2].lines], [false, ""]);
+    for (const index of [4, 5, 10]) assert.match(marks[index].lines, /^print /m);
+    assert.notEqual(marks[5].lines, marks[10].lines);
   }));
 
 test("the replay page is that of the command line", () =>

@@ -4,7 +4,17 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { esolc, example, save, visit } from "../support.js";
-import { awaitText, EDITOR, goToStep, openTab, playWith, press, stateAt } from "./user.js";
+import {
+  awaitText,
+  EDITOR,
+  goToStep,
+  keys,
+  openTab,
+  playWith,
+  press,
+  run,
+  stateAt,
+} from "./user.js";
 
 function debug(work, use) {
   return playWith(work, async (page) => {
@@ -106,6 +116,43 @@ test("play pauses at breakpoints of each kind, and ends at a fault", async () =>
     assert.equal((await stateAt(page, 5)).number, "131");
   });
 });
+
+test("a Clementine command that lacks quotes is a fault, as in a run", () =>
+  debug({ language: "clementine", text: "[k][e]e[]k[]k[]kk[e][k]e" }, async (page) => {
+    await press(page, "Continue to a breakpoint");
+    await awaitText(page, "#debug-status", /^Step 4\. Fault: stack underflow.*column 17/);
+    assert.equal(await page.textContent("#editor .mark-here"), "k");
+    assert.match(await run(page), /^Fault: stack underflow.*column 17/);
+  }));
+
+test("a click on a line's number sets a breakpoint that is hit, or says why not", () =>
+  debug({ language: "underload", text: "(a\n:!*\n~)S(b)S\n \n(:^):^\nS" }, async (page) => {
+    const click = (line) =>
+      page.locator("#editor .cm-gutterElement").getByText(`${line}`, { exact: true }).click();
+    await click(3);
+    await page.locator("#editor .mark-breakpoint").getByText("S").waitFor();
+    await press(page, "Continue to a breakpoint");
+    await paused(page, 1);
+    await click(1);
+    await awaitText(page, "#breakpoint-status", /^The breakpoint at line 1, column 1 is on step 0/);
+    await click(4);
+    await awaitText(page, "#breakpoint-status", /^Line 4 has no command/);
+    await click(6);
+    await awaitText(
+      page,
+      "#breakpoint-status",
+      /^The run does not get to the breakpoint at line 6, column 1 in its first [\d,]+ steps/,
+    );
+    await page.focus(EDITOR);
+    await keys(page, "Control+End", "ArrowUp", "End", "Backspace");
+    await click(2);
+    await awaitText(
+      page,
+      "#breakpoint-status",
+      /^The run never gets to line 2, so no breakpoint was set/,
+    );
+    assert.equal(await page.locator("#editor .has-breakpoint").count(), 3);
+  }));
 
 test("an edit starts the run again, and a breakpoint stays with its character", () => {
   const breakpoints = [{ kind: "at", line: 1, column: 4 }];

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { esolc, example } from "../support.js";
-import { awaitText, choose, link, paste, play, playWith, press, run, settled } from "./user.js";
+import { awaitText, choose, EDITOR, link, play, playWith, press, run, settled } from "./user.js";
 
 const MIB = 1 << 20;
 const underload = (text, more) => ({ language: "underload", text, ...more });
@@ -58,7 +58,8 @@ test("a run is of the program as it is now, with any text pushed", () =>
     await run(page);
     assert.equal(await page.textContent("#output"), "-␀=é");
     for (const expected of ["one", "twoone"]) {
-      await paste(page, `(${expected.slice(0, 3)})S`);
+      await page.focus(EDITOR);
+      await page.keyboard.insertText(`(${expected.slice(0, 3)})S`);
       await page.keyboard.press("Home");
       await run(page);
       assert.equal(await page.textContent("#output"), `${expected}-␀=é`);

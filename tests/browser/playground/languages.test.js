@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { assertAgrees } from "../states.js";
 import { esolc, save } from "../support.js";
 import {
   awaitText,
@@ -27,15 +28,6 @@ const LANGUAGES = {
   Underload: { text: "(é€😀):*(\n)*:S(S)^", endless: "(:^):^" },
 };
 
-// A line of `trace --json`, as the debugger words it.
-function asShown(line) {
-  const fields = Object.entries(JSON.parse(line)).map(([name, value]) => {
-    const text = Array.isArray(value) ? value.map((own) => `(${own})`).join("") : `${value ?? ""}`;
-    return [name, text.length > 120 ? `${text.slice(0, 120)}…` : text];
-  });
-  return Object.fromEntries(fields);
-}
-
 async function setLimit(page, name, label) {
   await page.getByText("Limits").click();
   await page.getByRole("combobox", { name }).selectOption({ label });
@@ -54,7 +46,10 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
     const printed = esolc(["run", ...source, ...options], code, { input });
     const reading = input ? ["--input", save("input", input)] : [];
     const trace = esolc(["trace", ...source, ...reading, "--json", "--steps=40"]);
-    const states = trace.trimEnd().split("\n").map(asShown);
+    const states = trace
+      .trimEnd()
+      .split("\n")
+      .map((line) => JSON.parse(line));
     assert.ok(printed.length > 0 && states.length > 5);
     let address;
 
@@ -83,11 +78,11 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
       await openTab(page, "Debug");
       for (const [step, state] of states.entries()) {
         if (step > 0) await page.keyboard.press("F10");
-        assert.deepEqual(await stateAt(page, step), state);
+        assertAgrees(await stateAt(page, step), state);
       }
       for (const [step, state] of [...states.entries()].reverse().slice(1)) {
         await page.keyboard.press("Shift+F10");
-        assert.deepEqual(await stateAt(page, step), state);
+        assertAgrees(await stateAt(page, step), state);
       }
       address = await link(page);
     });

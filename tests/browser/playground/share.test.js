@@ -15,6 +15,7 @@ import {
   playWith,
   press,
   program,
+  reload,
   run,
   saved,
   settled,
@@ -81,18 +82,59 @@ test("a broken or oversized link gets a message, and costs no work", () =>
     assert.equal(await program(page), "mine");
   }));
 
-test("a program too large for a link gets a message", () =>
+test("a link may have only some of the limits", () =>
+  playWith({ language: "clue", text: "110", limits: { output: 65536 } }, async (page) => {
+    assert.equal(
+      await page.textContent("#limits-summary"),
+      "10\u00a0s, 64 KiB of output, 256 MiB of memory",
+    );
+  }));
+
+test("no link ends in a character that Markdown drops, and an older one opens without it", async () => {
+  const works = Array.from({ length: 2000 }, (_, index) => ({
+    language: "underload",
+    text: `(${index})S`,
+  }));
+  const cut = works.find((work) => fragmentOf(work).endsWith("_"));
+  const use = async (page) => {
+    assert.equal(await program(page), cut.text);
+    const endings = await page.evaluate(async () => {
+      const [name, share, dialog, link] = ["name", "share", "share-dialog", "share-link"].map(
+        (id) => document.getElementById(id),
+      );
+      let found = "";
+      for (let index = 0; index < 600; index++) {
+        Object.assign(name, { value: `${index ** 5}` }).dispatchEvent(new Event("input"));
+        share.click();
+        while (!dialog.open) await new Promise((resolve) => scheduler.postTask(resolve));
+        dialog.close();
+        found += link.value.at(-1);
+      }
+      return found;
+    });
+    assert.match(endings, /^[a-z0-9]+$/i);
+  };
+  await play(use, { fragment: fragmentOf(cut).slice(0, -1) });
+});
+
+test("a link that is too long for a chat says so", () =>
   playWith({ language: "underload" }, async (page) => {
-    await paste(page, `(${randomBytes(60_000).toString("base64")})`);
     await press(page, "Share");
-    await awaitText(page, "#notice", /more than a link may hold.*Save it as a file/);
+    assert.doesNotMatch(await page.getByRole("dialog").innerText(), /too long/);
+    await press(page, "Close");
+    await paste(page, `(${randomBytes(2000).toString("base64")})`);
+    await press(page, "Share");
+    assert.match(
+      await page.getByRole("dialog").innerText(),
+      /[\d,]+ characters, which is too long for a message/,
+    );
   }));
 
 test("a reload keeps what was changed after a link was opened", () =>
   playWith({ language: "clue", text: "110" }, async (page) => {
     await page.focus(EDITOR);
     await page.keyboard.type("0");
-    await page.reload();
+    await reload(page);
     assert.equal(await program(page), "0110");
   }));
 
@@ -117,7 +159,7 @@ test("shared text is only ever text", async () => {
       await (work.language === "bueue" ? settled(page, "debug-status") : stateAt(page, 0));
       await openTab(page, "Compile");
       await page.locator("#listing-status:not([data-mood=busy])").waitFor({ state: "attached" });
-      assert.match((await saved(page, "Save")).name, /^[\w-]+\.\w+$/);
+      assert.match((await saved(page, "Save")).name, /^[^/<>]+\.\w+$/);
       assert.equal(await page.locator("script, [onerror], img[src=x]").count(), 1);
     });
   }

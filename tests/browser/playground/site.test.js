@@ -27,6 +27,43 @@ test("the whole site is at most 3 MB with gzip", () => {
   assert.ok(sizes.reduce((sum, size) => sum + size) <= 3e6);
 });
 
+const asset = (extension) =>
+  readFileSync(
+    join(
+      dist,
+      readdirSync(dist).find((name) => name.endsWith(extension)),
+    ),
+  );
+
+test("the styles have the prefix that WebKit needs", () => {
+  assert.match(`${asset(".css")}`, /-webkit-user-select:all/);
+});
+
+test("a compile keeps calling out of its module, which is when WebKit can end it", () => {
+  let calls = 0;
+  const worker = { receive() {}, milliseconds: () => calls++ };
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(asset(".wasm")), { worker });
+  const limits = { steps: null, output: 0, memory: 0 };
+  const text = readFileSync(join(root, "examples/gcd.ul"), "utf8");
+  const work = {
+    language: "underload",
+    name: "",
+    text,
+    isLenient: false,
+    input: "",
+    pushes: [],
+    cycle: "",
+    limits,
+  };
+  const request = Buffer.from(
+    JSON.stringify({ action: "compile", work, product: "executable", level: 1, target: "x86_64" }),
+  );
+  const inbox = exports.inbox(request.length);
+  new Uint8Array(exports.memory.buffer).set(request, inbox);
+  exports.handle(request.length);
+  assert.ok(calls > 5, `${calls} calls`);
+});
+
 test("the playground is built from the same crates as esolc", () => {
   const crates = (path) =>
     readFileSync(join(root, path), "utf8").match(/^name = .*\nversion = .*/gm);
@@ -94,6 +131,10 @@ for (const [name, options] of Object.entries({ desktop: {}, "dark phone": PHONE 
       await press(page, "Benchmark");
       await settled(page, "run-status");
       await assertAccessible(page, "benchmarking");
+      await page.getByRole("textbox", { name: "Name" }).fill("a long name ".repeat(4));
+      await press(page, "Programs");
+      await assertAccessible(page, "listing programs");
+      await press(page, "Close");
       await press(page, "Share");
       await page.getByRole("dialog").waitFor();
       await assertAccessible(page, "sharing");

@@ -11,8 +11,9 @@ export const EDITOR = "#editor .cm-content";
 
 // Opens the playground, and fails if it logs anything, or asks for anything outside its folder.
 export async function play(use, { fragment = "", ...options } = {}) {
-  const patiently = (page) => {
-    page.setDefaultTimeout(120_000);
+  const patiently = async (page) => {
+    page.context().setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 120_000));
+    await page.locator(EDITOR).waitFor();
     return use(page);
   };
   const settings = { viewport: { width: 1280, height: 800 }, ...options };
@@ -27,12 +28,64 @@ export function fragmentOf(work) {
 }
 
 export function playWith(work, use, options = {}) {
-  const afterOpening = async (page) => {
-    const isOpen = (text) => sessionStorage["esolc.v1.language"] === JSON.stringify(text);
-    await page.waitForFunction(isOpen, work.language);
-    await use(page);
-  };
-  return play(afterOpening, { fragment: fragmentOf(work), ...options });
+  return play(use, { fragment: fragmentOf(work), ...options });
+}
+
+export async function newTab(context, fragment = "") {
+  const page = await context.newPage();
+  await page.goto(site + fragment);
+  await page.locator(EDITOR).waitFor();
+  return page;
+}
+
+export async function reload(page) {
+  await page.reload();
+  await page.locator(EDITOR).waitFor();
+}
+
+// Opens a link in a tab that is open, and waits until its text is shown.
+export async function follow(page, work) {
+  await page.evaluate((hash) => Object.assign(location, { hash }), fragmentOf(work));
+  await page.locator("#kept").getByText("Unchanged").waitFor();
+  await page.locator(EDITOR).getByText(work.text).waitFor();
+}
+
+export async function keys(page, ...names) {
+  for (const name of names) await page.keyboard.press(name);
+}
+
+export function openFile(page, name, buffer) {
+  return page.setInputFiles("#file", { name, mimeType: "", buffer });
+}
+
+// Found and measured at one go, since the editor replaces its elements whenever it draws.
+export function boxes(page, selector) {
+  const measure = (own) =>
+    [...document.querySelectorAll(own)].map((element) => element.getBoundingClientRect().toJSON());
+  return page.evaluate(measure, selector);
+}
+
+export async function clickCell(page, line, column) {
+  const [{ width }] = await boxes(page, ".cursor");
+  await page.click(EDITOR, { position: { x: (column - 0.5) * width, y: (line - 0.5) * width } });
+}
+
+// The editor's text, which must be short enough to be drawn whole.
+export async function shownText(page) {
+  return (await page.locator("#editor .cm-line").allTextContents()).join("\n");
+}
+
+// The start of the text of each of the user's programs, latest first.
+export async function listed(page) {
+  await press(page, "Programs");
+  const previews = await page.locator("#programs code").allTextContents();
+  await page.click("#programs-close");
+  return previews;
+}
+
+export async function openListed(page, text) {
+  await press(page, "Programs");
+  await page.locator("#programs code").getByText(text).first().click();
 }
 
 export function press(page, name) {
@@ -91,7 +144,7 @@ export async function paste(page, text) {
 export async function link(page) {
   await press(page, "Share");
   const address = await page.getByRole("textbox", { name: "Link" }).inputValue();
-  await press(page, "Close");
+  await page.click("#share-close");
   return address;
 }
 

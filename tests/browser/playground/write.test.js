@@ -1,4 +1,4 @@
-// The editor, its findings, and the work that it keeps.
+// The editor, its findings, and what is pasted or opened in it.
 
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
@@ -8,6 +8,10 @@ import {
   awaitText,
   choose,
   EDITOR,
+  goToStep,
+  keys,
+  listed,
+  openFile,
   paste,
   play,
   playWith,
@@ -16,26 +20,9 @@ import {
   run,
   saved,
   settled,
+  shownText,
+  stateAt,
 } from "./user.js";
-
-const openFile = (page, name, buffer) =>
-  page.setInputFiles("#file", { name, mimeType: "", buffer });
-
-async function keys(page, ...names) {
-  for (const name of names) await page.keyboard.press(name);
-}
-
-// Found and measured at one go, since the editor replaces its elements whenever it draws.
-function boxes(page, selector) {
-  const measure = (own) =>
-    [...document.querySelectorAll(own)].map((element) => element.getBoundingClientRect().toJSON());
-  return page.evaluate(measure, selector);
-}
-
-async function clickCell(page, line, column) {
-  const [{ width }] = await boxes(page, ".cursor");
-  await page.click(EDITOR, { position: { x: (column - 0.5) * width, y: (line - 0.5) * width } });
-}
 
 test("errors, warnings and proofs are those of check, at their places", () =>
   play(async (page) => {
@@ -59,7 +46,9 @@ test("errors, warnings and proofs are those of check, at their places", () =>
       await paste(page, text);
       await awaitText(page, "#check-status", RegExp(`^${expected.length} ${expected[0].severity}`));
       const worded = expected.map(({ message, line, column, notes }) =>
-        `${message} (line ${line}, column ${column})${notes.join("")}`.replaceAll("`", ""),
+        `${message} (line ${line}, column ${column})${notes.join("")}`
+          .replaceAll("`", "")
+          .replace("--lenient", "Lenient ticked"),
       );
       assert.deepEqual(await page.locator("#findings li").allTextContents(), worded);
       const underlined = await page
@@ -74,80 +63,6 @@ test("errors, warnings and proofs are those of check, at their places", () =>
     assert.equal(await page.locator(".cm-matchingBracket").count(), 2);
   }));
 
-test("a grid is typed over in any direction, and its routes follow", () =>
-  play(async (page) => {
-    const stretches = page.locator(".routes .route path:not(.exit)");
-    await press(page, "New");
-    await page.keyboard.type("+;;");
-    await keys(page, "Alt+ArrowDown");
-    await page.keyboard.type("R;");
-    await page.locator(".routes .exit").waitFor();
-    await choose(page, "Left");
-    await page.keyboard.type("R;;R");
-    assert.equal(await program(page), "+;;R\n   ;\nR;;R");
-    await stretches.nth(3).waitFor({ state: "attached" });
-    assert.deepEqual(
-      [await stretches.count(), await page.locator(".routes .exit").count()],
-      [4, 0],
-    );
-
-    await clickCell(page, 2, 6);
-    await keys(page, "Alt+ArrowRight", "x", "ArrowUp", "Home", "ArrowRight", "-", "-", "Backspace");
-    assert.equal(await program(page), "+- R\n   ; x\nR;;R");
-    await paste(page, "ab\r\ncd");
-    assert.equal(await program(page), "+-ab\n  cd x\nR;;R");
-    await page.focus(EDITOR);
-    await keys(page, "Control+z");
-    await page.getByLabel("Overwrite").uncheck();
-    await page.focus(EDITOR);
-    await keys(page, "Control+Home", "S");
-    assert.equal(await program(page), "S+- R\n   ; x\nR;;R");
-  }));
-
-// CodeMirror takes composed text by another way on Android.
-for (const system of ["X11; Linux x86_64", "Linux; Android 14"]) {
-  test(`text from an input method is typed over a grid too, on ${system}`, () =>
-    playWith(
-      { language: "clockwise", text: "++++++\n------" },
-      async (page) => {
-        const keyboard = await page.context().newCDPSession(page);
-        const compose = async (...drafts) => {
-          for (const text of drafts) {
-            const caret = { selectionStart: text.length, selectionEnd: text.length };
-            await keyboard.send("Input.imeSetComposition", { text, ...caret });
-          }
-          await page.keyboard.insertText(drafts.at(-1));
-        };
-        const shows = async (text) => {
-          await awaitText(
-            page,
-            EDITOR,
-            RegExp(`^${text.replaceAll("\n", "").replaceAll("+", "\\+")}$`),
-          );
-          assert.equal(await program(page), text);
-        };
-
-        await clickCell(page, 1, 2);
-        await compose("R", "RS");
-        await page.keyboard.insertText(";");
-        await shows("+RS;++\n------");
-
-        await choose(page, "Down");
-        await clickCell(page, 1, 8);
-        await compose("S", "SR", "SRS", "SR");
-        await shows("+RS;++ S\n------ R");
-
-        await clickCell(page, 2, 1);
-        await compose("´", "é");
-        await shows("+RS;++ S\né----- R");
-        await page.focus(EDITOR);
-        await keys(page, "Control+z");
-        await shows("+RS;++ S\n------ R");
-      },
-      { userAgent: `Mozilla/5.0 (${system}) AppleWebKit/537.36 Chrome/140.0.0.0 Safari/537.36` },
-    ));
-}
-
 test("a pasted grid replaces an example or a blank, wherever the cursor is", () =>
   play(async (page) => {
     for (let times = 0; times < 2; times++) {
@@ -159,19 +74,7 @@ test("a pasted grid replaces an example or a blank, wherever the cursor is", () 
     }
   }));
 
-test("every character of a grid is in its own cell", () =>
-  playWith(
-    { language: "clockwise", text: `${"+".repeat(70)}R\n\t😀漢\xa0é${" ".repeat(65)}R` },
-    async (page) => {
-      await settled(page, "check-status");
-      const [{ x, width }] = await boxes(page, ".cursor");
-      const turns = await boxes(page, "#editor .is-flow");
-      assert.equal(turns.length, 2);
-      for (const turn of turns) assert.equal(Math.floor((turn.x - x) / width), 70);
-    },
-  ));
-
-test("the menu has every example, and the card types commands", () =>
+test("the menu has every example, and the keys type commands", () =>
   play(async (page) => {
     const seen = [];
     for (const title of ["Clockwise", "Bueue", "Clue", "Clementine", "Underload"]) {
@@ -210,29 +113,108 @@ test("files open as on the command line", () =>
     assert.equal(await program(page), "(é\n)S");
   }));
 
-test("work survives a reload, another language, and being replaced", () =>
+test("a second pasted program opens as one, in every language", () =>
   play(async (page) => {
-    await choose(page, "Underload");
-    await press(page, "New");
-    await page.keyboard.type("S(!)S");
-    await press(page, "Push a quote");
-    await page.keyboard.type("kept");
-    await page.reload();
-    await run(page);
-    assert.equal(await page.textContent("#output"), "kept!");
-    await choose(page, "Clue");
-    await choose(page, "Underload");
-    await page.selectOption("#examples", "Hello, world");
-    await page.reload();
-    await page.selectOption("#examples", "program: S(!)S");
-    await run(page);
-    assert.equal(await page.textContent("#output"), "kept!");
+    for (const [title, first, second] of [
+      ["Clockwise", "+;R\nR R", ";;;R\nR  R"],
+      ["Bueue", "1824", "1182553"],
+      ["Clue", "11011", "0110"],
+      ["Clementine", "[k][e]e", "[][]k"],
+      ["Underload", "(one)S", "(two)S"],
+    ]) {
+      await choose(page, title);
+      for (const text of [first, second]) {
+        await page.click(EDITOR);
+        await paste(page, text);
+        assert.equal(await shownText(page), text);
+      }
+      const flat = (text) => text.replace(/\s+/g, " ");
+      assert.deepEqual((await listed(page)).slice(0, 2), [second, first].map(flat));
+    }
+    assert.equal((await listed(page)).length, 10);
   }));
 
-test("stored work that is damaged is passed over", () => {
-  const prepare = (page) =>
-    page.addInitScript(() => {
-      Object.assign(localStorage, { "esolc.v1.language": "{", "esolc.v1.clockwise": '{"text":5}' });
+test("the other reading of a paste is offered, and what was copied here is only inserted", () =>
+  playWith({ language: "underload", text: "(a)S" }, async (page) => {
+    await page.focus(EDITOR);
+    await keys(page, "End");
+    await paste(page, "(b)S");
+    await press(page, "Insert at the cursor instead");
+    assert.equal(await shownText(page), "(a)S(b)S");
+    await paste(page, "(c)S");
+    assert.equal(await shownText(page), "(a)S(b)S(c)S");
+    await press(page, "Open it as a new program instead");
+    assert.deepEqual(await listed(page), ["(c)S", "(a)S(b)S"]);
+
+    await page.focus(EDITOR);
+    await keys(page, "Shift+ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight");
+    await keys(page, "Control+c", "End", "Control+v");
+    assert.equal(await shownText(page), "(c)S(c)");
+    assert.equal(await page.textContent("#offer"), "");
+    await keys(page, "Control+a");
+    await paste(page, "(d)S");
+    await press(page, "Replace that one instead");
+    await awaitText(page, "#program-count", /^2$/);
+    assert.deepEqual(await listed(page), ["(d)S", "(a)S(b)S"]);
+  }));
+
+test("messages name the page's controls, and show no backticks", async () => {
+  const shown = async (page) => `${await page.innerText("main")}${await page.innerText("#notice")}`;
+  const numeral = [{ kind: "numeral", text: "x" }];
+  for (const [work, control] of [
+    [{ language: "underload", text: "(a)x" }, /Lenient ticked.*Lenient skips it/s],
+    [{ language: "underload", text: "[a]" }, /choose Clementine/],
+    [{ language: "clementine", text: "(e)" }, /choose Underload/],
+    [{ language: "underload", text: "~" }, /Push a quote or Push a numeral/],
+    [{ language: "underload", text: "S", pushes: numeral }, /whole number/],
+    [{ language: "underload", text: "S", pushes: [{ kind: "quote", text: ")" }] }, /unmatched/],
+    [{ language: "clue", text: "110", cycle: "x", listsCycles: true }, /whole number/],
+  ]) {
+    await playWith(work, async (page) => {
+      await settled(page, "check-status");
+      for (const engine of ["Compiled", "Interpreter"]) {
+        await choose(page, engine);
+        await run(page);
+        assert.match(await shown(page), control);
+        assert.doesNotMatch(await shown(page), /--[a-z]|`/);
+      }
     });
-  return play(async (page) => assert.match(await run(page), /^Halted/), { prepare });
+  }
+  await playWith({ language: "underload", text: "((a)S:^):^)" }, async (page) => {
+    await page.locator(".cm-lintRange-error").hover();
+    assert.equal(await page.textContent(".cm-diagnostic"), "unmatched ): there is no ( before it");
+    await keys(page, "Escape");
+    await page.focus(EDITOR);
+    await keys(page, "End", "Backspace");
+    await page.getByRole("tab", { name: "Compile" }).click();
+    const { bytes } = await saved(page, "Save replay page");
+    assert.match(`${bytes}`, /The trace is cut off here, and the program runs on\."/);
+  });
+});
+
+test("numbers may be typed as the page writes them", async () => {
+  await playWith({ language: "clue", text: "110" }, async (page) => {
+    for (const [typed, cycle] of [
+      ["10^6", 1e6],
+      ["1,000", 1000],
+      ["2.5 × 10^3", 2500],
+    ]) {
+      await page.getByLabel("Run to cycle").fill(typed);
+      await run(page);
+      assert.match(await page.textContent("#output"), RegExp(`^running cycle=${cycle} `));
+    }
+    await page.getByLabel("Run to cycle").fill("1,5");
+    assert.match(await run(page), /1,5 is not a whole number/);
+    await page.getByRole("tab", { name: "Debug" }).click();
+    await goToStep(page, "10^3");
+    await stateAt(page, 1000);
+  });
+  const pushes = [{ kind: "numeral", text: "1,000" }];
+  await playWith({ language: "underload", text: "(x)~(:S)~^^", pushes }, async (page) => {
+    for (const engine of ["Compiled", "Interpreter"]) {
+      await choose(page, engine);
+      await run(page);
+      assert.equal(await page.textContent("#output"), "x".repeat(1000));
+    }
+  });
 });

@@ -13,7 +13,9 @@ import type { Place } from "../work.ts";
 import { cell, direction } from "./grid.ts";
 import { listed, marks } from "./marks.ts";
 
-const [LEAST_CELL, MOST_CELL] = [15, 30];
+/** On a touch screen the text is 16 px, which keeps iOS from zooming in. */
+const LEAST_CELL = matchMedia("(pointer: coarse)").matches ? 16 : 15;
+const MOST_CELL = 30;
 /** About what the line numbers take. */
 const GUTTER = 56;
 

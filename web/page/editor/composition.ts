@@ -1,7 +1,6 @@
 // Text from an input method, such as a dead key or a phone's keyboard, in a grid. An input method
 // needs its text left as it put it, so the text is inserted, and moves onto its cells afterwards.
 
-import { deleteCharBackward } from "@codemirror/commands";
 import { type EditorState, type Extension, Prec, type Text } from "@codemirror/state";
 import { EditorView, ViewPlugin, type ViewUpdate } from "@codemirror/view";
 import type { Place } from "../work.ts";
@@ -10,14 +9,17 @@ import { cell, goToCell, typeOver } from "./grid.ts";
 // CodeMirror may read a composition's last change this long after its end.
 const LAST_CHANGE_MILLISECONDS = 50;
 
-/** What was inserted at an offset, if that is all that changed. */
-function insertion(before: Text, after: Text, from: number): string {
-  const to = from + after.length - before.length;
+const COMPOSING = "input.type.compose";
+
+/** What has taken the place of the selection, if that is all that changed. */
+function replacement({ doc: before, selection }: EditorState, after: Text): string | undefined {
+  const { from, to } = selection.main;
+  const end = to + after.length - before.length;
   const isRestKept =
-    from < to &&
+    from <= end &&
     before.slice(0, from).eq(after.slice(0, from)) &&
-    before.slice(from).eq(after.slice(to));
-  return isRestKept ? after.sliceString(from, to) : "";
+    before.slice(to).eq(after.slice(end));
+  return isRestKept && before !== after ? after.sliceString(from, end) : undefined;
 }
 
 class Composition {
@@ -68,20 +70,27 @@ class Composition {
   takeKey({ key }: KeyboardEvent): boolean {
     if (!this.#isGoingOn) this.#settle();
     // On Android, a composition that gets shorter is reported as this key.
-    return this.#isGoingOn && key === "Backspace" && deleteCharBackward(this.#view);
+    if (!this.#isGoingOn || key !== "Backspace") return false;
+    const { state } = this.#view;
+    const to = state.selection.main.head;
+    const [last = ""] = [
+      ...state.sliceDoc(Math.max(state.doc.lineAt(to).from, to - 2), to),
+    ].reverse();
+    this.#view.dispatch({ changes: { from: to - last.length, to }, userEvent: COMPOSING });
+    return true;
   }
 
   #settle(): void {
     const [view, start, chosen] = [this.#view, this.#start, this.#chosen];
     clearTimeout(this.#timer);
     this.#start = undefined;
-    if (!start?.selection.main.empty) return;
-    const from = start.selection.main.head;
-    const text = insertion(start.doc, view.state.doc, from);
-    if (text === "") return;
-    view.dispatch({ changes: { from, to: from + text.length }, userEvent: "input.type.compose" });
+    const text = start && replacement(start, view.state.doc);
+    if (!start || text === undefined) return;
+    const { from, to } = start.selection.main;
+    const changes = { from, to: from + text.length, insert: start.doc.slice(from, to) };
+    view.dispatch({ changes, userEvent: COMPOSING });
     goToCell(view, start.field(cell));
-    typeOver(view, text);
+    typeOver(view, text, COMPOSING, { from, to });
     if (chosen) goToCell(view, chosen);
   }
 

@@ -1,20 +1,30 @@
 // The editor, as the rest of the page uses it. No other folder knows CodeMirror.
 
-import { history, historyKeymap, standardKeymap } from "@codemirror/commands";
-import { setDiagnostics } from "@codemirror/lint";
-import { Compartment, EditorState, type Extension, Prec } from "@codemirror/state";
 import {
+  history,
+  historyKeymap,
+  isolateHistory,
+  redo,
+  standardKeymap,
+  undo,
+} from "@codemirror/commands";
+import { setDiagnostics } from "@codemirror/lint";
+import { Compartment, EditorState, type Extension } from "@codemirror/state";
+import {
+  drawSelection,
   EditorView,
   highlightSpecialChars,
   keymap,
   lineNumbers,
   placeholder,
+  runScopeHandlers,
   type ViewUpdate,
 } from "@codemirror/view";
-import { isExample } from "../examples.ts";
+import { element } from "../dom.ts";
 import { LANGUAGES } from "../languages.ts";
 import type { Finding } from "../protocol.ts";
-import { type Breakpoint, canAddBreakpoint, DEFAULT_NAME, type Place, type Work } from "../work.ts";
+import { withCode } from "../wording.ts";
+import { type Place, placesAmong, type Work, withPlaces } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import { board, setRoutes } from "./board.ts";
 import { composition } from "./composition.ts";
@@ -29,72 +39,99 @@ import {
   typeOver,
 } from "./grid.ts";
 import { highlighting } from "./highlight.ts";
-import { keepsCells, marks, marksInGutter, marksInText, setMarks } from "./marks.ts";
-import { isSamePlace, offsetOf, placeOf, reveal } from "./places.ts";
+import { keepsCells, type Marks, marks, marksInGutter, marksInText, setMarks } from "./marks.ts";
+import { offsetOf, placeOf, reveal } from "./places.ts";
 
 export type { Direction };
 
+/** In a grid each character is a step of undo. */
+const UNDO_STEPS = 5000;
+
 const overwriteMode = new Compartment();
 const overwritingAllInput = [composition, overwriting];
-
-function placesAmong(breakpoints: Breakpoint[]): Place[] {
-  return breakpoints.flatMap((own) =>
-    own.kind === "at" ? [{ line: own.line, column: own.column }] : [],
-  );
-}
 
 export class Editor {
   /** Called with the place under the mouse, or else the cursor's. */
   onPoint: (place: Place) => void = () => {};
   onDirection: (way: Direction) => void = () => {};
+  onLineNumber: (line: number) => void = () => {};
+  /** `isOwn` is true for text that was copied from this editor. */
+  onPaste: (text: string, isOwn: boolean) => void = (text) => this.insert(text);
   #view: EditorView;
   #workspace: Workspace;
   #overwrites = true;
+  #copied = "";
 
   constructor(parent: HTMLElement, workspace: Workspace) {
     parent.replaceChildren();
     this.#view = new EditorView({ parent });
     this.#workspace = workspace;
+    // A program that is opened again has its cursor and its undo as they were left.
+    const left = new Map<string, EditorState>();
+    let shown = workspace.draft;
     workspace.watch(["breakpoints"], (work, isNew) => {
       if (isNew) {
-        this.#view.setState(
-          EditorState.create({ doc: work.text, extensions: this.#extensions(work) }),
-        );
-        this.onDirection("Right");
+        if (shown !== workspace.draft) left.set(shown.id, this.#view.state);
+        shown = workspace.draft;
+        this.#show(work, left.get(shown.id));
       }
-      this.#view.dispatch({ effects: setMarks.of({ breakpoint: placesAmong(work.breakpoints) }) });
+      this.mark("breakpoint", placesAmong(work.breakpoints));
     });
     parent.addEventListener("mousemove", (event) => this.onPoint(this.#placeUnder(event)));
     parent.addEventListener("mouseleave", () => this.onPoint(this.cursor));
   }
 
-  get #isGrid(): boolean {
+  get isGrid(): boolean {
     return this.#workspace.work.language === "clockwise";
   }
 
   get cursor(): Place {
     const { state } = this.#view;
-    return state.field(cell, false) ?? placeOf(state.doc, state.selection.main.head);
+    const { line, column } =
+      state.field(cell, false) ?? placeOf(state.doc, state.selection.main.head);
+    return { line, column };
+  }
+
+  get selected(): "nothing" | "part" | "all" {
+    const { doc, selection } = this.#view.state;
+    const { from, to } = selection.main;
+    if (from === to) return "nothing";
+    return (doc.sliceString(0, from) + doc.sliceString(to)).trim() === "" ? "all" : "part";
+  }
+
+  #show(work: Work, earlier: EditorState | undefined): void {
+    const isCurrent = earlier?.doc.toString() === work.text;
+    const state = isCurrent
+      ? earlier
+      : EditorState.create({ doc: work.text, extensions: this.#extensions(work) });
+    this.#view.setState(state);
+    this.#view.dispatch({ effects: setMarks.of({ here: [], pointed: [], unreached: [] }) });
+    this.setOverwriting(this.#overwrites);
+    this.onDirection(state.field(direction, false) ?? "Right");
   }
 
   #extensions({ language }: Work): Extension {
-    const toggleOnLine = (view: EditorView, { from }: { from: number }) => {
-      this.#toggleBreakpointOnLine(view.state.doc.lineAt(from).number);
+    const click = (view: EditorView, { from }: { from: number }) => {
+      this.onLineNumber(view.state.doc.lineAt(from).number);
       return true;
     };
+    const copy = (_: Event, { state }: EditorView) => {
+      this.#copied = state.sliceDoc(state.selection.main.from, state.selection.main.to);
+    };
     return [
-      history(),
+      history({ minDepth: UNDO_STEPS }),
       keymap.of([...standardKeymap, ...historyKeymap]),
-      lineNumbers({ domEventHandlers: { click: toggleOnLine } }),
+      lineNumbers({ domEventHandlers: { click } }),
       highlighting(LANGUAGES[language]),
-      Prec.highest(EditorView.domEventHandlers({ paste: (event) => this.#pasteProgram(event) })),
       marks,
       marksInGutter,
-      this.#isGrid
-        ? [board, overwriteMode.of(this.#overwrites ? overwritingAllInput : [])]
+      this.isGrid
+        ? [board, overwriteMode.of([])]
         : [
             marksInText,
             EditorView.lineWrapping,
+            // The browser's own cursor cannot be seen while the keys under the editor are used.
+            drawSelection(),
             highlightSpecialChars(),
             placeholder("Type or paste a program."),
           ],
@@ -102,86 +139,61 @@ export class Editor {
         "aria-label": `${LANGUAGES[language].title} program`,
         tabindex: "0",
       }),
-      // A dropped file goes to the page, which has esolc's decoder.
       EditorView.domEventHandlers({
+        copy,
+        cut: copy,
+        paste: ({ clipboardData }) => {
+          const text = (clipboardData?.getData("text/plain") ?? "").replace(/\r\n?/g, "\n");
+          if (text !== "") this.onPaste(text, text === this.#copied);
+          return true;
+        },
+        // A dropped file goes to the page, which has esolc's decoder.
         drop: ({ dataTransfer }) => Boolean(dataTransfer?.files.length),
       }),
       EditorView.updateListener.of((update) => this.#report(update)),
     ];
   }
 
-  /** Takes pasted text as a new program, if it is not meant as part of the old one. In a grid, it
-   * would otherwise land on top of an example, or wherever the user happened to click. */
-  #pasteProgram({ clipboardData }: ClipboardEvent): boolean {
-    const text = clipboardData?.getData("text/plain") ?? "";
-    const [{ doc, selection }, { work }] = [this.#view.state, this.#workspace];
-    const isAllSelected = selection.main.to - selection.main.from === doc.length;
-    const isOverExample = selection.main.empty && isExample(work) && text.includes("\n");
-    const isForGrid = this.#isGrid && (isOverExample || work.text.trim() === "");
-    if (text === "" || !(isAllSelected || isForGrid)) return false;
-    const changes = { from: 0, to: doc.length, insert: text };
-    this.#view.dispatch({
-      changes,
-      selection: { anchor: 0 },
-      scrollIntoView: true,
-      userEvent: "input.paste",
-    });
-    if (isExample(work)) this.#changeWork({ name: DEFAULT_NAME }, []);
-    return true;
-  }
-
   #report({ docChanged, selectionSet, state, startState }: ViewUpdate): void {
-    if (docChanged) this.#changeWork({ text: state.doc.toString() }, state.field(marks).breakpoint);
+    if (docChanged) {
+      const breakpoints = withPlaces(
+        this.#workspace.work.breakpoints,
+        state.field(marks).breakpoint,
+      );
+      this.#workspace.change({ text: state.doc.toString(), breakpoints });
+    }
     if (selectionSet) this.onPoint(this.cursor);
     const way = state.field(direction, false);
     if (way && way !== startState.field(direction, false)) this.onDirection(way);
   }
 
-  #changeWork(parts: Partial<Work>, places: Place[]): void {
-    const others = this.#workspace.work.breakpoints.filter(({ kind }) => kind !== "at");
-    const own = places.map((place): Breakpoint => ({ kind: "at", ...place }));
-    this.#workspace.change({ ...parts, breakpoints: [...own, ...others] });
-  }
-
   #placeUnder(event: MouseEvent): Place {
-    if (this.#isGrid) return cellUnder(this.#view, event);
+    if (this.isGrid) return cellUnder(this.#view, event);
     // The nearest offset to a point half a character to the left is the start of this character.
     const point = { x: event.clientX - this.#view.defaultCharacterWidth / 2, y: event.clientY };
     return placeOf(this.#view.state.doc, this.#view.posAtCoords(point, false));
   }
 
-  /** The first place on a line, from a column, at which a step can start. */
-  #stopFrom(place: Place): Place | undefined {
+  /** The first so many places on a line, from a column, at which a step can start. */
+  stopsFrom({ line, column }: Place, most: number): Place[] {
     const { doc } = this.#view.state;
-    const from = offsetOf(doc, place);
-    const rest = doc.sliceString(from, doc.lineAt(from).to);
-    const distance = rest.search(LANGUAGES[this.#workspace.work.language].stops);
-    return distance < 0 ? undefined : placeOf(doc, from + distance);
-  }
-
-  /** Returns false if no step can start at the place, or after it on its line. */
-  toggleBreakpoint(near: Place): boolean {
-    const place = this.#isGrid ? near : this.#stopFrom(near);
-    const old = this.#view.state.field(marks).breakpoint;
-    const others = old.filter((own) => !isSamePlace(own, place));
-    const isNew = others.length === old.length && canAddBreakpoint(this.#workspace.work);
-    if (place) this.#changeWork({}, isNew ? [...old, place] : others);
-    return place !== undefined;
-  }
-
-  #toggleBreakpointOnLine(line: number): void {
-    const old = this.#view.state.field(marks).breakpoint;
-    const others = old.filter((own) => own.line !== line);
-    const first = this.#stopFrom({ line, column: 1 });
-    if (others.length < old.length) this.#changeWork({}, others);
-    else if (first) this.toggleBreakpoint(first);
+    const { stops } = LANGUAGES[this.#workspace.work.language];
+    const [from, found] = [offsetOf(doc, { line, column }), [] as Place[]];
+    for (const character of doc.sliceString(from, doc.lineAt(from).to)) {
+      if (stops.test(character) && found.push({ line, column }) === most) break;
+      column++;
+    }
+    return found;
   }
 
   showFindings(findings: Finding[]): void {
     const { state } = this.#view;
     const diagnostics = findings.flatMap(({ severity, message, range }) => {
       const [from, to] = range?.map((place) => offsetOf(state.doc, place)) ?? [];
-      return range ? [{ from, to, severity, message }] : [];
+      const renderMessage = () => element("span", withCode(message));
+      return range
+        ? [{ from, to, severity, message: renderMessage().textContent ?? "", renderMessage }]
+        : [];
     });
     this.#view.dispatch(setDiagnostics(state, diagnostics));
   }
@@ -190,27 +202,54 @@ export class Editor {
     this.#view.dispatch({ effects: setRoutes.of(svg) });
   }
 
-  mark(kind: "here" | "pointed", place: Place | undefined): void {
-    if (isSamePlace(this.#view.state.field(marks)[kind][0], place)) return;
-    this.#view.dispatch({ effects: setMarks.of({ [kind]: place ? [place] : [] }) });
-    if (place && kind === "here" && !this.#isGrid)
-      reveal(this.#view, offsetOf(this.#view.state.doc, place));
+  mark(kind: keyof Marks, places: Place[]): void {
+    const { state } = this.#view;
+    if (JSON.stringify(state.field(marks)[kind]) === JSON.stringify(places)) return;
+    this.#view.dispatch({ effects: setMarks.of({ [kind]: places }) });
+    if (places[0] && kind === "here" && !this.isGrid)
+      reveal(this.#view, offsetOf(state.doc, places[0]));
   }
 
   /** Puts the cursor on a place, and the keyboard's focus in the editor. */
   goTo(place: Place): void {
     const anchor = offsetOf(this.#view.state.doc, place);
     this.#view.focus();
-    if (this.#isGrid) goToCell(this.#view, place);
+    if (this.isGrid) goToCell(this.#view, place);
     this.#view.dispatch({
-      ...(this.#isGrid ? {} : { selection: { anchor } }),
+      ...(this.isGrid ? {} : { selection: { anchor } }),
       scrollIntoView: true,
     });
   }
 
-  type(text: string): void {
-    if (this.#view.state.facet(keepsCells) && typeOver(this.#view, text)) return;
-    this.#view.dispatch(this.#view.state.replaceSelection(text), { userEvent: "input.type" });
+  /** Puts text at the cursor, or in the place of what is selected. */
+  insert(text: string, userEvent = "input.paste"): void {
+    const { state } = this.#view;
+    if (state.facet(keepsCells)) return void typeOver(this.#view, text, userEvent);
+    const annotations = userEvent === "input.paste" ? isolateHistory.of("full") : [];
+    this.#view.dispatch(state.replaceSelection(text), { userEvent, annotations });
+    reveal(this.#view, this.#view.state.selection.main.head);
+  }
+
+  replaceAll(text: string): void {
+    this.#view.dispatch({
+      changes: { from: 0, to: this.#view.state.doc.length, insert: text },
+      selection: { anchor: 0 },
+      annotations: isolateHistory.of("full"),
+      scrollIntoView: true,
+      userEvent: "input.paste",
+    });
+  }
+
+  backspace(): void {
+    runScopeHandlers(this.#view, new KeyboardEvent("keydown", { key: "Backspace" }), "editor");
+  }
+
+  undo(): void {
+    undo(this.#view);
+  }
+
+  redo(): void {
+    redo(this.#view);
   }
 
   setDirection(way: Direction): void {

@@ -1,11 +1,12 @@
-// Shows a listing, and knows which place in the source each of its lines comes from.
+// Shows a listing, and knows which places in the source each of its lines comes from.
 
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { Compartment, EditorState } from "@codemirror/state";
 import { Decoration, EditorView } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import type { Place } from "../work.ts";
-import { isSamePlace, reveal } from "./places.ts";
+import { includes, type Origin, originsOfLines, placesOf, WHOLE_PROGRAM } from "./origins.ts";
+import { reveal } from "./places.ts";
 
 const syntax = StreamLanguage.define({
   token(stream) {
@@ -26,30 +27,21 @@ const style = HighlightStyle.define([
   { tag: tags.number, class: "is-data" },
 ]);
 
-/** A place that is named holds until the next, or until the block or function ends. */
-function placesOfLines(text: string): (Place | undefined)[] {
-  let place: Place | undefined;
-  let isOfBlock = false;
-  return text.split("\n").map((row) => {
-    const [, from, line, column] = /(?:; |(from) )line (\d+), column (\d+)$/.exec(row) ?? [];
-    if (line) [place, isOfBlock] = [{ line: Number(line), column: Number(column) }, Boolean(from)];
-    else if (isOfBlock ? !row.startsWith(" ") : /^([})]|$)/.test(row)) place = undefined;
-    return place;
-  });
-}
+const MOST_POINTED = 1000;
 
 const markedLines = new Compartment();
 const markedLine = Decoration.line({ class: "mark-pointed" });
 
 export class Listing {
   #view: EditorView;
-  #places: (Place | undefined)[] = [];
-  #marked: Place | undefined;
+  #ofLines: (Origin | undefined)[] = [];
+  #origins: Origin[] = [];
+  #marked = new Set<Origin>();
 
-  /** `onPoint` gets the place of the line that is under the mouse or the cursor. */
+  /** `onPoint` gets the places of the line that is under the mouse or the cursor. */
   constructor(
     parent: HTMLElement,
-    private onPoint: (place: Place | undefined) => void,
+    private onPoint: (places: Place[]) => void,
   ) {
     this.#view = new EditorView({ parent });
     this.show("");
@@ -59,7 +51,7 @@ export class Listing {
   }
 
   get hasPlaces(): boolean {
-    return this.#places.some(Boolean);
+    return this.#origins.some((origin) => origin !== WHOLE_PROGRAM);
   }
 
   show(text: string): void {
@@ -68,6 +60,8 @@ export class Listing {
       syntaxHighlighting(style),
       markedLines.of([]),
       EditorState.readOnly.of(true),
+      // iOS would zoom in on small text that has a cursor.
+      EditorView.editable.of(!matchMedia("(pointer: coarse)").matches),
       EditorView.contentAttributes.of({
         "aria-label": "Listing",
         inputmode: "none",
@@ -79,34 +73,31 @@ export class Listing {
     ];
     this.#view.setState(EditorState.create({ doc: text, extensions }));
     this.#view.scrollDOM.scrollTo(0, 0);
-    [this.#places, this.#marked] = [placesOfLines(text), undefined];
+    [this.#ofLines, this.#marked] = [originsOfLines(text), new Set()];
+    this.#origins = [...new Set(this.#ofLines)].filter((origin) => origin !== undefined);
   }
 
-  /** Marks the lines of a place. One that was folded away is stood for by the last before it on its
-   * line. Returns the place whose lines are marked. */
-  markNear({ line, column }: Place): Place | undefined {
-    let nearest: Place | undefined;
-    for (const own of this.#places) {
-      if (own?.line === line && own.column <= column && own.column > (nearest?.column ?? 0))
-        nearest = own;
-    }
-    const [first] = this.#mark(nearest);
+  /** Marks the lines that come from a place, and returns false if there are none. */
+  markLinesOf(place: Place | undefined): boolean {
+    const origins = this.#origins.filter((own) => place && includes(own, place));
+    const [first] = this.#mark(origins);
     if (first !== undefined) reveal(this.#view, first);
-    return nearest;
+    return origins.length > 0;
   }
 
   #pointAt(offset: number): void {
-    const place = this.#places[this.#view.state.doc.lineAt(offset).number - 1];
-    this.#mark(place);
-    this.onPoint(place);
+    const origin = this.#ofLines[this.#view.state.doc.lineAt(offset).number - 1];
+    this.#mark(origin ? [origin] : []);
+    this.onPoint(origin && origin !== WHOLE_PROGRAM ? placesOf(origin).slice(0, MOST_POINTED) : []);
   }
 
   /** Returns the offsets of the lines that are newly marked. */
-  #mark(place: Place | undefined): number[] {
-    if (isSamePlace(place, this.#marked)) return [];
-    this.#marked = place;
-    const offsets = this.#places.flatMap((own, index) =>
-      place && isSamePlace(own, place) ? [this.#view.state.doc.line(index + 1).from] : [],
+  #mark(origins: Origin[]): number[] {
+    if (origins.length === this.#marked.size && origins.every((own) => this.#marked.has(own)))
+      return [];
+    this.#marked = new Set(origins);
+    const offsets = this.#ofLines.flatMap((own, index) =>
+      own && this.#marked.has(own) ? [this.#view.state.doc.line(index + 1).from] : [],
     );
     const decorations = Decoration.set(offsets.map((offset) => markedLine.range(offset)));
     this.#view.dispatch({

@@ -14,6 +14,8 @@ import { offsetOf, placeOf, spanOf } from "./places.ts";
 
 export interface Marks {
   breakpoint: Place[];
+  /** The breakpoints that the run does not get to. */
+  unreached: Place[];
   here: Place[];
   pointed: Place[];
 }
@@ -24,7 +26,7 @@ export const keepsCells = Facet.define<boolean, boolean>({ combine: (all) => all
 export const setMarks = StateEffect.define<Partial<Marks>>();
 
 export const marks = StateField.define<Marks>({
-  create: () => ({ breakpoint: [], here: [], pointed: [] }),
+  create: () => ({ breakpoint: [], unreached: [], here: [], pointed: [] }),
   update(old, { effects, docChanged, changes, startState, newDoc }) {
     let value = old;
     if (docChanged) {
@@ -36,7 +38,7 @@ export const marks = StateField.define<Marks>({
       const breakpoint = startState.facet(keepsCells)
         ? old.breakpoint
         : old.breakpoint.flatMap(follow);
-      value = { breakpoint, here: [], pointed: [] };
+      value = { breakpoint, unreached: [], here: [], pointed: [] };
     }
     for (const effect of effects) if (effect.is(setMarks)) value = { ...value, ...effect.value };
     return value;

@@ -26,10 +26,6 @@ export function spanOf(doc: Text, place: Place): [from: number, to: number] {
   return [offsetOf(doc, place), offsetOf(doc, { ...place, column: place.column + 1 })];
 }
 
-export function isSamePlace(first: Place | undefined, second: Place | undefined): boolean {
-  return first?.line === second?.line && first?.column === second?.column;
-}
-
 /** Scrolls an editor to an offset that is out of view. CodeMirror's own way also scrolls the page. */
 export function reveal(view: EditorView, offset: number): void {
   view.requestMeasure({

@@ -2,13 +2,14 @@
 
 import { STEPS_PER_SECOND, speedOptions } from "../../../src/tools/trace/page/speeds.js";
 import { stoppable } from "../activity.ts";
-import { byId, debounced, onClick, say } from "../dom.ts";
+import { byId, debounced, markOld, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { isLoaded, Stopped } from "../engine.ts";
 import { Session } from "../session.ts";
-import { count, describeEnding, describeError, MOOD_OF_ENDING } from "../wording.ts";
+import { count, describeEnding, describeError, MOOD_OF_ENDING, wholeNumber } from "../wording.ts";
 import type { Breakpoint } from "../work.ts";
 import { RUN_KEYS, type Workspace } from "../workspace.ts";
+import type { Breakpoints } from "./breakpoints.ts";
 import { MomentView } from "./moment.ts";
 import type { Tabs } from "./tabs.ts";
 
@@ -36,10 +37,11 @@ export class DebugPane {
   constructor(
     private workspace: Workspace,
     editor: Editor,
+    breakpoints: Breakpoints,
     private tabs: Tabs,
   ) {
     this.#session = new Session(workspace.work);
-    this.#view = new MomentView(editor);
+    this.#view = new MomentView(editor, (cell) => breakpoints.toggle(cell));
     this.#speed.append(...speedOptions());
     onClick("restart", () => this.#goTo(0));
     onClick("reverse", () => this.reverse());
@@ -56,14 +58,18 @@ export class DebugPane {
     workspace.watch([...RUN_KEYS, "limits"], (work, isNew) => {
       this.#cutShort();
       this.#session.stop();
-      [this.#session, this.#step] = [new Session(work), 0];
+      [this.#session, this.#step, this.#isAtEnd] = [new Session(work), 0, false];
       if (isNew) this.#view.show(undefined);
+      markOld("debug-views", true);
+      editor.mark("here", []);
+      say("debug-status", "busy", "Starting…");
+      Object.assign(this.#slider, { max: 0, value: 0, ariaValueText: null });
       showSoon();
     });
     tabs.onChange(() => {
       if (tabs.current === "debug") return this.step(0);
       this.#cutShort();
-      editor.mark("here", undefined);
+      editor.mark("here", []);
     });
   }
 
@@ -85,10 +91,9 @@ export class DebugPane {
   }
 
   #goToTyped(): void {
-    const typed = byId<HTMLInputElement>("go-to").value.replace(/[\s,_]/g, "");
-    const step = /^[\d.]+(e\d+)?$/i.test(typed) ? Number(typed) : Number.NaN;
-    if (Number.isSafeInteger(step)) this.#goTo(step);
-    else say("debug-status", "bad", "A step is a whole number below 9e15, such as 1200 or 5e7.");
+    const step = wholeNumber(byId<HTMLInputElement>("go-to").value);
+    if (step !== undefined) this.#goTo(step);
+    else say("debug-status", "bad", "A step is a whole number below 9e15, such as 1,200 or 5e7.");
   }
 
   #play(): void {
@@ -168,6 +173,7 @@ export class DebugPane {
     const { step, ending } = moment;
     [this.#step, this.#isAtEnd] = [step, ending !== null];
     if (this.tabs.current === "debug") this.#view.show(moment);
+    markOld("debug-views", false);
     const place = `Step ${count(step)}`;
     Object.assign(this.#slider, { max: session.furthest, value: step, ariaValueText: place });
     if (ending) {

@@ -1,70 +1,104 @@
 // Makes an executable or a replay page, and hands it to the browser to save.
 
 import { stoppable } from "../activity.ts";
-import { executableName, INPUT_FILE, isForPowerShell, startCommand } from "../command.ts";
+import { executableName, inputName, isForPowerShell, startCommand } from "../command.ts";
 import { byId, download, onClick, say } from "../dom.ts";
 import { Engine, Stopped } from "../engine.ts";
 import type { Bytes } from "../protocol.ts";
 import { count, describeError, size } from "../wording.ts";
-import type { Work } from "../work.ts";
-import type { Workspace } from "../workspace.ts";
+import { fileName, isSame, type Work } from "../work.ts";
+import { RUN_KEYS, type Workspace } from "../workspace.ts";
 
 /** The same as for `esolc trace --html`. */
 const REPLAY_STEPS = 10_000;
 
-function adviceFor(work: Work): string {
-  if (work.target === "web") return "It runs in any browser, offline, and in a frame on any site.";
+/** A file to make, and all of the work that goes into it. */
+interface Order {
+  keys: (keyof Work)[];
+  make(engine: Engine): Promise<{ bytes: Bytes }>;
+  nameFor(bytes: Bytes): string;
+  advice: string;
+  isStartedByALine: boolean;
+}
+
+function executable(work: Work): Order {
+  const { level, target } = work;
+  const isPage = target === "web";
   const opening = `open ${isForPowerShell(work) ? "PowerShell" : "a terminal"} in its folder`;
-  return `To start it, ${work.target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`;
+  return {
+    keys: ["text", "isLenient", "level", "target"],
+    make: (engine) => engine.ask("compile", { work, product: "executable", level, target }),
+    nameFor: (bytes) => (isPage ? fileName(work, "html") : executableName(work, bytes)),
+    advice: isPage
+      ? "It runs in any browser, offline, and in a frame on any site."
+      : `To start it, ${target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`,
+    isStartedByALine: !isPage,
+  };
+}
+
+function replayPage(work: Work): Order {
+  return {
+    keys: [...RUN_KEYS, "limits"],
+    make: (engine) => engine.ask("replay", { work, steps: REPLAY_STEPS }),
+    nameFor: () => fileName(work, "html"),
+    advice: `It replays up to ${count(REPLAY_STEPS, "step")} in any browser, offline.`,
+    isStartedByALine: false,
+  };
 }
 
 export function setUpDownloads(workspace: Workspace): void {
-  let engine = new Engine();
+  /** What the status is about. It has a name once it is saved. */
+  let latest: { order: Order; work: Work; engine: Engine; name?: string } | undefined;
 
   function clear(): void {
-    engine.stop();
-    engine = new Engine();
+    latest?.engine.stop();
+    latest = undefined;
     say("download-status", "");
-    byId("starting").hidden = true;
+    showLine();
   }
 
-  /** Returns false if nothing was saved. */
-  async function save(name: string, make: () => Promise<{ bytes: Bytes }>, advice: string) {
+  /** The line follows the input, the pushes and the cycle, which are no part of the executable. */
+  function showLine(): void {
+    const name = latest?.order.isStartedByALine && latest.name;
+    const command = name ? startCommand(workspace.work, name) : { obstacle: "" };
+    byId("starting").hidden = !("line" in command);
+    byId("start-obstacle").textContent = "obstacle" in command ? command.obstacle : "";
+    byId("start-command").textContent = "line" in command ? command.line : "";
+    byId("save-input").hidden = !("line" in command && command.needsInputFile);
+  }
+
+  async function save(orderFor: (work: Work) => Order): Promise<void> {
     clear();
-    const own = engine;
-    say("download-status", "busy", `Making ${name}…`);
+    const { work } = workspace;
+    const [order, engine] = [orderFor(work), new Engine()];
+    const own: typeof latest = { order, work, engine };
+    latest = own;
+    say("download-status", "busy", `Making ${work.name}…`);
     try {
-      const { bytes } = await stoppable(make(), () => own.stop());
-      download(name, [bytes]);
-      say("download-status", "good", `Saved ${name}, of ${size(bytes.length)}. ${advice}`);
-      return true;
+      const { bytes } = await stoppable(order.make(engine), () => engine.stop());
+      own.name = order.nameFor(bytes);
+      download(own.name, [bytes]);
+      say(
+        "download-status",
+        "good",
+        `Saved ${own.name}, of ${size(bytes.length)}. ${order.advice}`,
+      );
+      showLine();
     } catch (error) {
-      if (own !== engine) return false;
+      if (own !== latest) return;
       if (error instanceof Stopped) say("download-status", "limit", "Stopped.");
       else say("download-status", "bad", ...describeError(error));
-      return false;
     } finally {
-      own.stop();
+      engine.stop();
     }
   }
 
-  onClick("download", async () => {
-    const { work } = workspace;
-    const { level, target } = work;
-    const make = () => engine.ask("compile", { work, product: "executable", level, target });
-    if (!(await save(executableName(work), make, adviceFor(work))) || target === "web") return;
-    const { line, needsFile } = startCommand(work);
-    byId("start-command").textContent = line;
-    byId("save-input").hidden = !needsFile;
-    byId("starting").hidden = false;
-  });
-  onClick("save-input", () => download(INPUT_FILE, [workspace.work.input]));
-  onClick("save-replay", () => {
-    const { work } = workspace;
-    const make = () => engine.ask("replay", { work, steps: REPLAY_STEPS });
-    const advice = `It replays up to ${count(REPLAY_STEPS, "step")} in any browser, offline.`;
-    save(`${work.name}.html`, make, advice);
-  });
+  onClick("download", () => save(executable));
+  onClick("save-replay", () => save(replayPage));
+  onClick("save-input", () => download(inputName(workspace.work), [workspace.work.input]));
   byId("mac-note").hidden = !navigator.userAgent.includes("Macintosh");
-  workspace.watch(["target"], clear);
+  workspace.watch("all", (work, isNew) => {
+    if (isNew || (latest && !isSame(latest.work, work, latest.order.keys))) clear();
+    else showLine();
+  });
 }

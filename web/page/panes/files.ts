@@ -4,14 +4,20 @@ import { byId, download, onClick } from "../dom.ts";
 import { Engine, Refusal } from "../engine.ts";
 import { LANGUAGE_NAMES, LANGUAGES } from "../languages.ts";
 import { notify } from "../notice.ts";
-import { size } from "../wording.ts";
-import { MOST_CHARACTERS, newWork, plainName } from "../work.ts";
+import { size, withCode } from "../wording.ts";
+import { fileName, tidyName } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
+const MOST_BYTES = 8 << 20;
+
 async function open(file: File, workspace: Workspace): Promise<void> {
-  const refuse = (why: string) => notify(`${file.name} was not opened: ${why}.`);
-  if (file.size > MOST_CHARACTERS) {
-    return refuse(`the playground takes up to ${size(MOST_CHARACTERS)}, and esolc itself 64 MiB`);
+  function refuse(...reasons: string[]): void {
+    const parts = reasons.flatMap((reason) => ["; ", ...withCode(reason)]);
+    notify("revision", `${file.name} was not opened: `, ...parts.slice(1), ".");
+  }
+
+  if (file.size > MOST_BYTES) {
+    return refuse(`the playground takes up to ${size(MOST_BYTES)}, and esolc itself 64 MiB`);
   }
   // Some editors add `.txt` to any name.
   const [, stem, extension] = /^(.*?)(?:\.([^.]*?))?(?:\.txt)?$/is.exec(file.name) ?? [];
@@ -22,10 +28,11 @@ async function open(file: File, workspace: Workspace): Promise<void> {
   try {
     const bytes = new Uint8Array(await file.arrayBuffer());
     const { text } = await engine.ask("decode", {}, { bytes });
-    workspace.open(newWork(named ?? workspace.work.language, { name: plainName(stem), text }));
+    workspace.openNew(named ?? workspace.work.language, { name: tidyName(stem), text });
+    workspace.keep();
   } catch (error) {
     const notes = error instanceof Refusal ? error.finding.notes : [];
-    refuse([(error as Error).message.replace(/\.$/, ""), ...notes].join("; "));
+    refuse((error as Error).message.replace(/\.$/, ""), ...notes);
   } finally {
     engine.stop();
   }
@@ -48,7 +55,7 @@ export function setUpFiles(workspace: Workspace): void {
     open(event.dataTransfer.files[0], workspace);
   });
   onClick("save", () => {
-    const { name, language, text } = workspace.work;
-    download(`${name}.${LANGUAGES[language].extensions[0]}`, [text]);
+    const { work } = workspace;
+    download(fileName(work, LANGUAGES[work.language].extensions[0]), [work.text]);
   });
 }

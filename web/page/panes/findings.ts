@@ -1,6 +1,6 @@
 // Checks the program as it is typed, and shows the errors, warnings and proofs.
 
-import { button, byId, debounced, element, say } from "../dom.ts";
+import { button, byId, debounced, element, markOld, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import type { Finding } from "../protocol.ts";
@@ -22,7 +22,7 @@ export function linkToPlace(
   if (!range) return [];
   const link = button([label], () => editor.goTo(range[0]));
   link.className = "place";
-  return [" (", link, ")"];
+  return [element("span", [" (", link, ")"], "aside")];
 }
 
 function show(findings: Finding[], editor: Editor, isFinal = true): void {
@@ -33,6 +33,7 @@ function show(findings: Finding[], editor: Editor, isFinal = true): void {
     return element("li", parts, finding.severity);
   });
   byId("findings").replaceChildren(...items);
+  markOld("checks", false);
   const errors = findings.filter(({ severity }) => severity === "error").length;
   if (errors > 0) say("check-status", "bad", count(errors, "error"));
   else if (!isFinal) say("check-status", "busy", "Looking for proofs…");
@@ -68,7 +69,9 @@ export function setUpFindings(workspace: Workspace, editor: Editor): void {
   const checkSoon = debounced(CHECK_AFTER_MS, check);
   workspace.watch(["text", "isLenient", "pushes"], (_, isNew) => {
     engine.abandon();
+    markOld("checks", !isNew);
     if (isNew) {
+      editor.showFindings([]);
       byId("findings").replaceChildren();
       say("check-status", "busy", isLoaded ? "Checking…" : "Loading the compiler…");
     }

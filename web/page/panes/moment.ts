@@ -5,12 +5,17 @@ import { prints, showOutput, showState } from "../../../src/tools/trace/page/rea
 import { byId } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Moment } from "../session.ts";
+import type { Place } from "../work.ts";
 
 export class MomentView {
   #moment: Moment | undefined;
   #painters: Painter[] = [];
 
-  constructor(private editor: Editor) {
+  /** `onCell` gets a cell of a grid's picture that is clicked. */
+  constructor(
+    private editor: Editor,
+    private onCell: (cell: Place) => void,
+  ) {
     const repaint = () => requestAnimationFrame(() => this.#paint());
     new ResizeObserver(repaint).observe(byId("picture"));
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint);
@@ -21,16 +26,15 @@ export class MomentView {
     const isOfNewProgram = moment?.source !== this.#moment?.source;
     this.#moment = moment;
     byId("debug-views").hidden = !moment;
-    this.editor.mark("here", moment?.source.placeOf(moment.run, moment.step));
+    const place = moment?.source.placeOf(moment.run, moment.step);
+    this.editor.mark("here", place ? [place] : []);
     if (!moment) return;
     const { run, source } = moment;
     if (isOfNewProgram) {
       byId("picture").replaceChildren();
       byId("debug-printing").hidden = !prints(run.language);
       this.#painters = [
-        pictures[run.language](byId("picture"), source, (cell) =>
-          this.editor.toggleBreakpoint(cell),
-        ),
+        pictures[run.language](byId("picture"), source, this.onCell),
         showOutput(byId("debug-output")),
         showState(byId("state")),
       ];

@@ -34,6 +34,7 @@ function setUpPushes(workspace: Workspace): void {
       autocapitalize: "off",
       placeholder: kind === "quote" ? "Without its outer brackets" : "Such as 12 or 1e30",
     });
+    field.setAttribute("autocorrect", "off");
     field.addEventListener("input", () => {
       workspace.change({ pushes: workspace.work.pushes.with(index, { kind, text: field.value }) });
     });

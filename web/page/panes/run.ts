@@ -3,11 +3,12 @@
 import { Output } from "../../../src/tools/web/output.js";
 import { stoppable } from "../activity.ts";
 import { benchmark } from "../benchmark.ts";
-import { byId, debounced, download, element, type Mood, onClick, say } from "../dom.ts";
+import { byId, debounced, download, element, type Mood, markOld, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import { Builder, Execution, engineOf, prepareToExecute, type Result } from "../execute.ts";
 import type { Bytes } from "../protocol.ts";
+import { Provenance } from "../provenance.ts";
 import {
   count,
   describeEnding,
@@ -17,13 +18,22 @@ import {
   roughly,
   size,
 } from "../wording.ts";
-import type { Work } from "../work.ts";
-import type { Workspace } from "../workspace.ts";
+import { fileName, type Work } from "../work.ts";
+import { RUN_KEYS, type Workspace } from "../workspace.ts";
 import { linkToPlace } from "./findings.ts";
 
 const DRAWN_CYCLES = 400;
 const BUILD_AFTER_MS = 250;
 const CLOCK_MS = 200;
+
+const RESULT_KEYS: (keyof Work)[] = [
+  ...RUN_KEYS,
+  "cycle",
+  "listsCycles",
+  "engine",
+  "level",
+  "limits",
+];
 
 type Verdict = [Mood, ...(Node | string)[]];
 
@@ -49,12 +59,17 @@ export class RunPane {
   /** How far the run has got, in words. */
   #reached = "";
   #isRunning = false;
+  #provenance: Provenance;
 
   constructor(
     private workspace: Workspace,
     private editor: Editor,
   ) {
-    onClick("save-output", () => download(`${workspace.work.name}.out`, this.#output.chunks));
+    onClick("save-output", () => download(fileName(workspace.work, "out"), this.#output.chunks));
+    this.#provenance = new Provenance(workspace, RESULT_KEYS, (isOld) => {
+      markOld("pane-run", isOld);
+      byId("run-outdated").hidden = !isOld;
+    });
     workspace.watch([], () => this.#clear());
     const buildSoon = debounced(BUILD_AFTER_MS, () => this.#buildAhead());
     workspace.watch(["text", "isLenient", "level", "engine", "listsCycles"], buildSoon);
@@ -103,16 +118,18 @@ export class RunPane {
 
   async #perform(start: (work: Work) => Promise<Verdict>): Promise<void> {
     this.#clear();
-    const execution = this.#execution;
+    const [execution, { work }] = [this.#execution, this.workspace];
     this.#isRunning = true;
+    this.#provenance.record(work);
     byId("welcome").hidden = true;
     say("run-status", "busy", isLoaded ? "Running…" : "Loading the compiler…");
-    byId("results").scrollIntoView({ block: "nearest" });
     const stop = () => {
       this.#builder.abandon();
       execution.stop();
     };
-    const verdict = await stoppable(start(this.workspace.work), stop).catch((error): Verdict => {
+    const job = start(work);
+    byId("results").scrollIntoView({ block: "nearest" });
+    const verdict = await stoppable(job, stop).catch((error): Verdict => {
       if (error instanceof Stopped) return ["limit", `Stopped${this.#reached}.`];
       return ["bad", ...describeError(error)];
     });
@@ -120,11 +137,13 @@ export class RunPane {
     if (execution !== this.#execution) return;
     this.#isRunning = false;
     say("run-status", ...verdict);
+    this.#provenance.record(work);
     byId("run-progress").hidden = true;
     this.#output.show(true);
     byId("output").hidden = this.#output.length === 0;
     byId("save-output").hidden = this.#output.length === 0;
-    byId("results").scrollIntoView({ block: "nearest" });
+    // Whoever has gone on editing stays where they are.
+    if (!this.#provenance.isOld) byId("results").scrollIntoView({ block: "nearest" });
     if (needsModule(this.workspace.work)) setTimeout(prepareToExecute);
   }
 

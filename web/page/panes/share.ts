@@ -3,8 +3,12 @@
 import { byId, onClick, say } from "../dom.ts";
 import { fromFragment, toFragment } from "../link.ts";
 import { notify } from "../notice.ts";
+import { count } from "../wording.ts";
 import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
+
+/** Discord takes no longer message, and it is the strictest of the usual chats. */
+const MOST_CHAT_CHARACTERS = 2000;
 
 function address(): string {
   return location.href.split("#")[0];
@@ -17,8 +21,13 @@ function setUpDialog(workspace: Workspace): void {
     try {
       field.value = address() + (await toFragment(workspace.work));
     } catch (error) {
-      return notify((error as Error).message);
+      return notify("revision", (error as Error).message);
     }
+    const advice = `This link has ${count(field.value.length, "character")}, which is too long for a message on Discord. Some other chats would cut it too, so consider sending the file.`;
+    Object.assign(byId("share-length"), {
+      textContent: advice,
+      hidden: field.value.length <= MOST_CHAT_CHARACTERS,
+    });
     say("share-status", "");
     dialog.showModal();
     field.select();
@@ -40,27 +49,30 @@ function setUpDialog(workspace: Workspace): void {
   onClick("share-close", () => dialog.close());
 }
 
-export function setUpSharing(workspace: Workspace): void {
-  let shared: Work | undefined;
-
-  async function openLink(): Promise<void> {
-    const fragment = location.hash;
-    if (fragment === "") return;
-    try {
-      shared = await fromFragment(fragment);
-      if (fragment === location.hash) workspace.open(shared);
-    } catch (error) {
-      notify((error as Error).message);
-    }
+/** The work in the page's address, if there is any and it is whole. */
+export async function linkedWork(): Promise<Work | undefined> {
+  const fragment = location.hash;
+  try {
+    const work = fragment === "" ? undefined : await fromFragment(fragment);
+    return fragment === location.hash ? work : await linkedWork();
+  } catch (error) {
+    notify("revision", (error as Error).message);
+    return undefined;
   }
+}
 
-  // Once the work is no longer the link's, a reload must bring back the work and not the link.
-  let hasStarted = false;
-  workspace.watch("all", (work) => {
-    if (hasStarted && work !== shared && location.hash) history.replaceState(null, "", address());
+/** `linked` is the work of the link that the page began with. */
+export function setUpSharing(workspace: Workspace, linked: Work | undefined): void {
+  let shared = linked ?? workspace.work;
+  addEventListener("hashchange", async () => {
+    const work = await linkedWork();
+    if (!work) return;
+    shared = work;
+    workspace.openShared(work);
   });
-  hasStarted = true;
-  addEventListener("hashchange", openLink);
-  openLink();
+  // Once the work is no longer the link's, a reload must bring back the work and not the link.
+  workspace.watch("all", (work) => {
+    if (work !== shared && location.hash) history.replaceState(null, "", address());
+  });
   setUpDialog(workspace);
 }

@@ -11,7 +11,10 @@ export class Tabs {
 
   constructor() {
     for (const [index, name] of NAMES.entries()) {
-      onClick(`tab-${name}`, () => this.show(name));
+      onClick(`tab-${name}`, () => {
+        this.show(name);
+        byId("results").scrollIntoView({ block: "nearest" });
+      });
       byId(`tab-${name}`).addEventListener("keydown", (event) => {
         const wanted = { ArrowLeft: index - 1, ArrowRight: index + 1, Home: 0, End: -1 }[event.key];
         if (wanted === undefined || event.altKey) return;

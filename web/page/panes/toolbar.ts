@@ -1,43 +1,31 @@
 // Chooses the language and the program, and how typing goes in a grid.
 
-import { byId, choose, element, onChoice, onClick } from "../dom.ts";
-import { draftOf, replacedDrafts } from "../drafts.ts";
+import { byId, choose, onChoice, onClick } from "../dom.ts";
 import type { Direction, Editor } from "../editor/editor.ts";
 import { EXAMPLES } from "../examples.ts";
 import type { LanguageName } from "../languages.ts";
-import { newWork, type Work } from "../work.ts";
+import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
-function setUpMenu(workspace: Workspace): void {
+function setUpExamples(workspace: Workspace): void {
   const menu = byId<HTMLSelectElement>("examples");
-  const works = new WeakMap<HTMLOptionElement, Work>();
-  const option = (title: string, work: Work) => {
-    const made = new Option(title);
-    works.set(made, work);
-    return made;
-  };
+  const examples = () => EXAMPLES[workspace.work.language];
 
-  function list({ language }: Work): void {
-    const examples = Object.entries(EXAMPLES[language]).map(([title, parts]) =>
-      option(title, newWork(language, parts)),
-    );
-    const drafts = replacedDrafts(language).map((work) =>
-      option(`${work.name}: ${work.text.slice(0, 200).replace(/\s+/g, " ").slice(0, 24)}`, work),
-    );
-    const own = Object.assign(element("optgroup", drafts), { label: "Your earlier programs" });
-    const heading = Object.assign(new Option("Examples"), { disabled: true, selected: true });
-    menu.replaceChildren(heading, ...examples, ...(drafts.length > 0 ? [own] : []));
+  // The arrow keys go on from the entry that is shown, so it must be the one that is open.
+  function showOpen(): void {
+    const isOpen = ({ text }: Partial<Work>) => !workspace.isKept && text === workspace.work.text;
+    menu.selectedIndex = 1 + Object.values(examples()).findIndex(isOpen);
   }
 
-  menu.addEventListener("change", () => {
-    const work = works.get(menu.selectedOptions[0]);
-    if (work) workspace.open(work);
-  });
-  workspace.watch(["text"], (work, isNew) => {
-    if (isNew) list(work);
-    // The arrow keys go on from the entry that is shown, so it must be the one that is open.
-    const shown = [...menu.options].findIndex((own) => works.get(own)?.text === work.text);
-    menu.selectedIndex = Math.max(0, shown);
+  menu.addEventListener("change", () =>
+    workspace.openNew(workspace.work.language, examples()[menu.value]),
+  );
+  workspace.watch("all", (_, isNew) => {
+    if (isNew) {
+      const heading = Object.assign(new Option("Examples"), { disabled: true });
+      menu.replaceChildren(heading, ...Object.keys(examples()).map((title) => new Option(title)));
+    }
+    showOpen();
   });
 }
 
@@ -57,15 +45,15 @@ function setUpGridTools(editor: Editor): void {
 }
 
 export function setUpToolbar(workspace: Workspace, editor: Editor): void {
-  onChoice("language", (name) => workspace.open(draftOf(name as LanguageName)));
+  onChoice("language", (name) => workspace.openLanguage(name as LanguageName));
   onClick("new", () => {
-    workspace.open(newWork(workspace.work.language));
+    workspace.openNew(workspace.work.language);
     editor.focus();
   });
   workspace.watch([], ({ language }) => {
     choose("language", language);
     byId("grid-tools").hidden = language !== "clockwise";
   });
-  setUpMenu(workspace);
+  setUpExamples(workspace);
   setUpGridTools(editor);
 }

@@ -87,17 +87,16 @@ impl Recording {
     }
 
     fn ending(&self) -> Value {
-        let cut = |advice| {
-            ("cut", format!("The trace is cut off here, and the program runs on. {advice}"))
-        };
+        let cut =
+            |why| ("cut", format!("The trace is cut off here, and the program runs on.{why}"));
         let (kind, message) = match &self.result {
             Err(Interrupt::Stop(stop)) => ("fault", format!("The run ends in a fault: {stop}.")),
             Err(Interrupt::Failure { message, .. }) => {
                 ("fault", format!("The run was stopped: {message}."))
             }
             _ if self.has_halted => ("halt", "The program halts here.".to_owned()),
-            _ if self.is_too_large => cut("Its states are too large to record more."),
-            _ => cut("More can be recorded with --steps."),
+            _ if self.is_too_large => cut(" Its states are too large to record more."),
+            _ => cut(""),
         };
         json!({ "kind": kind, "message": message })
     }

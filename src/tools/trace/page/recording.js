@@ -22,13 +22,25 @@
 const TRACE_BYTES = 1 << 16;
 const TERM_BYTES = 64 << 20;
 
-/** Reads bytes as UTF-8. If `isStrict` and they are not, each stands for itself.
+/** @type {Record<string, string>} */
+const FIELDS = {
+  clockwise: "line column heading cell accumulator bits",
+  bueue: "term number position digit queue",
+  clue: "cycle pointer string",
+  clementine: "term",
+  underload: "line column stack program",
+};
+
+/** Reads bytes as UTF-8. If `isStrict` and they are not, each stands for itself. If they are cut
+ * short, so may their last character be, which is then left out.
  * @param {string} raw */
-function decode(raw, isStrict = false) {
+function decode(raw, isStrict = false, isCutShort = false) {
   if (!/[\x80-\xff]/.test(raw)) return raw;
   const codes = Uint8Array.from(raw, (byte) => byte.charCodeAt(0));
   try {
-    return new TextDecoder("utf-8", { fatal: isStrict, ignoreBOM: true }).decode(codes);
+    return new TextDecoder("utf-8", { fatal: isStrict, ignoreBOM: true }).decode(codes, {
+      stream: isCutShort,
+    });
   } catch {
     return raw;
   }
@@ -125,7 +137,7 @@ export class Recording {
   /** @param {(number | string)[]} parts @param {number} room */
   text(parts, room) {
     const raw = this.flatten(parts, room);
-    return raw.length > room ? `${decode(raw.slice(0, room))}...` : decode(raw);
+    return raw.length > room ? `${decode(raw.slice(0, room), false, true)}...` : decode(raw);
   }
 
   /** A Clementine term, in parts.
@@ -135,34 +147,40 @@ export class Recording {
     return [this.slice("inert", step), ...quotes, ...this.stack("frames", step)];
   }
 
-  /** The state as `esolc trace --json` gives it. A `room` keeps each value about that short.
-   * @param {number} step @returns {Record<string, Value>} */
-  fields(step, room = Infinity) {
-    /** @param {string} names */
-    const plain = (names) =>
-      Object.fromEntries(names.split(" ").map((name) => [name, this.value(name, step)]));
-    /** @param {string} name */
-    const string = (name) => ({ [name]: this.slice(name, step, 0, room) });
-    const [quoteRoom, termRoom] = [Math.min(room, TRACE_BYTES), Math.min(room, TERM_BYTES)];
-    /** @type {Record<string, () => Record<string, Value>>} */
-    const byLanguage = {
-      clockwise: () => plain("line column heading cell accumulator bits"),
-      bueue: () => ({ ...plain("term number position digit"), ...string("queue") }),
-      clue: () => ({ ...plain("cycle pointer"), ...string("string") }),
-      clementine: () => ({ term: this.text(this.#term(step), termRoom) }),
-      underload: () => ({
-        ...plain("line column"),
-        stack: this.stack("stack", step, room / 16)
-          .map((rope) => this.text([rope], quoteRoom))
+  /** The state as `esolc trace --json` gives it. Any of its fields may be worked out in another way.
+   * @param {number} step @param {Record<string, () => Value>} instead
+   * @returns {Record<string, Value>} */
+  fields(step, instead = {}) {
+    /** @type {Record<string, () => Value>} */
+    const readers = {
+      queue: () => this.slice("queue", step),
+      string: () => this.slice("string", step),
+      stack: () =>
+        this.stack("stack", step)
+          .map((rope) => this.text([rope], TRACE_BYTES))
           .reverse(),
-        program: this.text(this.stack("frames", step, quoteRoom), quoteRoom).trimEnd(),
+      program: () => this.text(this.stack("frames", step, TRACE_BYTES), TRACE_BYTES).trimEnd(),
+      printed: () => decode(this.flatten([this.number("printed", step)], TERM_BYTES), true),
+      ...(this.language === "clementine" && {
+        term: () => this.text(this.#term(step), TERM_BYTES),
       }),
+      ...instead,
     };
-    const state = byLanguage[this.language]();
-    const printed = decode(this.flatten([this.number("printed", step)], termRoom), true);
-    if (printed) state.printed = printed;
+    const names = FIELDS[this.language].split(" ");
+    if (this.number("printed", step) > 0) names.push("printed");
+    const state = Object.fromEntries(
+      names.map((name) => [name, name in readers ? readers[name]() : this.value(name, step)]),
+    );
     if (step === this.lastStep && this.halts) state.halted = true;
     return { step, ...state };
+  }
+
+  /** The last so many bytes of some ropes that were printed, less any character that is cut in two.
+   * @param {number[]} ropes @param {number} room */
+  ending(ropes, room) {
+    const raw = this.flatten(ropes, room, true);
+    if (raw.length <= room) return decode(raw, true);
+    return `…${decode(raw.slice(-room).replace(/^[\x80-\xbf]{1,3}/, ""), true)}`;
   }
 
   /** The end of all that has been printed by a step.
@@ -173,7 +191,6 @@ export class Recording {
       const rope = this.number("printed", earlier);
       if (rope > 0) printed.push(rope);
     }
-    const raw = this.flatten(printed.reverse(), room, true);
-    return (raw.length > room ? "…" : "") + decode(raw.slice(-room), this.language === "bueue");
+    return this.ending(printed.reverse(), room);
   }
 }

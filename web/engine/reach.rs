@@ -1,0 +1,46 @@
+//! Runs a program for a moment, to find out which of some places it gets to.
+
+use std::collections::HashMap;
+
+use esolc::{Breakpoint, Diagnostic, Ending};
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::bridge::{Message, milliseconds};
+use crate::pace::Pace;
+use crate::work::Work;
+
+const PATIENCE_MS: f64 = 400.0;
+
+#[derive(Deserialize)]
+pub struct Place {
+    line: u32,
+    column: u32,
+}
+
+pub fn reach(work: &Work, places: &[Place]) -> Result<Message, Diagnostic> {
+    let wanted = || places.iter().map(|&Place { line, column }| Breakpoint::At { line, column });
+    let mut debugger = work.program()?.debug(&work.run_options()?)?;
+    debugger.set_breakpoints(wanted());
+    let (mut first_steps, mut pace) = (HashMap::new(), Pace::new());
+    let deadline = milliseconds() + PATIENCE_MS;
+    loop {
+        if let Some(breakpoint) = debugger.breakpoint() {
+            first_steps.insert(breakpoint, debugger.steps());
+            // A place in a hot loop would pause the run again and again.
+            debugger.set_breakpoints(wanted().filter(|own| !first_steps.contains_key(own)));
+        }
+        if first_steps.len() == places.len()
+            || debugger.ending().is_some()
+            || milliseconds() > deadline
+        {
+            break;
+        }
+        pace.burst(|steps| debugger.advance(steps));
+    }
+    Ok(Message::of_json(json!({
+        "firstSteps": wanted().map(|own| first_steps.get(&own)).collect::<Vec<_>>(),
+        "steps": debugger.steps(),
+        "hasEnded": matches!(debugger.ending(), Some(Ending::Halted | Ending::Fault(_))),
+    })))
+}

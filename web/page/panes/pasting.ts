@@ -1,0 +1,69 @@
+// Decides whether pasted text is a program of its own, or a part of the one that is open. That is only
+// ever a guess, so the other reading is offered too.
+
+import { button, byId } from "../dom.ts";
+import type { Editor } from "../editor/editor.ts";
+import type { Workspace } from "../workspace.ts";
+
+export function setUpPasting(workspace: Workspace, editor: Editor): void {
+  /** Whether the text has not been edited since it was opened, or pasted whole. */
+  let isAsItCame = true;
+
+  function offer(done: string, label: string, act: () => void): void {
+    const instead = button([label], () => {
+      act();
+      editor.focus();
+    });
+    byId("offer").replaceChildren(done, instead);
+  }
+
+  function pasteWhole(text: string): void {
+    editor.replaceAll(text);
+    isAsItCame = true;
+  }
+
+  /** The new program starts as a copy, so that undo brings the old text back. */
+  function openAsProgram(text: string, keepsInput: boolean): void {
+    const { language, text: old, input, pushes, cycle, isLenient } = workspace.work;
+    workspace.openNew(language, {
+      text: old,
+      ...(keepsInput && { input, pushes, cycle, isLenient }),
+    });
+    pasteWhole(text);
+  }
+
+  function openAndOfferToInsert(text: string, isReplacing: boolean): void {
+    const [old, { isKept }] = [workspace.draft, workspace];
+    openAsProgram(text, isReplacing);
+    const { id } = workspace.draft;
+    const done = `Opened as a new program.${isKept ? " The other is still in Programs." : ""}`;
+    offer(done, isReplacing ? "Replace that one instead" : "Insert at the cursor instead", () => {
+      workspace.reopen(old);
+      if (isReplacing) pasteWhole(text);
+      else editor.insert(text);
+      // If that fails, the list has one program too many, which loses nothing.
+      workspace.shelf.remove(id).catch(() => {});
+    });
+  }
+
+  editor.onPaste = (text, isOwn) => {
+    const [{ selected }, { work }] = [editor, workspace];
+    if (work.text.trim() === "" || (selected === "all" && text === work.text))
+      return pasteWhole(text);
+    if (selected === "all") return openAndOfferToInsert(text, true);
+    const mayBeProgram = !isOwn && text.trim().length > 1;
+    if (mayBeProgram && isAsItCame && selected === "nothing")
+      return openAndOfferToInsert(text, false);
+    editor.insert(text);
+    if (!mayBeProgram || workspace.work.text === work.text) return;
+    offer("Pasted into this program.", "Open it as a new program instead", () => {
+      editor.undo();
+      openAsProgram(text, false);
+    });
+  };
+
+  workspace.watch(["text"], (_, isNew) => {
+    isAsItCame = isNew;
+  });
+  workspace.watch("all", () => byId("offer").replaceChildren());
+}

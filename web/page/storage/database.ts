@@ -1,0 +1,81 @@
+// The stored programs, in IndexedDB, which has room for large ones and has transactions.
+
+import { type IDBPDatabase, openDB } from "idb";
+import { checkedWork, type Work } from "../work.ts";
+
+/** What is stored at this version must open in every later release. */
+const FORMAT = 2;
+const STORE = "programs";
+
+/** A program as one tab, its writer, left it at some time. */
+export interface Version {
+  id: string;
+  work: Work;
+  time: number;
+  writer: string;
+}
+
+/** A program that a tab has in hand. Its basis is the time of the version that it came from. */
+export interface Draft extends Version {
+  basis: number;
+}
+
+/** `randomUUID` is missing on a page that is served without TLS. */
+export function newId(): string {
+  return crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
+}
+
+let connection: Promise<IDBPDatabase> | undefined;
+
+/** A connection that fails or is lost is made again for the next request. */
+async function connect(): Promise<IDBPDatabase> {
+  const forget = () => {
+    connection?.then(
+      (database) => database.close(),
+      () => {},
+    );
+    connection = undefined;
+  };
+  connection ??= openDB("esolc", FORMAT, {
+    upgrade: (database) => database.createObjectStore(STORE, { keyPath: "id" }),
+    blocking: forget,
+    terminated: forget,
+  });
+  connection.catch(forget);
+  return connection;
+}
+
+/** A damaged record gives nothing. It stays where it is, in case a later release can read it. */
+export function checked<Record extends Version>(record: Record | undefined): Record[] {
+  try {
+    const isWhole =
+      typeof record?.id === "string" && Number.isFinite(new Date(record.time).getTime());
+    return isWhole ? [{ ...record, work: checkedWork(record.work) }] : [];
+  } catch {
+    return [];
+  }
+}
+
+/** The program with an id, or else all of them. */
+export async function load(id?: string): Promise<Version[]> {
+  return (await (await connect()).getAll(STORE, id)).flatMap(checked);
+}
+
+/** Replaces only a version that the draft's writer wrote or has seen. Otherwise the draft is stored
+ * under a new id. Storing a draft a second time changes nothing. */
+export async function store({ basis, ...version }: Draft): Promise<Version> {
+  const { store, done } = (await connect()).transaction(STORE, "readwrite");
+  async function write(): Promise<Version> {
+    const old: Version | undefined = await store.get(version.id);
+    if (old?.writer === version.writer && old.time >= version.time) return old;
+    const mayReplace = !old || old.writer === version.writer || old.time === basis;
+    const stored = mayReplace ? version : { ...version, id: newId() };
+    await store.put(stored);
+    return stored;
+  }
+  return (await Promise.all([write(), done]))[0];
+}
+
+export async function erase(id: string): Promise<void> {
+  await (await connect()).delete(STORE, id);
+}
