@@ -9,6 +9,7 @@ import { DebugPane } from "./panes/debug.ts";
 import { setUpDownloads } from "./panes/downloads.ts";
 import { setUpFiles } from "./panes/files.ts";
 import { setUpFindings } from "./panes/findings.ts";
+import { setUpKeeping } from "./panes/keeping.ts";
 import { setUpListings } from "./panes/listings.ts";
 import { setUpOptions } from "./panes/options.ts";
 import { setUpPasting } from "./panes/pasting.ts";
@@ -46,6 +47,7 @@ async function start(): Promise<void> {
   const editor = new Editor(byId("editor"), workspace);
 
   setUpToolbar(workspace, editor);
+  setUpKeeping(workspace);
   setUpPrograms(workspace);
   setUpFiles(workspace);
   setUpPasting(workspace, editor);

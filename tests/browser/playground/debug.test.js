@@ -122,6 +122,7 @@ test("a Clementine command that lacks quotes is a fault, as in a run", () =>
     await press(page, "Continue to a breakpoint");
     await awaitText(page, "#debug-status", /^Step 4\. Fault: stack underflow.*column 17/);
     assert.equal(await page.textContent("#editor .mark-here"), "k");
+    assert.match(await page.textContent("#picture"), /This command lacks quotes/);
     assert.match(await run(page), /^Fault: stack underflow.*column 17/);
   }));
 

@@ -62,7 +62,7 @@ test("a program keeps its name, input, options and breakpoints until it is delet
     await press(page, "Programs");
     assert.match(await page.innerText("#programs"), /^<b>Mine<\/b> Underload, .*\d:\d\d/);
     await press(page, "Delete <b>Mine</b>");
-    await page.locator("#programs-status button").click();
+    await press(page, "Restore <b>Mine</b>");
     await page.locator("#programs code").click();
     await stored(page);
     await reload(page);
@@ -70,9 +70,19 @@ test("a program keeps its name, input, options and breakpoints until it is delet
 
     await press(page, "Programs");
     await press(page, "Delete <b>Mine</b>");
-    await page.locator("#no-programs").waitFor();
+    await awaitText(page, "#program-count", /^0$/);
     await reload(page);
     assert.deepEqual(await listed(page), []);
+  }));
+
+test("a double click on Delete takes no second program away", () =>
+  play(async (page) => {
+    for (const text of ["+R", "-R"]) await write(page, text);
+    await press(page, "Programs");
+    await page.getByRole("button", { name: "Delete" }).first().dblclick({ delay: 100 });
+    await page.locator("#kept[aria-busy=false]").waitFor({ state: "attached" });
+    await reload(page);
+    assert.ok((await listed(page)).includes("+R"));
   }));
 
 test("no number of links, examples or edits pushes a program out", () =>
@@ -175,6 +185,17 @@ test("a failure to store is told, and lasts until the program is stored", () =>
     assert.ok(await page.isHidden("#notice"));
   }));
 
+test("a database that does not answer is a failure too", () =>
+  play(
+    async (page) => {
+      await write(page, "+;R");
+      await awaitText(page, "#notice", /could not store “program” \(its database has not answered/);
+    },
+    {
+      prepare: (page) => page.addInitScript("IDBTransaction.prototype.addEventListener = () => {}"),
+    },
+  ));
+
 const withoutDatabase = (page) =>
   page.addInitScript(() => {
     IDBFactory.prototype.open = () => {
@@ -197,6 +218,24 @@ test("without a database the page says so, and a small program still survives a 
     },
     { prepare: withoutDatabase },
   ));
+
+test("the page works in a browser that forbids every kind of storage", () => {
+  const forbid = () => {
+    const get = () => {
+      throw new DOMException("The operation is insecure.", "SecurityError");
+    };
+    for (const name of ["indexedDB", "localStorage", "sessionStorage", "BroadcastChannel"]) {
+      Object.defineProperty(window, name, { get });
+    }
+  };
+  const use = async (page) => {
+    assert.match(await run(page), /^Halted/);
+    await write(page, "+;R");
+    await awaitText(page, "#notice", /could not store/);
+    assert.deepEqual(await listed(page), ["+;R"]);
+  };
+  return play(use, { prepare: (page) => page.addInitScript(forbid) });
+});
 
 test("the page asks before it is left with work that can be stored nowhere", () =>
   play(

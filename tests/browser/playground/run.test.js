@@ -76,7 +76,7 @@ for (const [work, message] of [
   [underload("(a"), /^Error at line 1, column 1: unmatched/],
   [underload("S", { pushes: [{ kind: "quote", text: "(" }] }), /^Error.*unmatched/],
   [underload("S", { pushes: [{ kind: "numeral", text: "x" }] }), /^Error.*not a whole number/],
-  [{ language: "clockwise", text: ".R\nRR" }, /^Fault: .*input/],
+  [{ language: "clockwise", text: ".R\nRR" }, /^Fault: .*input.*Type some in Input/],
   [{ language: "clockwise", text: ".R\nRR", input: "é" }, /^Fault: .*offset 0/],
   [{ language: "clue", text: "110", cycle: "soon" }, /^Error.*not a whole number/],
 ]) {

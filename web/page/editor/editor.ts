@@ -68,10 +68,10 @@ export class Editor {
     this.#workspace = workspace;
     // A program that is opened again has its cursor and its undo as they were left.
     const left = new Map<string, EditorState>();
-    let shown = workspace.draft;
+    let shown: Workspace["draft"] | undefined;
     workspace.watch(["breakpoints"], (work, isNew) => {
       if (isNew) {
-        if (shown !== workspace.draft) left.set(shown.id, this.#view.state);
+        if (shown) left.set(shown.id, this.#view.state);
         shown = workspace.draft;
         this.#show(work, left.get(shown.id));
       }

@@ -81,6 +81,7 @@ export class Breakpoints {
       this.#places = others;
     } else if (first) {
       this.toggle(first);
+      if (this.#places.length === others.length) return;
       this.#unsettled = line;
       this.#verify();
     } else {

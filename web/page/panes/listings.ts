@@ -22,7 +22,9 @@ function whyNoPlaces({ language, level }: Work): string {
 }
 
 function whyNoLines({ level }: Work): string {
-  return level === 2 ? "No line names this command. Try -O1." : "No line names this command.";
+  return level === 2
+    ? "No line names this command, which -O2 may have run in advance."
+    : "No line names this command.";
 }
 
 function setUpChoices(workspace: Workspace): void {

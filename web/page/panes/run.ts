@@ -196,6 +196,9 @@ export class RunPane {
       ...(isAtCycle ? ["Still running"] : describeEnding(ending, work)),
       ...(ending.kind === "fault" ? linkToPlace(ending.fault, this.editor, "go there") : []),
       `. It took ${counted}${duration(milliseconds)}, and printed ${printed}.`,
+      ending.kind === "fault" && /no input/.test(ending.fault.message)
+        ? " Type some in Input."
+        : "",
     ];
   }
 

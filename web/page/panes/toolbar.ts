@@ -45,7 +45,10 @@ function setUpGridTools(editor: Editor): void {
 }
 
 export function setUpToolbar(workspace: Workspace, editor: Editor): void {
-  onChoice("language", (name) => workspace.openLanguage(name as LanguageName));
+  onChoice("language", (name) => {
+    workspace.openLanguage(name as LanguageName);
+    byId("write").scrollIntoView({ block: "nearest" });
+  });
   onClick("new", () => {
     workspace.openNew(workspace.work.language);
     editor.focus();

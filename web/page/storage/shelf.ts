@@ -7,9 +7,18 @@ import { keysOfNotes, readNote, writeNote } from "./notes.ts";
 
 /** A tab that closes cannot wait for the database, so it leaves its last changes under these keys. */
 const PARTING = "esolc.v2.parting.";
-/** The page starts without its programs if the database takes longer than this. */
+/** A database that takes longer than this is not waited for, and counts as failing until it answers. */
 const PATIENCE_MS = 3000;
 const THIS_TAB = newId();
+
+/** Firefox has none for a site that may store nothing. */
+function channelToOtherTabs(): BroadcastChannel | undefined {
+  try {
+    return new BroadcastChannel("esolc.v2");
+  } catch {
+    return undefined;
+  }
+}
 
 export class Shelf {
   /** The drafts that could not be stored, and why. */
@@ -23,7 +32,7 @@ export class Shelf {
   /** The key of each draft's parting note, if it has one. */
   #notes = new Map<Draft, string>();
   #queue: Promise<unknown> = Promise.resolve();
-  #otherTabs = new BroadcastChannel("esolc.v2");
+  #otherTabs = channelToOtherTabs();
   #listeners: (() => void)[] = [];
 
   static async open(): Promise<Shelf> {
@@ -33,7 +42,9 @@ export class Shelf {
   }
 
   private constructor() {
-    this.#otherTabs.onmessage = ({ data }) => this.#enqueue(() => this.#read(data));
+    this.#otherTabs?.addEventListener("message", ({ data }) =>
+      this.#enqueue(() => this.#read(data)),
+    );
     addEventListener("beforeunload", (event) => this.#part() || event.preventDefault());
     addEventListener("pagehide", () => this.#part());
     // A phone may end a hidden tab with no further event.
@@ -74,7 +85,7 @@ export class Shelf {
       if (this.#stored.has(id)) await erase(id);
       this.#stored.delete(id);
       for (const draft of this.#unstored) if (draft.id === id) this.#settle(draft);
-      this.#otherTabs.postMessage(id);
+      this.#otherTabs?.postMessage(id);
       // There may be room for them now.
       for (const draft of this.failures.keys()) this.#storeSoon(draft);
     });
@@ -118,20 +129,26 @@ export class Shelf {
     this.#unstored.add(draft);
     if (this.#queued.has(draft)) return;
     this.#queued.add(draft);
+    const alarm = setTimeout(() => {
+      this.failures.set(draft, "its database has not answered yet");
+      this.#tell();
+    }, PATIENCE_MS);
     this.#enqueue(async () => {
       this.#queued.delete(draft);
       if (!this.#unstored.has(draft)) return;
       try {
         const version = await store(draft);
         this.#stored.set(version.id, version);
-        this.#otherTabs.postMessage(version.id);
+        this.#otherTabs?.postMessage(version.id);
+        this.failures.delete(draft);
         if (!this.#queued.has(draft)) this.#settle(draft);
-        Object.assign(draft, { id: version.id, basis: version.time });
+        // A parting note may be older than what was stored, which it has then not seen.
+        Object.assign(draft, { id: version.id, basis: Math.min(version.time, draft.time) });
       } catch (error) {
         const isFull = (error as Error).name === "QuotaExceededError";
         this.failures.set(draft, isFull ? "it has no more room" : (error as Error).message);
       }
-    });
+    }).then(() => clearTimeout(alarm));
   }
 
   #settle(draft: Draft): void {

@@ -269,6 +269,8 @@ function clementine(box) {
       after.textContent = Object.values(aroundRewrite(run, step + 1))
         .flat()
         .join("");
+    } else if (rest && operands.length < 2) {
+      after.textContent = "This command lacks quotes, which is a fault.";
     } else {
       after.textContent = rest ? "The trace does not go so far." : "Nothing more can be rewritten.";
     }
