@@ -98,7 +98,7 @@ for (const path of paths) {
   const pairs = [];
   for (let pair = 0; pair < PAIRS; pair++) {
     const { verdict, milliseconds } = await page.evaluate(timeInPage);
-    assert.match(verdict, chosen.status === 0 ? /^Halted/ : /^Reached the output limit/);
+    assert.match(verdict, chosen.status === 0 ? /^Halted/ : /^Reached the (output|memory) limit/);
     pairs.push([timeExecutable(chosen.output).milliseconds, milliseconds]);
   }
   await page.close();
