@@ -19,7 +19,8 @@ const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
 /// Asks for two more runtimes, with every check turned on, for the unit tests to use.
 const CHECKED_VARIABLE: &str = "ESOLC_CHECKED_RUNTIME";
 
-/// Names the only platforms to have runtimes, with spaces between, where size matters.
+/// Names the only platforms to have runtimes, with spaces between, or is `all`. Either way, a runtime
+/// that fails to compile is then an error.
 const PLATFORMS_VARIABLE: &str = "ESOLC_PLATFORMS";
 
 /// A Rust target, and whether the runtime goes through its C library.
@@ -49,7 +50,9 @@ fn main() {
         })
     };
     let wanted = env::var(PLATFORMS_VARIABLE).ok();
-    let is_wanted = |name| wanted.as_ref().is_none_or(|all| all.split(' ').any(|own| own == name));
+    let is_wanted = |name| {
+        wanted.as_ref().is_none_or(|all| all.split(' ').any(|own| own == name || own == "all"))
+    };
     let runtimes: BTreeSet<Runtime> = PLATFORMS
         .iter()
         .filter(|platform| is_wanted(platform.name))
@@ -76,7 +79,8 @@ fn main() {
             list += &format!("({target:?}, {over_libc}, include_bytes!({object:?})),\n");
         } else {
             // A broken target that the user never asked for must not stop an install.
-            assert!(variable("TARGET") != target, "the runtime failed to compile:\n{messages}");
+            let is_needed = wanted.is_some() || variable("TARGET") == target;
+            assert!(!is_needed, "the runtime for {target} failed to compile:\n{messages}");
             println!(
                 "cargo::warning=no runtime for {target}: {}",
                 messages.lines().find(|line| line.starts_with("error")).unwrap_or("rustc failed")

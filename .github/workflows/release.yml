@@ -23,8 +23,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - name: Check that the tag is the version
@@ -37,7 +37,15 @@ jobs:
         run: |
           python -m pip install --no-index --find-links target/dist esolc
           test "$(esolc run examples/hello.cw)" = "Hello, world!"
-      - uses: actions/upload-artifact@v4
+      - name: Try every target
+        run: |
+          for target in $(esolc targets | cut -d ' ' -f 1); do
+            esolc build examples/hello.cw --target "$target" --emit runtime -o "$RUNNER_TEMP/runtime"
+          done
+          for target in x86_64 aarch64 riscv64 windows x86_64-pc-windows-gnu wasm web; do
+            esolc build examples/gcd.ul --target "$target" -o "$RUNNER_TEMP/gcd"
+          done
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.system }}
           path: target/dist/esolc-*
@@ -49,7 +57,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - run: sha256sum esolc-* > SHA256SUMS

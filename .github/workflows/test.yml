@@ -18,7 +18,7 @@ jobs:
     runs-on: ${{ matrix.system }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup update --no-self-update stable
       - run: cargo run --release --locked -- run examples/hello.cw
       - run: cargo test --release --locked
@@ -28,5 +28,5 @@ jobs:
     container: rust:bookworm
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: .ci/run
