@@ -26,6 +26,13 @@ unsafe extern "system" {
         read: &mut u32,
         overlapped: *mut u8,
     ) -> i32;
+    fn ReadConsoleA(
+        console: Handle,
+        buffer: *mut u8,
+        length: u32,
+        read: &mut u32,
+        control: *mut u8,
+    ) -> i32;
     fn WriteFile(
         file: Handle,
         bytes: *const u8,
@@ -58,6 +65,8 @@ const BROKEN_PIPE: i32 = 109;
 const NO_DATA: i32 = 232;
 const PIPE_NOT_CONNECTED: i32 = 233;
 const OPERATION_ABORTED: i32 = 995;
+/// At the start of a line, it ends the input from a console.
+const CONTROL_Z: u8 = 0x1A;
 /// The most that one call transfers.
 const MOST_BYTES: usize = 1 << 20;
 
@@ -94,12 +103,17 @@ pub fn is_terminal(stream: Stream) -> bool {
 
 pub fn read_input(buffer: &mut [u8]) -> Result<usize, Error> {
     let (input, length, mut read) = (GetStdHandle(-10), buffer.len().min(MOST_BYTES) as u32, 0);
+    // SAFETY: the call only fills in the mode.
+    let is_console = unsafe { GetConsoleMode(input, &mut 0) != 0 };
+    // `ReadFile` does not tell Ctrl-C from the end of the input (microsoft/terminal issue 334).
+    let call = if is_console { ReadConsoleA } else { ReadFile };
     loop {
         SetLastError(0);
         // SAFETY: the call writes only within `buffer`.
         match checked(unsafe {
-            ReadFile(input, buffer.as_mut_ptr(), length, &mut read, ptr::null_mut())
+            call(input, buffer.as_mut_ptr(), length, &mut read, ptr::null_mut())
         }) {
+            Ok(()) if is_console && read > 0 && buffer.first() == Some(&CONTROL_Z) => return Ok(0),
             // Ctrl-C ends a read from a console with success and no bytes. That is no end of input:
             // another thread is about to end the process, unless that ignores Ctrl-C.
             Ok(()) if read == 0 && GetLastError() as i32 == OPERATION_ABORTED => {}
