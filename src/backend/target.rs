@@ -33,15 +33,20 @@ pub(crate) struct Target {
 impl FromStr for Target {
     type Err = String;
 
-    /// Takes a platform's name, a triple, or an architecture alone to mean Linux on it.
+    /// Takes a platform's name, a system's, a triple, or an architecture alone to mean Linux on it.
     fn from_str(name: &str) -> Result<Self, String> {
+        let name = match name {
+            _ if name.eq_ignore_ascii_case("linux") => "x86_64",
+            _ if name.eq_ignore_ascii_case("macos") => "aarch64-apple-darwin",
+            _ => name,
+        };
         let by_triple = || {
             let suffix = if name.contains('-') { "" } else { "-unknown-linux-gnu" };
             Self::of_triple(Triple::from_str(&format!("{name}{suffix}")).ok()?)
         };
         Self::named(name).or_else(by_triple).ok_or_else(|| {
-            "the targets are x86_64, aarch64 and riscv64 for Linux, windows, wasm, web, and the \
-             triples that `esolc targets` lists"
+            "the targets are x86_64, aarch64 and riscv64 for Linux, linux, windows, macos, wasm, web, \
+             and the triples that `esolc targets` lists"
                 .to_owned()
         })
     }

@@ -85,7 +85,8 @@ fn every_stage_can_be_emitted_for_every_target() {
         ("riscv64gc-unknown-linux-gnu", BinaryFormat::Elf, Riscv64, "addi"),
         ("x86_64-unknown-netbsd", BinaryFormat::Elf, X86_64, "jmp"),
         ("windows", BinaryFormat::Coff, X86_64, "jmp"),
-        ("aarch64-apple-darwin", BinaryFormat::MachO, Aarch64, "stp"),
+        ("linux", BinaryFormat::Elf, X86_64, "jmp"),
+        ("macos", BinaryFormat::MachO, Aarch64, "stp"),
         ("x86_64-apple-darwin", BinaryFormat::MachO, X86_64, "jmp"),
     ] {
         for name in ONE_OF_EACH {
