@@ -10,12 +10,13 @@ use super::report::Outcome;
 use super::run_options::RunOptions;
 use crate::backend::{Role, Target};
 use crate::contract::options::Options;
+use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
 use crate::host::output_file;
 use crate::host::{Origin, ScratchFile};
-use crate::tools::bench::{self, Bound, Timings, WATCH_TIME};
+use crate::tools::bench::{self, Bound, Probe, Timings, WATCH_TIME};
 
 /// Time the executable against the interpreter, once they agree on the output
 ///
@@ -40,8 +41,9 @@ pub(super) struct Arguments {
 }
 
 struct Report {
-    bound: Bound,
-    reads_input: bool,
+    probe: Probe,
+    /// Whether the program is proved never to end.
+    is_endless: bool,
     build_time: Duration,
     size: usize,
     timings: Timings,
@@ -82,7 +84,8 @@ impl Arguments {
         let total_output = matches!(&plan.then, Then::Repeat(block) if block.is_empty())
             .then_some(plan.printed.len() as u64);
         let counts_cycles = loaded.language.counts_cycles;
-        let (bound, reads_input) = bench::find_bound(
+        let is_endless = matches!(plan.then, Then::Repeat(_));
+        let probe = bench::find_bound(
             &mut *program.parsed().interpreter(&options),
             &options,
             &input,
@@ -92,7 +95,7 @@ impl Arguments {
         let mut bounded = self.options.clone();
         // The two would stop at different places, so a timeout only shortens the search for a bound.
         bounded.timeout_ms = None;
-        match bound {
+        match probe.bound {
             Bound::Output(bytes) => bounded.max_output = Some(bytes),
             Bound::Cycles(cycles) => bounded.cycles = Some(cycles.to_string()),
             Bound::None | Bound::Silent => {}
@@ -114,13 +117,16 @@ impl Arguments {
             .arg(source.path())
             .args(loaded.source.options.words());
         sides.iter_mut().for_each(|side| _ = side.args(bounded.words()));
-        let timings = bench::compare(sides, &input?, bound == Bound::Silent)?;
-        Ok(Report { bound, reads_input, build_time, size: executable.len(), timings })
+        let timings = bench::compare(sides, &input?, probe.bound == Bound::Silent)?;
+        Ok(Report { probe, is_endless, build_time, size: executable.len(), timings })
     }
 
     fn input_name(&self, report: &Report) -> Option<String> {
         let given = self.input.as_ref().map(|path| path.display().to_string());
-        report.reads_input.then(|| given.unwrap_or_else(|| "1 MiB of random ASCII text".to_owned()))
+        report
+            .probe
+            .reads_input
+            .then(|| given.unwrap_or_else(|| "1 MiB of random ASCII text".to_owned()))
     }
 
     fn as_json(&self, loaded: &Loaded, report: &Report) -> String {
@@ -130,7 +136,8 @@ impl Arguments {
             "language": loaded.language.name,
             "level": self.optimisation.level as u8,
             "input": self.input_name(report),
-            "bound": describe(report.bound),
+            "bound": describe_bound(report),
+            "fault": report.probe.fault.map(|fault| fault.to_string()),
             "output_bytes": report.timings.observed.bytes,
             "exit_code": report.timings.observed.exit_code,
             "build_seconds": report.build_time.as_secs_f64(),
@@ -151,8 +158,17 @@ impl Arguments {
             format!("{} at -O{}", loaded.source.name(), self.optimisation.level as u8),
         )];
         rows.extend(self.input_name(report).map(|name| ("input", name)));
-        rows.extend(describe(report.bound).map(|bound| ("bound", bound)));
+        rows.extend(describe_bound(report).map(|bound| ("bound", bound)));
         rows.push(("output", format!("both agree on {} bytes{ending}", observed.bytes)));
+        if let Some(fault) = report.probe.fault {
+            rows.push(("fault", fault.to_string()));
+            if matches!(fault, Stop::Underflow { .. }) {
+                rows.push((
+                    "help",
+                    "if that is its input, give it with --push or --push-numeral".to_owned(),
+                ));
+            }
+        }
         if let Some([compiled, interpreted]) = report.timings.times {
             rows.push(("interpreter", format!("{interpreted:.2?}")));
             rows.push(("executable", format!("{compiled:.2?}")));
@@ -167,14 +183,17 @@ impl Arguments {
     }
 }
 
-fn describe(bound: Bound) -> Option<String> {
-    let why = "the program did not stop by itself";
-    match bound {
+fn describe_bound(report: &Report) -> Option<String> {
+    let why = match report.is_endless {
+        true => "the program never stops",
+        false => "the interpreter was cut short",
+    };
+    match report.probe.bound {
         Bound::None => None,
         Bound::Output(bytes) => Some(format!("--max-output {bytes}, as {why}")),
         Bound::Cycles(cycles) => Some(format!("--cycles {cycles}, as {why}")),
         Bound::Silent => Some(format!(
-            "killed after {WATCH_TIME:?}, as {why} and prints nothing: there is no work to time"
+            "killed after {WATCH_TIME:?}, as {why} and nothing was printed: there is no work to time"
         )),
     }
 }

@@ -57,3 +57,20 @@ fn input_is_reported_only_if_it_is_read() {
     assert_eq!(bench(&[&example("hello.cw")])["input"], Value::Null);
     assert_eq!(bench(&[&example("parity.cw")])["input"], "1 MiB of random ASCII text");
 }
+
+#[test]
+fn a_fault_is_shown_with_what_may_mend_it() {
+    let report = esolc(&["bench", &example("gcd.ul")]).text();
+    assert!(report.contains("fault        stack underflow") && report.contains("--push-numeral"));
+    assert!(bench(&[&example("gcd.ul")])["fault"].as_str().unwrap().starts_with("stack underflow"));
+    let pushed = bench(&[&example("gcd.ul"), "--push-numeral=4", "--push-numeral=2"]);
+    assert_eq!(pushed["fault"], Value::Null);
+}
+
+#[test]
+fn only_a_proof_makes_it_say_that_a_program_never_stops() {
+    let why = |text: &str| bench(&["--lang=ul", "-e", text, "--timeout=0.1"])["bound"].to_string();
+    assert!(why("(a)S(:^):^").contains("as the program never stops"));
+    let finite = format!("(aa)S(x)(a^){}^", ":*".repeat(40));
+    assert!(why(&finite).contains("as the interpreter was cut short"));
+}

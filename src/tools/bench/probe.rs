@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::contract::options::Options;
-use crate::contract::stop::Stop;
+use crate::contract::stop::{FAULT_EXIT_CODE, Stop};
 use crate::driver::machine::{Interrupt, Io, Machine};
 
 /// How long the interpreter may work, without and with a limit that the user chose.
@@ -25,11 +25,18 @@ pub(crate) enum Bound {
     Silent,
 }
 
+pub(crate) struct Probe {
+    pub(crate) bound: Bound,
+    pub(crate) reads_input: bool,
+    pub(crate) fault: Option<Stop>,
+}
+
 struct Counter<'a> {
     input: &'a [u8],
     printed: u64,
     max_output: u64,
     has_read: bool,
+    fault: Option<Stop>,
 }
 
 impl Io for Counter<'_> {
@@ -49,17 +56,17 @@ impl Io for Counter<'_> {
 }
 
 /// `total_output` is how much the program is proved to print before it loops in silence, if it is.
-/// Also returns whether the program read any input.
 pub(crate) fn find_bound(
     machine: &mut dyn Machine,
     options: &Options,
     input: &[u8],
     counts_cycles: bool,
     total_output: Option<u64>,
-) -> (Bound, bool) {
+) -> Probe {
     let mut counter =
-        Counter { input, printed: 0, max_output: options.max_output, has_read: false };
-    (search(machine, options, &mut counter, counts_cycles, total_output), counter.has_read)
+        Counter { input, printed: 0, max_output: options.max_output, has_read: false, fault: None };
+    let bound = search(machine, options, &mut counter, counts_cycles, total_output);
+    Probe { bound, reads_input: counter.has_read, fault: counter.fault }
 }
 
 fn search(
@@ -90,6 +97,10 @@ fn search(
             // Engines differ in how much they can print before they run out of memory.
             Err(Interrupt::Stop(Stop::MemoryLimit(_))) if counter.printed > 0 => {
                 return by_output(counter.printed);
+            }
+            Err(Interrupt::Stop(stop)) if stop.exit_code() == FAULT_EXIT_CODE => {
+                counter.fault = Some(stop);
+                break;
             }
             Err(_) => break,
         }
