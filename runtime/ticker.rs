@@ -95,6 +95,11 @@ pub fn stop_if_late() {
     }
 }
 
+/// It is `u64::MAX` if there is none.
+pub fn timeout() -> u64 {
+    TIMEOUT_MS.load(Relaxed)
+}
+
 /// Lifts `--timeout` from a run that has ended, and returns it.
 pub fn take_timeout() -> u64 {
     let timeout = TIMEOUT_MS.load(Relaxed);

@@ -7,6 +7,7 @@ use alloc::format;
 
 use crate::clue_engine::{Engine, Full};
 use crate::contract::options::Extras;
+use crate::contract::stop::Stop;
 use crate::global::Table;
 use crate::numbers::natural::{self, Natural};
 use crate::start;
@@ -39,11 +40,18 @@ extern "C" fn esolc_clue(packed: Table<u64>, length: u64) -> ! {
 fn summarise(packed: &[u64], length: usize, limit: Option<&Natural>, mut progress: Progress) {
     let mut engine = Engine::new(packed, length, 0, start::max_memory())
         .unwrap_or_else(|full| stop_at(full, &[]));
+    let timeout = ticker::timeout();
     let after_sweep = |engine: &mut Engine| {
         ticker::spend(SWEEP_WORK);
         progress.update(engine.cycle());
+        if ticker::elapsed_milliseconds() > timeout {
+            report_at(Stop::TimeLimit(timeout), engine.cycle());
+        }
     };
-    if let Err(full) = engine.run(limit, after_sweep) {
+    // The timer does not know the cycle, so it is kept from reporting. It still ends a run that is a
+    // second late.
+    let run = || engine.run(limit, after_sweep);
+    if let Err(full) = if timeout == u64::MAX { run() } else { ticker::hold(run) } {
         stop_at(full, engine.cycle());
     }
     if limit.is_none() && !engine.has_halted() {
@@ -53,7 +61,11 @@ fn summarise(packed: &[u64], length: usize, limit: Option<&Natural>, mut progres
 }
 
 fn stop_at(full: Full, cycle: &[u64]) -> ! {
-    let (stop, cycle) = (full.stop(start::max_memory()), Natural::new(cycle));
+    report_at(full.stop(start::max_memory()), cycle)
+}
+
+fn report_at(stop: Stop, cycle: &[u64]) -> ! {
+    let cycle = Natural::new(cycle);
     exit::after_output(|| {
         exit::complain(format_args!("error: {stop} at cycle {cycle}\n"));
         stop.exit_code()

@@ -5,10 +5,11 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::report::{Outcome, say};
 use super::run_options::{count, memory};
+use crate::contract::stop::LIMIT_EXIT_CODE;
 use crate::driver::machine::Interrupt;
 use crate::host::streams::Stream;
 use crate::host::{self, memory};
-use crate::languages::clue::search::{Census, MOST_LENGTH, Shard, Unfinished};
+use crate::languages::clue::search::{Census, Fate, MOST_LENGTH, Shard};
 use crate::numbers::natural::Natural;
 
 /// List the Clue programs that halt, as program<TAB>cycle
@@ -61,22 +62,26 @@ impl Arguments {
         let bar = ProgressBar::new(census.size())
             .with_style(style.expect("the template is valid"))
             .with_finish(ProgressFinish::AndClear);
-        let mut halting = 0;
+        let (mut halting, mut unfinished) = (0, 0);
         while !census.is_done() {
-            let batch = census.next_batch(|settled| bar.inc(settled)).map_err(
-                |Unfinished { program, cycle, cause }| {
-                    let stop = cause.stop(self.max_memory);
-                    Interrupt::Failure {
-                        message: format!("{stop} at cycle {cycle} of {program}"),
-                        exit_code: stop.exit_code(),
+            let (mut lines, mut complaints) = (String::new(), Vec::new());
+            for (program, Fate { cycle, cut_short_by }) in
+                census.next_batch(|settled| bar.inc(settled))
+            {
+                match cut_short_by.map(|cause| cause.stop(self.max_memory)) {
+                    Some(stop) => {
+                        complaints.push(format!("error: {stop} at cycle {cycle} of {program}"))
                     }
-                },
-            )?;
-            halting += batch.len();
-            let lines: String =
-                batch.iter().map(|(program, cycle)| format!("{program}\t{cycle}\n")).collect();
-            bar.suspend(|| Stream::Output.send(lines.as_bytes()))
-                .map_err(|error| Interrupt::io("write to standard output", &error))?;
+                    None => lines += &format!("{program}\t{cycle}\n"),
+                }
+            }
+            (halting, unfinished) =
+                (halting + lines.lines().count(), unfinished + complaints.len());
+            bar.suspend(|| {
+                complaints.iter().for_each(|complaint| say(complaint));
+                Stream::Output.send(lines.as_bytes())
+            })
+            .map_err(|error| Interrupt::io("write to standard output", &error))?;
         }
         if !bar.is_hidden() {
             bar.finish_and_clear();
@@ -84,6 +89,13 @@ impl Arguments {
                 "{halting} of {} programs halt; {} orbits were followed",
                 census.programs, census.orbits
             ));
+        }
+        if unfinished > 0 {
+            let message = format!(
+                "{unfinished} of {} programs could not be finished, so the list may lack them",
+                census.programs
+            );
+            return Err(Interrupt::Failure { message, exit_code: LIMIT_EXIT_CODE }.into());
         }
         Ok(())
     }

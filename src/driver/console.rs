@@ -145,6 +145,9 @@ pub(crate) fn run(machine: &mut dyn Machine, console: &mut Console) -> Result<()
     while result.is_ok() && !machine.has_halted() {
         result = machine.run_briefly(console).and_then(|_| console.flush_if_due());
     }
+    if let Err(Interrupt::Stop(stop @ Stop::TimeLimit(_))) = result {
+        result = Err(machine.at_limit(stop));
+    }
     result = console.flush().and(result);
     if result.is_ok()
         || matches!(result, Err(Interrupt::Stop(stop)) if stop.exit_code() == FAULT_EXIT_CODE)

@@ -98,6 +98,11 @@ pub(crate) trait Machine {
         None
     }
 
+    /// The interrupt for a limit that was reached, which may say how far the run had got.
+    fn at_limit(&self, stop: Stop) -> Interrupt {
+        stop.into()
+    }
+
     /// Prints what the user asked to see on standard error after a halt or a fault.
     fn print_aside(&self, _io: &mut dyn Io) -> Result<(), Interrupt> {
         Ok(())

@@ -90,7 +90,19 @@ fn shards_merge_to_the_whole_census() {
 }
 
 #[test]
-fn a_search_that_runs_out_of_memory_names_the_program() {
-    esolc(&["search", "--max-length", "2", "--cycles", "1e99", "--max-memory", "64K"])
-        .expect(124, " of 1");
+fn a_search_that_runs_out_of_memory_names_those_programs_and_lists_the_rest() {
+    let search = ["search", "--max-length", "4", "--max-memory", "64K", "--cycles"];
+    let ran = esolc(&[&search[..], &["1e99"]].concat()).expect(124, " of 110\n");
+    let halting = esolc(&[&search[..], &["100"]].concat()).text();
+    assert_eq!((&ran.stdout[..], halting.lines().count()), (halting.as_bytes(), 10));
+    let named = ran.stderr.lines().filter(|line| line.contains("(--max-memory) at cycle ")).count();
+    assert!(ran.stderr.contains(&format!("{named} of 30 programs could not be finished")));
+}
+
+#[test]
+fn the_time_limit_says_which_cycle_was_reached() {
+    for engine in ["-O2", "--interpret"] {
+        let ran = esolc(&["run", engine, &example("grow.cue"), "--summary", "--timeout", "0.2"]);
+        assert_eq!(ran.expect(124, "200 ms (--timeout) at cycle ").stdout, b"");
+    }
 }

@@ -189,6 +189,11 @@ impl Machine for Interpreter {
         }
     }
 
+    /// A listing shows its cycles already.
+    fn at_limit(&self, stop: Stop) -> Interrupt {
+        if self.printing == Printing::Summary { self.stop(stop) } else { stop.into() }
+    }
+
     fn halt_note(&self) -> Option<String> {
         (self.printing == Printing::EveryCycle && self.state.string.is_empty())
             .then(|| self.state.summary().to_string())

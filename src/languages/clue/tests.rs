@@ -121,8 +121,9 @@ fn the_census_lists_what_the_plain_machine_finds() {
             Census::new(10, Natural::new(&[cycles]), Shard { index: 1, count: 1 }, DEFAULT_MEMORY);
         let mut found = Vec::new();
         while !census.is_done() {
-            let batch = census.next_batch(|_| {}).ok().unwrap();
-            found.extend(batch.into_iter().map(|(program, cycle)| (program.to_string(), cycle)));
+            let batch = census.next_batch(|_| {});
+            found
+                .extend(batch.into_iter().map(|(program, fate)| (program.to_string(), fate.cycle)));
         }
         assert_eq!(found, expected, "{cycles} cycles");
     }

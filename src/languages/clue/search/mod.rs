@@ -67,11 +67,11 @@ impl Shard {
     }
 }
 
-/// A program that could not be followed to the end.
-pub(crate) struct Unfinished {
-    pub(crate) program: Numbered,
+/// The cycle at which a program halts, or at which it could not be followed any further.
+#[derive(Clone)]
+pub(crate) struct Fate {
     pub(crate) cycle: Natural,
-    pub(crate) cause: Full,
+    pub(crate) cut_short_by: Option<Full>,
 }
 
 pub(crate) struct Census {
@@ -80,8 +80,8 @@ pub(crate) struct Census {
     max_memory: u64,
     next: u64,
     end: u64,
-    /// For each state that was followed, after how many more cycles it halts, if it does in time.
-    fates: FxHashMap<Short, Option<Box<Natural>>>,
+    /// For each state that was followed, its fate in cycles from there, if it has one in time.
+    fates: FxHashMap<Short, Option<Box<Fate>>>,
     pub(crate) programs: u64,
     pub(crate) orbits: u64,
 }
@@ -118,12 +118,9 @@ impl Census {
         self.next >= self.end
     }
 
-    /// Runs the next programs, and returns those that halt with their cycles. `progress` is told
+    /// Runs the next programs, and returns those that halt or are cut short. `progress` is told
     /// each time that so many more programs are settled.
-    pub(crate) fn next_batch(
-        &mut self,
-        progress: impl Fn(u64) + Sync,
-    ) -> Result<Vec<(Numbered, Natural)>, Unfinished> {
+    pub(crate) fn next_batch(&mut self, progress: impl Fn(u64) + Sync) -> Vec<(Numbered, Fate)> {
         let batch = self.next..self.end.min(self.next + self.next.clamp(256, LARGEST_BATCH));
         self.next = batch.end;
         let grown: Vec<Grown> = batch
@@ -151,23 +148,29 @@ impl Census {
         let fates: Vec<_> = orbits
             .par_iter()
             .with_max_len(16)
-            .map(|orbit| self.follow(orbit[0]).inspect(|_| progress(orbit.len() as u64)))
+            .map(|orbit| {
+                let fate = self.follow(orbit[0].state);
+                progress(orbit.len() as u64);
+                fate.map(Box::new)
+            })
             .collect();
         for (orbit, fate) in orbits.iter().zip(fates) {
-            self.fates.insert(orbit[0].state, fate?);
+            self.fates.insert(orbit[0].state, fate);
             self.orbits += 1;
         }
 
-        let halting = grown.iter().filter_map(|&Grown { program, state, cycles }| {
-            let mut cycle = if state.length == 0 {
-                Natural::default()
-            } else {
-                *self.fates.get(&state)?.clone()?
+        let fated = grown.iter().filter_map(|&Grown { program, state, cycles }| {
+            let mut fate = match state.length {
+                0 => Fate { cycle: Natural::default(), cut_short_by: None },
+                _ => *self.fates.get(&state)?.clone()?,
             };
-            cycle.add(&[cycles]);
-            natural::compare(&cycle, &self.cycles).is_le().then_some((program, cycle))
+            fate.cycle.add(&[cycles]);
+            // One that is cut short at its last cycle has been followed far enough.
+            let order = natural::compare(&fate.cycle, &self.cycles);
+            (order.is_lt() || order.is_eq() && fate.cut_short_by.is_none())
+                .then_some((program, fate))
         });
-        Ok(halting.collect())
+        fated.collect()
     }
 
     fn grow(&self, program: Numbered) -> Option<Grown> {
@@ -183,25 +186,16 @@ impl Census {
     }
 
     /// Runs an orbit for the whole number of cycles, since a later program may join it sooner.
-    fn follow(
-        &self,
-        &Grown { program, state, cycles }: &Grown,
-    ) -> Result<Option<Box<Natural>>, Unfinished> {
-        let unfinished = |cause, mut cycle: Natural| {
-            cycle.add(&[cycles]);
-            Unfinished { program, cycle, cause }
-        };
+    fn follow(&self, state: Short) -> Option<Fate> {
         let packed = [state.bits as u64, (state.bits >> 64) as u64];
-        let mut engine = Engine::new(
-            &packed[..state.length.div_ceil(64) as usize],
-            state.length as usize,
-            state.pointer.into(),
-            self.max_memory,
-        )
-        .map_err(|cause| unfinished(cause, Natural::default()))?;
-        engine
-            .run(Some(&self.cycles), |_| {})
-            .map_err(|cause| unfinished(cause, engine.cycle().clone()))?;
-        Ok(engine.has_halted().then(|| Box::new(engine.cycle().clone())))
+        let words = &packed[..state.length.div_ceil(64) as usize];
+        match Engine::new(words, state.length as usize, state.pointer.into(), self.max_memory) {
+            Err(cause) => Some(Fate { cycle: Natural::default(), cut_short_by: Some(cause) }),
+            Ok(mut engine) => {
+                let cut_short_by = engine.run(Some(&self.cycles), |_| {}).err();
+                let fate = Fate { cycle: engine.cycle().clone(), cut_short_by };
+                (engine.has_halted() || cut_short_by.is_some()).then_some(fate)
+            }
+        }
     }
 }
