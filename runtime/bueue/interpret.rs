@@ -42,11 +42,30 @@ pub fn run_subprogram(digits: &[u8], at: usize, queue: &mut Queue) {
 
 /// Runs digits, which have no marker but perhaps the first, until they end or `laps` jumps have
 /// been taken. That is counted down.
+#[inline]
+pub fn run_laps(digits: &[u8], at: usize, laps: &mut i64, queue: &mut Queue) -> u64 {
+    // A processor learns the digits of a short loop, but mispredicts those of a long one.
+    match digits.len() > MOST_LOOP_DIGITS {
+        true => run_digits::<true>(digits, at, laps, queue),
+        false => run_digits::<false>(digits, at, laps, queue),
+    }
+}
+
 #[inline(never)]
-pub fn run_laps(digits: &[u8], mut at: usize, laps: &mut i64, saved: &mut Queue) -> u64 {
+fn run_digits<const IS_LONG: bool>(
+    digits: &[u8],
+    mut at: usize,
+    laps: &mut i64,
+    saved: &mut Queue,
+) -> u64 {
     // A copy can stay in registers.
-    let (mut queue, mut left) = (*saved, *laps);
+    let (mut queue, mut left, mut text) = (*saved, *laps, [0; 256]);
     let outcome = loop {
+        if IS_LONG {
+            let (count, printed) = queue.run_straight(&digits[at.min(digits.len())..], &mut text);
+            Writer::new().write(&text[..printed]);
+            at += count;
+        }
         let Some(&digit) = digits.get(at) else { break LOOP_LEFT };
         at += 1;
         let jumps = match digit {

@@ -53,6 +53,39 @@ extern "C" fn take_chunk() -> u64 {
     CHUNKS.borrow_mut().pop_front().unwrap_or(0).into()
 }
 
+/// What a digit does, as numbers that are zero where it does nothing.
+struct Action {
+    /// It marks, jumps or takes a byte.
+    is_special: bool,
+    prints: u8,
+    pops: usize,
+    pushes: usize,
+    /// What is pushed: this bit, or the front one if it `copies`.
+    constant: u64,
+    copies: u64,
+    flip: u64,
+}
+
+static ACTIONS: [Action; 16] = {
+    const fn action(digit: usize) -> Action {
+        Action {
+            is_special: !matches!(digit, 0 | 1 | 5..=8),
+            prints: (digit == 8) as u8,
+            pops: matches!(digit, 5 | 7) as usize,
+            pushes: matches!(digit, 0 | 1 | 5) as usize,
+            constant: (digit == 1) as u64,
+            copies: (digit == 5) as u64,
+            flip: ((digit == 6) as u64) << 63,
+        }
+    }
+    let (mut all, mut digit) = ([const { action(0) }; 16], 0);
+    while digit < all.len() {
+        all[digit] = action(digit);
+        digit += 1;
+    }
+    all
+};
+
 /// The ends of the queue. A copy is only for keeping them in registers.
 #[derive(Clone, Copy)]
 pub struct Queue {
@@ -176,6 +209,35 @@ impl Queue {
                 store_chunk(self.back as u32);
             }
         }
+    }
+
+    /// Runs digits with no branch on what they are, as far as both ends stay in their words and the
+    /// digits are among 0, 1 and 5 to 8. Returns how many it ran, and how many bytes it printed.
+    #[inline(always)]
+    pub fn run_straight(&mut self, digits: &[u8], text: &mut [u8; 256]) -> (usize, usize) {
+        if self.room() < CHUNK_BITS as u64 {
+            return (0, 0);
+        }
+        let Self { mut front, mut front_length, mut back, mut back_length, .. } = *self;
+        let (mut count, mut printed) = (0, 0u8);
+        for &digit in digits.iter().take(u8::MAX.into()) {
+            let action = &ACTIONS[usize::from(digit & 15)];
+            // With two bits or more, the front bit is not the back one too.
+            if action.is_special || front_length < 2 || back_length + 1 == CHUNK_BITS {
+                break;
+            }
+            let bit = front >> 63;
+            text[usize::from(printed)] = b'0' + bit as u8;
+            printed += action.prints;
+            back = back << action.pushes | action.constant | action.copies & bit;
+            front = (front ^ action.flip) << action.pops;
+            (front_length, back_length) = (front_length - action.pops, back_length + action.pushes);
+            count += 1;
+        }
+        let length = self.length + (front_length + back_length) as u64
+            - (self.front_length + self.back_length) as u64;
+        *self = Self { front, front_length, back, back_length, length, ..*self };
+        (count, printed.into())
     }
 
     pub fn back(&self) -> bool {

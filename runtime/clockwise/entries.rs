@@ -1,5 +1,7 @@
 //! The entries of a maze's table, and how the bits of many are joined and emitted.
 
+use core::hint::select_unpredictable;
+
 use super::machine::Machine;
 use super::output::SLACK;
 use crate::contract::layout::MOST_EMITTED;
@@ -17,8 +19,12 @@ pub const STORE_BITS: u32 = MOST_EMITTED;
 const LONG: u8 = 127;
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
-/// So many of the fullest entries fit the output's slack, with room for a store after them.
-const BETWEEN_COMMITS: usize = (8 * SLACK / <u64>::MOST_BITS as usize - 2) / AT_ONCE * AT_ONCE;
+/// A step in the list has at least so many stores, though the last may be empty. So has the step
+/// that the list starts with, which emits nothing.
+pub const LEAST_STORES: usize = 2;
+/// So many steps of that many stores fit the output's slack, with room for a store after them.
+const BETWEEN_COMMITS: usize =
+    (8 * SLACK / (LEAST_STORES * STORE_BITS as usize) - 1) / AT_ONCE * AT_ONCE;
 
 /// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
 pub trait Entry: Zeroable + Default + Into<u64> {
@@ -96,7 +102,7 @@ fn join_pairs<'a, T: Copy, J>(
 }
 
 /// # Safety
-/// As for `Machine::emit`.
+/// As for `emit_evenly`.
 #[inline(always)]
 unsafe fn emit_one<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Machine) {
     let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
@@ -104,14 +110,38 @@ unsafe fn emit_one<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Mac
         // SAFETY: the caller has room for the entry.
         return unsafe { machine.emit(bits, count.into()) };
     }
-    for &store in &long_steps[bits as usize >> 4..][..bits as usize & 15] {
-        // SAFETY: there is room for one store more than the entries, and this frees it again.
+    // SAFETY: as above.
+    unsafe { emit_evenly(entry, long_steps, machine) }
+}
+
+/// Makes the same stores for a short step as for a long one, so that a mix of the two has no branch to
+/// mispredict.
+///
+/// # Safety
+/// A long entry must be of this list. There must be room for `LEAST_STORES` stores, and one more.
+#[inline(always)]
+unsafe fn emit_evenly<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Machine) {
+    let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
+    let (own, listed) =
+        select_unpredictable(count == LONG, (0, bits as usize), (bits << 8 | u64::from(count), 0));
+    let (first, stores) = (listed >> 4, listed & 15);
+    debug_assert!(first + LEAST_STORES <= long_steps.len());
+    // SAFETY: the caller vouches that the entry's step is in the list.
+    let [one, two] = unsafe { *long_steps.as_ptr().add(first).cast::<[Emitted; LEAST_STORES]>() };
+    for store in [own | one, two] {
+        // SAFETY: the caller has the room.
         unsafe { machine.emit(store >> 8, (store as u8).into()) };
-        machine.commit();
+    }
+    if stores > LEAST_STORES {
+        for &store in &long_steps[first + LEAST_STORES..first + stores] {
+            // SAFETY: there is room for one store more, and this frees it again.
+            unsafe { machine.emit(store >> 8, (store as u8).into()) };
+            machine.commit();
+        }
     }
 }
 
-/// Emits `N` steps to a store wherever they fit one.
+/// Emits `N` steps to a store wherever they fit one. It is zero if most steps are too long for an entry.
 ///
 /// # Safety
 /// As for `emit_all`, with at most `BETWEEN_COMMITS` entries since the last commit.
@@ -138,7 +168,7 @@ unsafe fn emit<E: Entry, const N: usize>(
         if N > 8 {
             joined = join_pairs(joined, &mut sixteens, join_emitted);
         }
-        for (index, group) in batch.as_chunks::<N>().0.iter().enumerate() {
+        for (index, group) in batch.chunks_exact(N).enumerate() {
             let joined = if N > 2 { joined[index] } else { twos[index].into() };
             // SAFETY: either way these are the bits of the group, for which the caller has room.
             unsafe {
@@ -146,20 +176,30 @@ unsafe fn emit<E: Entry, const N: usize>(
                     machine.emit(joined >> 8, (joined as u8).into());
                 } else {
                     core::hint::cold_path();
-                    group.iter().for_each(|&entry| emit_one(entry, long_steps, &mut machine));
+                    for &entry in group {
+                        emit_one(entry, long_steps, &mut machine);
+                    }
                 }
             }
         }
     }
-    // SAFETY: as above.
-    rest.iter().for_each(|&entry| unsafe { emit_one(entry, long_steps, &mut machine) });
+    for &entry in rest {
+        // SAFETY: as above.
+        unsafe {
+            match N {
+                0 => emit_evenly(entry, long_steps, &mut machine),
+                _ => emit_one(entry, long_steps, &mut machine),
+            }
+        }
+    }
     machine
 }
 
 /// Emits the steps, about `group` to a store. Returns the best group for the last of them.
 ///
 /// # Safety
-/// Each entry must be long or have at most `E::MOST_BITS`, and each store at most `STORE_BITS`.
+/// Each entry must be a step of this list or have at most `E::MOST_BITS`, and each store at most
+/// `STORE_BITS`.
 pub unsafe fn emit_all<E: Entry>(
     entries: &[E],
     long_steps: &[Emitted],
@@ -174,6 +214,9 @@ pub unsafe fn emit_all<E: Entry>(
             // SAFETY: the caller vouches for the entries, and a commit has just been made.
             || unsafe {
                 match group.clamp(always_fitting, 64 / size_of::<E>()) {
+                    0 | 1 if group == 0 && long_steps.len() > LEAST_STORES => {
+                        emit::<E, 0>(entries, long_steps, *machine)
+                    }
                     0 | 1 => emit::<E, 1>(entries, long_steps, *machine),
                     2 | 3 => emit::<E, 2>(entries, long_steps, *machine),
                     4..8 => emit::<E, 4>(entries, long_steps, *machine),

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::marker::PhantomData;
 
-use super::entries::{Emitted, Entry, STORE_BITS, emit_all};
+use super::entries::{Emitted, Entry, LEAST_STORES, STORE_BITS, emit_all};
 use super::machine::Machine;
 use crate::global::{Global, Table};
 use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
@@ -56,11 +56,18 @@ unsafe impl<E: Entry> Loop for Maze<E> {
 
     fn step(&mut self, state: u32, bit: bool, effect: &mut Stores) -> Option<u32> {
         let [next, emitted] = self.transitions[2 * state as usize + usize::from(bit)];
-        let count = |emitted: Emitted| u32::from(emitted as u8);
-        assert!(count(emitted) <= STORE_BITS);
-        effect.last += usize::from(count(effect.stores[effect.last]) + count(emitted) > STORE_BITS);
+        let (bits, count) = (emitted >> 8, u32::from(emitted as u8));
+        assert!(count <= STORE_BITS);
         let store = &mut effect.stores[effect.last];
-        *store = ((*store & !0xFF) << count(emitted) | emitted) + u64::from(count(*store));
+        let left_over = (count + u32::from(*store as u8)).saturating_sub(STORE_BITS);
+        let fitting = count - left_over;
+        *store = (*store >> 8 << fitting | bits >> left_over) << 8
+            | (*store & 0xFF) + u64::from(fitting);
+        if left_over > 0 {
+            effect.last += 1;
+            effect.stores[effect.last] =
+                (bits & ((1 << left_over) - 1)) << 8 | u64::from(left_over);
+        }
         (next as u32).checked_sub(1)
     }
 
@@ -68,8 +75,9 @@ unsafe impl<E: Entry> Loop for Maze<E> {
         if last == 0 && u32::from(stores[0] as u8) <= E::MOST_BITS {
             return E::new(next, stores[0]);
         }
-        self.long_steps.extend_from_slice(&stores[..=last]);
-        E::long(next, self.long_steps.len() - last - 1, last + 1)
+        let count = LEAST_STORES.max(last + 1);
+        self.long_steps.extend_from_slice(&stores[..count]);
+        E::long(next, self.long_steps.len() - count, count)
     }
 
     fn next_row(entry: E) -> Row {
@@ -93,7 +101,8 @@ fn most_emitted(transitions: Transitions) -> u32 {
 fn new_table(transitions: Transitions) -> AnyTable {
     fn of_width<E: Entry>(transitions: Transitions) -> Transducer<Maze<E>> {
         assert!(transitions.len() / 2 <= E::MOST_STATES);
-        let maze = Maze { transitions, long_steps: Vec::new(), group: 1, entry: PhantomData };
+        let long_steps = alloc::vec![0; LEAST_STORES];
+        let maze = Maze { transitions, long_steps, group: 1, entry: PhantomData };
         Transducer::new(maze, transitions.len() / 2)
     }
     if transitions.len() / 2 <= u32::MOST_STATES && most_emitted(transitions) <= u32::MOST_BITS {

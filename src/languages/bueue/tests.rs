@@ -58,6 +58,17 @@ proptest! {
     }
 
     #[test]
+    fn a_loop_that_is_too_long_for_code_or_a_table_agrees(
+        start in "1[01]{0,200}",
+        part in "[0155556678]{5,60}[55899]{1,3}",
+        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
+    ) {
+        let integer = format!("{start}2{}814", part.repeat(5000 / part.len()));
+        let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, share: 0, steps: 3_000_000, ..Trial::DEFAULT });
+    }
+
+    #[test]
     fn tables_agree_on_queues_that_stay_short(
         integer in "1[01]{30,120}2([555568]{1,6}3?){1,4}(07|17|0|7|0110100[01]9)([555568]{1,6}3?){0,3}8714",
     ) {
