@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import draw
+import loops
 import modules
 import translated
 from edges import EDGES, Edge
 from measure import BASELINES, HERE, Bench, Command
 
 WORKLOADS = HERE / "workloads"
+LOOPS, LOOP_SECONDS = 30, 0.05
 
 # Bytes of output, or cycles for Clue.
 COMPUTING = {
@@ -162,6 +164,23 @@ def side_of(bench: Bench, edge: Edge, index: int) -> float:
     return bench.time_ratio(theirs, ours)
 
 
+def levels(bench: Bench) -> None:
+    """`-O2` should never lose to `-O1`."""
+    table("Time at `-O2` over `-O1`", "Programs", "Median", "Highest")
+    rng, ratios = random.Random(bench.seed), []
+    for index in range(LOOPS):
+        source = bench.folder / f"loop{index}.ul"
+        source.write_text(loops.counting_loop(rng))
+        commands: list[Command] = [[bench.build(source, level), "--max-output"] for level in ["-O2", "-O1"]]
+        amounts = (1 << shift for shift in range(10, 28))
+        amount = next((own for own in amounts if bench.seconds([*commands[1], str(own)]) > LOOP_SECONDS), 1 << 28)
+        bounded = [[*command, str(amount), "--timeout", str(100 * LOOP_SECONDS)] for command in commands]
+        ratios.append(bench.time_ratio(*bounded))
+        if ratios[-1] > 1.5:
+            print(f"{ratios[-1]:.1f} for {source.read_text()}", file=sys.stderr)
+    row("Loops with counters", str(LOOPS), f"{statistics.median(ratios):.2f}", f"{max(ratios):.2f}")
+
+
 def edges(bench: Bench) -> None:
     table("Edge", "Within", "Past")
     for edge in EDGES:
@@ -276,7 +295,7 @@ def wasm(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, large, edges, bits, computing, inlined, pipes, clue, builds, wasm]}
+    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, clue, builds, wasm]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")

@@ -8,8 +8,7 @@ pub const LIMIT_EXIT_CODE: u8 = 124;
 
 pub const OUT_OF_MEMORY: &str = "the system ran out of memory before --max-memory";
 /// Follows a fault whose true place would take too long to find.
-pub const FIRST_COPY: &str =
-    "note: this is the first place with that text, and the fault may be in a later copy";
+pub const HAS_COPIES: &str = "note: that text has copies, and the fault may be in another of them";
 
 /// A place in the source, counted from 1, in characters. Line 0 is a quote from the command line.
 #[repr(C)]

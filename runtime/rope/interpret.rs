@@ -14,8 +14,8 @@ use crate::ticker;
 /// waiting, up to so many ropes with native code are interpreted too, if no text of theirs is long.
 const MOST_BORROWED: u32 = 8;
 const MOST_BORROWED_BYTES: u32 = 24;
-/// A dry run pauses after so many ropes, so that it can be given up.
-const DRY_ROPES: u32 = 1024;
+/// A dry run pauses after about so many steps, so that it can be given up.
+const DRY_STEPS: u64 = 1 << 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -105,11 +105,11 @@ impl Machine {
     pub fn interpret(&mut self, mut rope: Rope, mode: Mode) -> Pause {
         let Self { heap, quotes, frames, text, printer, pieces, helper, .. } = self;
         let [mut heap, mut quotes, mut frames] = [heap, quotes, frames].map(Stack::new);
-        let (mut borrowed, mut ropes_left) = (MOST_BORROWED, DRY_ROPES);
+        let (mut borrowed, mut steps) = (MOST_BORROWED, 0);
         let pause = 'ropes: loop {
-            ropes_left -= u32::from(mode == Mode::Dry);
+            steps += 1;
             if heap.is_past_limit() | quotes.is_past_limit() | frames.is_past_limit()
-                || ropes_left == 0
+                || mode == Mode::Dry && steps > DRY_STEPS
             {
                 break Pause::Before(rope);
             }
@@ -183,6 +183,7 @@ impl Machine {
             }
             // An arm that adds to no array goes straight on to the next command.
             rope = loop {
+                steps += 1;
                 match text.commands[at] {
                     Command::End => break frames.pop(),
                     Command::Quote => {
@@ -292,6 +293,7 @@ impl Machine {
             };
         };
         (self.heap.top, self.quotes.top, self.frames.top) = (heap.top, quotes.top, frames.top);
+        self.steps += steps;
         pause
     }
 }

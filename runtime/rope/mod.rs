@@ -40,8 +40,10 @@ struct Machine {
     pieces: &'static [u32],
     /// The low half of the address in the record of a shape that has no code of its own.
     helper: u32,
-    /// Whether one constant may stand for several equal texts.
-    shares_text: bool,
+    /// The starts and ends of the stretches of text that stand for equal ones elsewhere too.
+    shared_text: &'static [[u32; 2]],
+    /// How many ropes and commands have been interpreted.
+    steps: u64,
     schedule: Schedule,
     collector: Collector,
     printer: Printer,
@@ -138,7 +140,7 @@ fn start_with_pushes(syntax: Syntax, drain: Option<Drain>) -> (Vec<u8>, Vec<Push
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_start(
     syntax: u64,
-    shares_text: u64,
+    shared_text: Table<[u32; 2]>,
     text: Table<u8>,
     landmarks: Table<Landmark>,
     entries: Table<Entry>,
@@ -157,7 +159,8 @@ extern "C" fn esolc_rope_start(
         text: Text::new(text.get(), syntax, landmarks.get(), entries.get(), pushed),
         pieces: pieces.get(),
         helper: functions.get()[INTERPRETED as usize] as u32,
-        shares_text: shares_text != 0,
+        shared_text: shared_text.get(),
+        steps: 0,
         schedule: Schedule::default(),
         collector: Collector::default(),
         printer: Printer::default(),

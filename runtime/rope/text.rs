@@ -29,7 +29,6 @@ pub const NOTHING: u32 = 2;
 pub struct Text {
     /// The program ends in a closing bracket, as a quote does.
     pub bytes: &'static [u8],
-    pub program_length: usize,
     pub syntax: Syntax,
     /// What the interpreter does at each byte, decoded when it first gets there.
     pub commands: Zeroed<Command>,
@@ -57,7 +56,6 @@ impl Text {
         notes.iter_mut().for_each(|note| note.start += program.len() as u32);
         Self {
             bytes,
-            program_length: program.len(),
             syntax,
             commands: Zeroed::new(0),
             pushed: notes,

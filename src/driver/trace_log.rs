@@ -35,6 +35,7 @@ struct Column {
     /// What the steps index, if they are not themselves the values.
     values: Vec<Value>,
     indices: FxHashMap<Value, usize>,
+    last_key: u64,
     /// For a string: its tape, and the place of the tape's first character.
     tape: VecDeque<u8>,
     origin: i64,
@@ -102,6 +103,23 @@ impl TraceLog {
         });
         self.size += added;
         self.number(name, index as i64);
+    }
+
+    /// The same for a value that is costly to make. It is that of the last step if the key is too.
+    pub(crate) fn value_by_key(
+        &mut self,
+        name: &'static str,
+        key: u64,
+        value: impl FnOnce() -> Value,
+    ) {
+        let Column { steps, last_key, .. } = self.column(name);
+        match steps.last().filter(|_| *last_key == key) {
+            Some(&index) => self.number(name, index),
+            None => {
+                *last_key = key;
+                self.value(name, value());
+            }
+        }
     }
 
     /// An ASCII string that lies at `places` on a tape. Only what is new to the tape is read, by its

@@ -41,7 +41,7 @@ fn a_quote_that_is_no_rope() {
         let records: Vec<u32> = (0..=ropes::WRAP).step_by(8).flat_map(record).collect();
         let (zero, none) = (e.int(0), e.table::<u32>(&[]));
         let (text, records, functions) = (e.table(b")"), e.table(&records), e.table(&[0u64]));
-        let arguments = [zero, zero, text, none, none, records, none, functions];
+        let arguments = [zero, none, text, none, none, records, none, functions];
         e.call(Import::new("esolc_rope_start", 8), &arguments);
         // So many fill the least memory, which makes the runtime collect.
         let quotes = e.table(&vec![ropes::HALT + 1; 1 << 16]);

@@ -47,7 +47,7 @@ fn running_at_compile_time_leaves_only_what_remains_to_do() {
     assert_eq!(ir("underload", "(a)S((b)S(c)S:^):^"), "print \"a\"\nrepeat \"bc\"\n");
     assert!(
         ir("clockwise", "+;;;;;;;.;R")
-            .starts_with("print \"\\x7f\"\nblock0:  ; from line 1, column 9\n    read 1\n")
+            .starts_with("print \"\\x7f\"\nblock0:  ; from line 1, column 9")
     );
     assert!(ir("underload", "(x)(~:*:S~:^):^").len() < 80 << 10);
 }

@@ -136,7 +136,7 @@ fn memory_that_one_phase_has_dropped_serves_the_next() {
 }
 
 #[test]
-fn a_late_fault_in_shared_text_says_that_it_names_the_first_copy() {
+fn a_late_fault_in_shared_text_says_that_it_names_a_copy() {
     let forget = "()".repeat(70) + &"!".repeat(70);
     let lines = format!("(!!){forget}^\n").repeat(200);
     let folder = Folder::with("late.ul", format!("(x)~(:!)~^^(x)(x)\n{lines}"));
@@ -146,5 +146,15 @@ fn a_late_fault_in_shared_text_says_that_it_names_the_first_copy() {
     // Its interpreter would take minutes over these laps, which native code does hundreds at a time.
     folder.write("late.ul", format!("(x)(a^){}^(x)(x)\n{lines}", doubled(33)));
     folder.esolc(&["build", "late.ul"]).text();
-    folder.execute("late", &[]).expect(1, "at line 2, column 3\nnote: this is the first place");
+    folder.execute("late", &[]).expect(1, "at line 2, column 3\nnote: that text has copies");
+}
+
+#[test]
+fn a_late_fault_keeps_its_place_if_only_the_end_of_its_quote_is_like_another() {
+    let filler = format!("({})", "~".repeat(40_000));
+    let text = format!("(Hello!)S{filler}(same)(same)(x)(a^){}^\n(!!!!!!)^", doubled(33));
+    let folder = Folder::with("late.ul", text);
+    folder.esolc(&["build", "late.ul"]).text();
+    let ran = folder.execute("late", &[]).expect(1, "at line 2, column 6\n");
+    assert!(!ran.stderr.contains("note"));
 }

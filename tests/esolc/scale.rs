@@ -47,3 +47,25 @@ fn the_densest_grid_is_built_or_refused_within_bounds() {
     bounded("build dense.cw").text();
     bounded("render dense.cw -o out.svg").expect(1, "passes the limit of");
 }
+
+#[test]
+fn one_long_quote_makes_no_more_shapes_than_the_budget_has() {
+    for text in
+        [format!("~(x){}:S^", "a".repeat(1 << 20)), format!("~(~){}^", ":*".repeat(1 << 19))]
+    {
+        let folder = Folder::with("long.ul", &text);
+        folder.esolc(&["build", "long.ul", "-o", "out.exe"]).text();
+        assert!(folder.read("out.exe").len() < 8 * text.len());
+    }
+}
+
+/// As above, the limit is on the process.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_step_of_a_trace_does_not_cost_the_whole_source() {
+    let folder = Folder::with("flat.ul", format!("(x){}", ":!".repeat(4 << 20)));
+    folder.write("long.bueue", "1567".repeat(1 << 20));
+    for command in ["trace flat.ul --steps 2000", "trace long.bueue --html"] {
+        folder.shell(&format!("ulimit -t 8; $ESOLC {command} -o out")).text();
+    }
+}

@@ -1,5 +1,7 @@
 //! The reference interpreter: one digit a step.
 
+use serde_json::Value;
+
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -128,12 +130,19 @@ impl Interpreter<'_> {
             ))
     }
 
+    fn number(&self) -> Value {
+        String::from_utf8_lossy(self.state.term.digits()).into()
+    }
+
+    fn digit(&self) -> Option<u8> {
+        self.state.term.digits().get(self.state.at).map(|&digit| digit - b'0')
+    }
+
     fn place(&self) -> Fields {
-        let State { term, term_index, at, .. } = &self.state;
-        let digit = term.digits().get(*at).map(|&digit| digit - b'0');
+        let (State { term_index, at, .. }, digit) = (&self.state, self.digit());
         vec![
             ("term", (term_index + 1).into()),
-            ("number", String::from_utf8_lossy(term.digits()).into()),
+            ("number", self.number()),
             ("position", digit.map(|_| at + 1).into()),
             ("digit", digit.into()),
         ]
@@ -221,7 +230,12 @@ impl Machine for Interpreter<'_> {
 
     fn record(&self, log: &mut TraceLog) {
         let queue = &self.state.queue;
-        self.place().into_iter().for_each(|(name, value)| log.value(name, value));
+        let State { term_index, at, .. } = self.state;
+        log.value("term", (term_index + 1).into());
+        // A term may have megabytes, and lasts for as many steps.
+        log.value_by_key("number", term_index as u64, || self.number());
+        log.value("position", self.digit().map(|_| at + 1).into());
+        log.value("digit", self.digit().into());
         let bit = |index| queue.get(index).map_or(b'0', symbol);
         log.window("queue", queue.removed..queue.removed + queue.len() as i64, bit);
         // A flip changes a bit that the tape already has.

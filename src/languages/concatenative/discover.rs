@@ -11,6 +11,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::ir::{End, Op, Routine, Routines, Segment, Source};
+use super::limits::most_shapes;
 use super::profile::{Profile, profile};
 use super::quote::Quote;
 use super::shapes::{
@@ -29,9 +30,6 @@ const OWN_CODE: usize = 30_000;
 const LEAST_SHARED_CODE: usize = 60_000;
 const MOST_SHARED_CODE: usize = 800_000;
 const TOKENS_PER_UNIT: usize = 8;
-/// The same for the number of shapes, whose records take some 40 bytes each of the executable.
-const LEAST_SHAPES: usize = 1 << 17;
-const TOKENS_PER_SHAPE: usize = 12;
 /// What a function costs to compile, over what it holds.
 const FUNCTION_COST: usize = 8;
 /// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
@@ -93,7 +91,7 @@ impl Discovery<'_> {
             false => [OWN_CODE, shared].map(|code| budget.scale(code)),
         };
         let (start, allowance) = (budget.spent(), budget.allowance(symbols));
-        let most_shapes = LEAST_SHAPES.max(symbols / TOKENS_PER_SHAPE);
+        let most_shapes = most_shapes(self.program.shapes.tokens);
         let (mut templates, no_guards) = (Templates::default(), Guards::default());
         while let Some((runs, Reverse(generation), Reverse(number))) = self.pending.pop() {
             let (id, spent) = (self.program.used[number as usize], budget.spent() - start);

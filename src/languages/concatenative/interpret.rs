@@ -47,33 +47,44 @@ impl<'a> Interpreter<'a> {
     /// The token that runs next, unless that is a quote that was built at run time.
     pub(super) fn next_token(&self) -> Option<At> {
         match self.frames.last() {
-            Some(&Quote::Text(at)) => Some(at),
+            Some(&Quote::Text(at)) => Some(at as At),
             _ => None,
         }
     }
 
+    #[inline(always)]
     fn find_next_step(&mut self) {
         loop {
-            let sides = match self.frames.last() {
-                Some(Quote::Empty) => None,
-                Some(&Quote::Text(at)) if self.tokens[at].command == Command::End => None,
-                Some(Quote::Built(node)) if node.right.is_some() => {
-                    node.right.clone().map(|right| [right, node.left.clone()])
-                }
-                _ => return,
-            };
-            self.frames.pop();
-            self.frames.extend(sides.into_iter().flatten());
+            match self.frames.last() {
+                Some(&Quote::Text(at)) if self.tokens[at as At].command != Command::End => return,
+                Some(Quote::Built(node)) if node.right.is_none() => return,
+                None => return,
+                Some(_) => self.open_frame(),
+            }
+        }
+    }
+
+    /// Replaces the last frame with its two sides, or with nothing if it has no commands.
+    #[inline(always)]
+    fn open_frame(&mut self) {
+        if let Some(Quote::Built(node)) = self.frames.pop()
+            && let Some(right) = &node.right
+        {
+            self.frames.push(right.clone());
+            self.frames.push(node.left.clone());
         }
     }
 
     /// Moves past the command at `at`. A quote with nothing left to run leaves no frame, so that a
     /// call in tail position takes no space.
-    pub(super) fn pass(&mut self, at: At) {
-        self.frames.pop();
+    #[inline(always)]
+    fn pass(&mut self, at: At) {
         let next = self.tokens[at].next;
-        if self.tokens[next].command != Command::End {
-            self.frames.push(Quote::Text(next));
+        match self.frames.last_mut() {
+            Some(Quote::Text(own)) if self.tokens[next].command != Command::End => {
+                *own = next as usize
+            }
+            _ => _ = self.frames.pop(),
         }
     }
 
@@ -83,6 +94,7 @@ impl<'a> Interpreter<'a> {
         self.find_next_step();
     }
 
+    #[inline(always)]
     fn run_command(&mut self, at: At, io: &mut dyn Io) -> Result<(), Interrupt> {
         let (tokens, command) = (self.tokens, self.tokens[at].command);
         match (command, self.stack.last()) {
@@ -106,26 +118,33 @@ impl<'a> Interpreter<'a> {
         self.latest = at;
         self.pass(at);
         let Self { stack, frames, builder, .. } = self;
-        let mut take = |index| {
-            if index < command.arity() { stack.pop().unwrap_or_default() } else { Quote::Empty }
-        };
-        let (a, b) = (take(0), take(1));
-        match command {
-            Command::Quote => stack.push(Quote::literal(tokens, at)),
-            Command::Swap => stack.extend([a, b]),
-            Command::Duplicate => stack.extend([a.clone(), a]),
-            Command::Join => stack.push(builder.join(b, a)),
-            Command::Wrap => stack.push(builder.wrap(a)),
-            Command::Run | Command::Keep => frames.push(a),
-            Command::Expand => {
-                let wrapped = builder.wrap(b.clone());
-                stack.extend([
-                    builder.join(wrapped.clone(), a.clone()),
-                    builder.join(a.clone(), wrapped),
-                    builder.join(b, a),
-                ]);
+        let take = |stack: &mut Vec<Quote>| stack.pop().unwrap_or_default();
+        match (command, &mut stack[..]) {
+            (Command::Quote, _) => stack.push(Quote::literal(tokens, at)),
+            (Command::Swap, [.., b, a]) => std::mem::swap(a, b),
+            (Command::Duplicate, [.., a]) => {
+                let copy = a.clone();
+                stack.push(copy);
             }
-            Command::Drop | Command::Print | Command::End | Command::Unknown => {}
+            (Command::Drop | Command::Print, _) => _ = stack.pop(),
+            (Command::Join, _) => {
+                let (a, b) = (take(stack), take(stack));
+                stack.push(builder.join(b, a));
+            }
+            (Command::Wrap, [.., a]) => *a = builder.wrap(std::mem::take(a)),
+            (Command::Run, _) => frames.push(take(stack)),
+            (Command::Keep, _) => {
+                frames.push(take(stack));
+                stack.pop();
+            }
+            (Command::Expand, _) => {
+                let (a, b) = (take(stack), take(stack));
+                let wrapped = builder.wrap(b.clone());
+                stack.push(builder.join(wrapped.clone(), a.clone()));
+                stack.push(builder.join(a.clone(), wrapped));
+                stack.push(builder.join(b, a));
+            }
+            _ => {}
         }
         Ok(())
     }
@@ -136,7 +155,7 @@ impl<'a> Interpreter<'a> {
 
     pub(super) fn print_rest_of_program(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
         self.frames.iter().rev().try_for_each(|frame| match *frame {
-            Quote::Text(at) => io.print(self.tokens.rest(at)),
+            Quote::Text(at) => self.tokens.rest(at as At).try_for_each(|piece| io.print(piece)),
             _ => frame.print(self.tokens, io),
         })
     }
@@ -147,6 +166,7 @@ impl Machine for Interpreter<'_> {
         self.frames.is_empty() && !self.must_print_stack
     }
 
+    #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
         if self.stack.try_reserve(3).and(self.frames.try_reserve(2)).is_err() {
             return Err(Stop::OutOfMemory.into());

@@ -7,6 +7,7 @@
 //! | taken `SOFT_STEPS` | inlines no more calls, but finishes the quotes that it is in |
 //! | reached `SOFT_SIZE` | inlines no quote a second time, so a loop is unrolled no further |
 //! | reached `HARD_STEPS` or `HARD_SIZE` | is full, and ends even in the middle of a quote |
+//! | made as many terms as `most_shapes` | is full too |
 //! | made a guess with several arms | does only what that guess has made easy |
 
 use rustc_hash::FxHashSet;
@@ -29,6 +30,15 @@ const MOST_INLINED_COMMANDS: usize = 2048;
 /// commands are read ahead.
 const SHORT_QUOTE: usize = 8;
 const LOOKAHEAD: usize = 8;
+
+/// The number of shapes, whose records take some 40 bytes each of the executable: for any program, and
+/// as it grows with the source.
+const LEAST_SHAPES: usize = 1 << 17;
+const TOKENS_PER_SHAPE: usize = 12;
+
+pub(super) fn most_shapes(tokens: &Tokens) -> usize {
+    LEAST_SHAPES.max(tokens.len() / TOKENS_PER_SHAPE)
+}
 
 /// The guesses that a path has made. Each arm of a guess copies the code that follows it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -108,7 +118,10 @@ impl Limits<'_> {
             .max(frames.len())
             .max(*quotes_taken as usize)
             .max(quotes.last().map_or(0, |&top| self.terms[top].depth));
-        progress.steps >= progress.most_steps + progress.earned_steps || size >= HARD_SIZE
+        progress.steps >= progress.most_steps + progress.earned_steps
+            || size >= HARD_SIZE
+            // Any term may become a shape, and the budget for those is tested only between segments.
+            || self.terms.len() >= most_shapes(self.tokens)
     }
 
     fn may_inline(&self) -> bool {

@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use super::shapes::{Filling, Shape, Shapes};
+use super::shapes::{self, Filling, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
 use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
@@ -94,12 +94,24 @@ impl Run<'_> {
         }
     }
 
+    /// Runs a constant that is known to be a numeral in one step, however deep it is.
+    fn multiply_by(&mut self, id: shapes::Id) -> Option<()> {
+        let (&[count], Term::Copies(sum)) = (&**self.shapes.numeral(id)?, self.stack.last_mut()?)
+        else {
+            return None;
+        };
+        let is_small = sum.iter().all(|&part| part < MOST_NUMERAL.into());
+        is_small.then(|| sum.iter_mut().for_each(|part| *part *= count))
+    }
+
     fn step(&mut self, term: Term) -> Option<()> {
         match term {
             Term::Copies(sum) => return sum.iter().all(|&part| part == 0).then_some(()),
             Term::Wrap(inner) => self.stack.push((*inner).clone()),
             Term::Pair(sides) => self.frames.extend([sides.1.clone(), sides.0.clone()]),
-            Term::Filling(Filling::Constant(id)) => self.open(&self.shapes[id])?,
+            Term::Filling(Filling::Constant(id)) => {
+                self.multiply_by(id).or_else(|| self.open(&self.shapes[id]))?
+            }
             Term::Filling(Filling::Hole(index)) => {
                 // A product of two holes is no sum.
                 let Term::Copies(sum) = self.stack.pop()? else { return None };

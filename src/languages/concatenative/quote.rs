@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::syntax::{At, Tokens};
+use super::syntax::{At, Command, Tokens};
 use crate::contract::stop::Stop;
 use crate::driver::machine::{Interrupt, Io};
 
@@ -13,8 +13,9 @@ const NODE_BYTES: u64 = 80;
 pub(super) enum Quote {
     #[default]
     Empty,
-    /// The code from this token to the end of its quote.
-    Text(At),
+    /// The code from this token to the end of its quote. It is as wide as the pointer below, which
+    /// lets a quote travel in two registers.
+    Text(usize),
     Built(Rc<Node>),
 }
 
@@ -25,29 +26,49 @@ pub(super) struct Node {
     _counted: Builder,
 }
 
-impl Drop for Node {
-    fn drop(&mut self) {
-        let is_last =
-            |quote: &Quote| matches!(quote, Quote::Built(node) if Rc::strong_count(node) == 1);
-        let mut dying = Vec::new();
-        let release = |node: &mut Self, dying: &mut Vec<Quote>| {
-            // One at a time: if both sides are the same node, dropping one makes the other the
-            // last.
-            for side in [std::mem::take(&mut node.left), node.right.take().unwrap_or_default()] {
-                match is_last(&side).then(|| dying.try_reserve(1)) {
-                    Some(Ok(())) => dying.push(side),
-                    // The run is about to end for lack of memory.
-                    Some(Err(_)) => std::mem::forget(side),
-                    None => {}
-                }
-            }
+impl Node {
+    /// Lets go of both sides, and returns those that nothing else holds. It goes one at a time: if
+    /// both are the same node, letting go of one makes the other the last.
+    #[inline(always)]
+    fn release(&mut self) -> [Option<Rc<Self>>; 2] {
+        let if_last = |side: &mut Quote| match side {
+            Quote::Built(_) => match std::mem::take(side) {
+                Quote::Built(node) if Rc::strong_count(&node) == 1 => Some(node),
+                _ => None,
+            },
+            _ => None,
         };
-        release(self, &mut dying);
-        while let Some(Quote::Built(mut node)) = dying.pop() {
-            if let Some(node) = Rc::get_mut(&mut node) {
-                release(node, &mut dying);
-            }
+        [if_last(&mut self.left), self.right.as_mut().and_then(if_last)]
+    }
+}
+
+impl Drop for Node {
+    #[inline]
+    fn drop(&mut self) {
+        if let sides @ ([Some(_), _] | [_, Some(_)]) = self.release() {
+            drop_all(sides);
         }
+    }
+}
+
+/// Drops some nodes, and all that only they hold.
+fn drop_all(mut sides: [Option<Rc<Node>>; 2]) {
+    let mut waiting = Vec::new();
+    loop {
+        let next = match sides {
+            [Some(left), Some(right)] if waiting.try_reserve(1).is_ok() => {
+                waiting.push(right);
+                Some(left)
+            }
+            // The run is about to end for lack of memory.
+            [Some(left), Some(right)] => {
+                std::mem::forget(right);
+                Some(left)
+            }
+            [left, right] => left.or(right).or_else(|| waiting.pop()),
+        };
+        let Some(mut node) = next else { return };
+        sides = Rc::get_mut(&mut node).map_or([None, None], Node::release);
     }
 }
 
@@ -60,6 +81,7 @@ impl Builder {
         Rc::strong_count(&self.0) as u64 * NODE_BYTES
     }
 
+    #[inline(always)]
     fn node(&self, left: Quote, right: Option<Quote>) -> Quote {
         Quote::Built(Rc::new(Node { left, right, _counted: self.clone() }))
     }
@@ -69,6 +91,7 @@ impl Builder {
     }
 
     /// A pair never has an empty side, so work on a rope is in proportion to its text.
+    #[inline(always)]
     pub(super) fn join(&self, left: Quote, right: Quote) -> Quote {
         match (left, right) {
             (Quote::Empty, other) | (other, Quote::Empty) => other,
@@ -79,8 +102,12 @@ impl Builder {
 
 impl Quote {
     /// The inside of the quote that opens at a token.
+    #[inline]
     pub(super) fn literal(tokens: &Tokens, opening: At) -> Self {
-        if tokens.literal(opening + 1).is_empty() { Self::Empty } else { Self::Text(opening + 1) }
+        // One without commands may still have blanks.
+        let first = opening + 1;
+        let is_empty = tokens[first].command == Command::End && tokens.literal(first).is_empty();
+        if is_empty { Self::Empty } else { Self::Text(first as usize) }
     }
 
     pub(super) fn print(&self, tokens: &Tokens, io: &mut dyn Io) -> Result<(), Interrupt> {
@@ -91,7 +118,7 @@ impl Quote {
             match quote {
                 None => io.print(&[closing])?,
                 Some(Self::Empty) => {}
-                Some(&Self::Text(first)) => io.print(&tokens.text[tokens.literal(first)])?,
+                Some(&Self::Text(first)) => io.print(&tokens.text[tokens.literal(first as At)])?,
                 Some(Self::Built(node)) => {
                     if node.right.is_none() {
                         io.print(&[opening])?;

@@ -167,8 +167,9 @@ impl<'a> Shapes<'a> {
         })
     }
 
-    pub(super) fn shares_text(&self) -> bool {
-        self.copies.has_shared
+    /// The stretches of the text that stand for others too, in order and apart.
+    pub(super) fn shared_text(&self) -> Vec<[u32; 2]> {
+        self.copies.shared_text(self.tokens)
     }
 
     pub(super) fn sequence(&mut self, pieces: Vec<Piece>, holes: u32, is_frame: bool) -> Id {
@@ -241,7 +242,7 @@ impl<'a> Shapes<'a> {
     ) -> Id {
         let node = match quote {
             Quote::Empty => return EMPTY,
-            &Quote::Text(at) => return self.text(at, budget),
+            &Quote::Text(at) => return self.text(at as At, budget),
             Quote::Built(node) => node,
         };
         if let Some(&id) = adopted.get(&Rc::as_ptr(node)) {
@@ -253,6 +254,8 @@ impl<'a> Shapes<'a> {
         });
         let pieces = pieces.collect();
         let id = self.sequence(pieces, 0, false);
+        // A numeral that was counted up is too deep to be recognised from the top alone.
+        self.analyse(id, budget);
         adopted.insert(Rc::as_ptr(node), id);
         id
     }

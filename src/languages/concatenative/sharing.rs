@@ -4,6 +4,8 @@
 //! from the end gives each token a hash of all that follows it in its quote. Texts with the same
 //! hash are then compared, so a collision costs only the sharing.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::syntax::{At, Command, Tokens};
@@ -24,14 +26,15 @@ pub(super) struct Copies {
     summaries: Vec<Summary>,
     /// Whole quotes can be printed, so they are kept apart from the rests of quotes.
     originals: FxHashMap<(Summary, bool), At>,
-    pub(super) has_shared: bool,
+    /// The originals that stand for another place.
+    shared: BTreeSet<At>,
 }
 
 impl Copies {
     pub(super) fn new(tokens: &Tokens, budget: &Budget) -> Self {
         let shares = !budget.keeps_places && tokens.len() >= budget.scale(LEAST_TOKENS);
         let summaries = if shares { summarise(tokens) } else { Vec::new() };
-        Self { summaries, originals: FxHashMap::default(), has_shared: false }
+        Self { summaries, originals: FxHashMap::default(), shared: BTreeSet::new() }
     }
 
     /// The first place that was asked about whose text is the same as that from `at`.
@@ -48,8 +51,21 @@ impl Copies {
             true => tokens.text[tokens.literal(at)] == tokens.text[tokens.literal(original)],
             false => text(at) == text(original),
         };
-        self.has_shared |= is_same;
+        self.shared.extend(is_same.then_some(original));
         if is_same { original } else { at }
+    }
+
+    pub(super) fn shared_text(&self, tokens: &Tokens) -> Vec<[u32; 2]> {
+        let mut stretches = Vec::<[u32; 2]>::new();
+        for &at in &self.shared {
+            let start = tokens.text_offset(at) as u32;
+            let end = start + self.summaries[at as usize].length;
+            match stretches.last_mut() {
+                Some([_, last_end]) if start <= *last_end => *last_end = end.max(*last_end),
+                _ => stretches.push([start, end]),
+            }
+        }
+        stretches
     }
 }
 

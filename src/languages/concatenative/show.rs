@@ -16,7 +16,7 @@ const OLD_QUOTE_BYTES: usize = 512;
 fn key(quote: &Quote) -> u64 {
     match quote {
         Quote::Empty => 0,
-        &Quote::Text(at) => text_key(at, 0),
+        &Quote::Text(at) => text_key(at as At, 0),
         Quote::Built(node) => Rc::as_ptr(node) as u64,
     }
 }
@@ -39,7 +39,8 @@ fn rope_within(log: &mut TraceLog, tokens: &Tokens, quote: &Quote, levels: u32) 
     let rope = match quote {
         Quote::Empty => return 0,
         &Quote::Text(at) => {
-            Rope::Bytes { start: tokens.literal(at).start, end: tokens.literal(at).end }
+            let text = tokens.literal(at as At);
+            Rope::Bytes { start: text.start, end: text.end }
         }
         Quote::Built(node) => {
             log.kept.push(Box::new(quote.clone()));
@@ -59,14 +60,15 @@ fn rope_within(log: &mut TraceLog, tokens: &Tokens, quote: &Quote, levels: u32) 
 
 fn frame(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
     let &Quote::Text(at) = quote else { return rope(log, tokens, quote) };
+    let at = at as At;
     if let Some(&entry) = log.known.get(&text_key(at, 1)) {
         return entry;
     }
     let start = tokens.text_offset(at);
-    let end = log
-        .known
-        .get(&text_key(at, 2))
-        .map_or_else(|| start + tokens.rest(at).len(), |&end| end as usize);
+    let end = log.known.get(&text_key(at, 2)).map_or_else(
+        || start + tokens.rest(at).map(<[u8]>::len).sum::<usize>(),
+        |&end| end as usize,
+    );
     let entry = log.add_rope(Rope::Bytes { start, end });
     log.known.insert(text_key(at, 1), entry);
     if start < end {

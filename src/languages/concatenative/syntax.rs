@@ -270,9 +270,15 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// The text from `at` to the end of its quote.
-    pub(super) fn rest(&self, at: At) -> &[u8] {
-        &self.text[self.text_offset(at)..self.text_offset(self.run_from(at).last().unwrap_or(at))]
+    /// The text from `at` to the end of its quote. It comes in pieces, so that whoever wants only its
+    /// start does not wait for its end to be found.
+    pub(super) fn rest(&self, mut at: At) -> impl Iterator<Item = &[u8]> {
+        const COMMANDS_PER_PIECE: usize = 256;
+        std::iter::from_fn(move || {
+            let start = at;
+            at = self.run_from(start).take(1 + COMMANDS_PER_PIECE).last()?;
+            (at != start).then(|| &self.text[self.text_offset(start)..self.text_offset(at)])
+        })
     }
 
     /// A character outside all quotes that is no command. It is valid, but can only ever fault.

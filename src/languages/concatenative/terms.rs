@@ -91,6 +91,10 @@ impl Terms {
         Self { all: vec![empty], folds }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
     fn add(&mut self, term: Term) -> TermId {
         self.all.push(term);
         self.all.len() - 1

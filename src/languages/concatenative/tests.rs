@@ -257,7 +257,11 @@ fn a_long_spelling_compiles_to_what_the_command_does() {
         let body = |language, text: &str| {
             let listing = optimised(language, text);
             let (_, code) = listing.split_once("code from").unwrap();
-            code.lines().skip(1).take_while(|line| line.starts_with(' ')).collect::<String>()
+            code.lines()
+                .skip(1)
+                .take_while(|line| line.starts_with(' '))
+                .filter(|line| !line.contains("; line"))
+                .collect::<String>()
         };
         let spelled = translate(&UNDERLOAD, command, Goal::Clementine);
         assert_eq!(body(&CLEMENTINE, &spelled), body(&UNDERLOAD, command), "{command}");
@@ -357,4 +361,16 @@ fn repeats_print_every_lap_whatever_their_length() {
             check(&UNDERLOAD, &program, &Trial { options, ..Trial::DEFAULT }).unwrap();
         }
     }
+}
+
+#[test]
+fn a_numeral_that_was_counted_up_at_compile_time_is_still_a_numeral() {
+    let counting = "()(~(:)~*(*)*:(x)~^!(.)S~:^):^";
+    let listing = listing(&UNDERLOAD, counting, Level::Evaluated, WHOLE_SHARE);
+    let stack = listing.lines().find_map(|line| line.strip_prefix("stack: ")).unwrap();
+    let is_deep_numeral = |name: &str| {
+        let definition = listing.lines().find(|line| line.starts_with(&format!("{name} = ")));
+        definition.is_some_and(|line| line.ends_with(", a numeral"))
+    };
+    assert!(stack.split(' ').any(is_deep_numeral), "{stack}");
 }

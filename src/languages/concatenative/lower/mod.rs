@@ -98,7 +98,7 @@ impl Code for Routines<'_> {
             let (words, pieces) = records.tables();
             let arguments = [
                 e.int(tokens.syntax.to_word().into()),
-                e.int(self.shapes.shares_text().into()),
+                e.table(&self.shapes.shared_text()),
                 e.table(&records.padded_text()),
                 e.table(&records.landmarks()),
                 e.table(&records.entries()),
