@@ -61,8 +61,9 @@ unsafe impl<E: Entry> Loop for Maze<E> {
         let store = &mut effect.stores[effect.last];
         let left_over = (count + u32::from(*store as u8)).saturating_sub(STORE_BITS);
         let fitting = count - left_over;
-        *store = (*store >> 8 << fitting | bits >> left_over) << 8
-            | (*store & 0xFF) + u64::from(fitting);
+        let joined = *store >> 8 << fitting | bits >> left_over;
+        let length = (*store & 0xFF) + u64::from(fitting);
+        *store = joined << 8 | length;
         if left_over > 0 {
             effect.last += 1;
             effect.stores[effect.last] =
