@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{DebugTag, ExternalName, Function, InstBuilder, Instr
 use super::Origin;
 use super::seam::{Contents, Defined};
 
-/// A tag is the number of a origin, or this plus the number of a symbol that is called.
+/// A tag is the number of an origin, or this plus the number of a symbol that is called.
 const CALLEE: u32 = 1 << 31;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

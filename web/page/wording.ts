@@ -57,6 +57,11 @@ export function withCode(text: string): (Node | string)[] {
     .map((part, index) => (index % 2 ? element("code", [part]) : part));
 }
 
+/** A message and its notes, as the clauses of one sentence. */
+export function sentenceOf(clauses: string[]): (Node | string)[] {
+  return [...clauses.flatMap((clause) => ["; ", ...withCode(clause)]).slice(1), "."];
+}
+
 export function describeEnding(ending: Ending, { limits }: Work): (Node | string)[] {
   if (ending.kind === "halt") return ["Halted"];
   if (ending.kind === "fault") return ["Fault: ", ...withCode(ending.fault.message)];
@@ -79,6 +84,5 @@ export function describeError(error: unknown): (Node | string)[] {
   if (!(error instanceof Refusal)) throw error;
   const { message, notes } = error.finding;
   const place = placeOfFinding(error.finding);
-  const parts = [message, ...notes].flatMap((part) => ["; ", ...withCode(part)]);
-  return [`Error${place && ` at ${place}`}: `, ...parts.slice(1), "."];
+  return [`Error${place && ` at ${place}`}: `, ...sentenceOf([message, ...notes])];
 }

@@ -2,7 +2,6 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { inflateSync } from "node:zlib";
 import {
   awaitText,
   choose,
@@ -10,7 +9,6 @@ import {
   follow,
   fragmentOf,
   keys,
-  link,
   listed,
   newTab,
   openFile,
@@ -24,16 +22,12 @@ import {
   run,
   saved,
   shownText,
+  workOf,
 } from "./user.js";
 
 async function write(page, text) {
   await press(page, "New");
   await page.keyboard.type(text);
-}
-
-async function workOf(page) {
-  const [, body] = new URL(await link(page)).hash.split(".");
-  return JSON.parse(inflateSync(Buffer.from(body, "base64url")));
 }
 
 const stored = (page) =>

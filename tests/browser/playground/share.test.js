@@ -3,12 +3,10 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { test } from "node:test";
-import { inflateSync } from "node:zlib";
 import {
   awaitText,
   EDITOR,
   fragmentOf,
-  link,
   openTab,
   paste,
   play,
@@ -20,6 +18,7 @@ import {
   saved,
   settled,
   stateAt,
+  workOf,
 } from "./user.js";
 
 // This link must open in every later release. Never make it again.
@@ -49,10 +48,8 @@ test("a link of version 1 opens whole", () =>
       await awaitText(page, EDITOR, /é/);
       await run(page);
       assert.equal(await page.textContent("#output"), "éxxx");
-      const [, body] = new URL(await link(page)).hash.split(".");
       const added = { engine: "compiled", limits: { ...ITS_WORK.limits, seconds: null } };
-      const reshared = JSON.parse(inflateSync(Buffer.from(body, "base64url")));
-      assert.deepEqual(reshared, { ...ITS_WORK, ...added });
+      assert.deepEqual(await workOf(page), { ...ITS_WORK, ...added });
     },
     { fragment: VERSION_1 },
   ));

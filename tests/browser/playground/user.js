@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { deflateSync } from "node:zlib";
+import { deflateSync, inflateSync } from "node:zlib";
 import { folder, visit } from "../support.js";
 import { site } from "./server.js";
 
@@ -146,6 +146,12 @@ export async function link(page) {
   const address = await page.getByRole("textbox", { name: "Link" }).inputValue();
   await page.click("#share-close");
   return address;
+}
+
+// The open work, read from its link without the page's own code.
+export async function workOf(page) {
+  const [, body] = new URL(await link(page)).hash.split(".");
+  return JSON.parse(inflateSync(Buffer.from(body, "base64url")));
 }
 
 // The debugger's fields, once it is at a step.

@@ -4,7 +4,7 @@ import { byId, download, onClick } from "../dom.ts";
 import { Engine, Refusal } from "../engine.ts";
 import { LANGUAGE_NAMES, LANGUAGES } from "../languages.ts";
 import { notify } from "../notice.ts";
-import { size, withCode } from "../wording.ts";
+import { sentenceOf, size } from "../wording.ts";
 import { fileName, tidyName } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
@@ -12,8 +12,7 @@ const MOST_BYTES = 8 << 20;
 
 async function open(file: File, workspace: Workspace): Promise<void> {
   function refuse(...reasons: string[]): void {
-    const parts = reasons.flatMap((reason) => ["; ", ...withCode(reason)]);
-    notify("revision", `${file.name} was not opened: `, ...parts.slice(1), ".");
+    notify("revision", `${file.name} was not opened: `, ...sentenceOf(reasons));
   }
 
   if (file.size > MOST_BYTES) {
