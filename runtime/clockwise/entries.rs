@@ -1,7 +1,5 @@
 //! The entries of a maze's table, and how the bits of many are joined and emitted.
 
-use core::hint::select_unpredictable;
-
 use super::machine::Machine;
 use super::output::SLACK;
 use crate::contract::layout::MOST_EMITTED;
@@ -19,8 +17,7 @@ pub const STORE_BITS: u32 = MOST_EMITTED;
 const LONG: u8 = 127;
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
-/// A step in the list has at least so many stores, though the last may be empty. So has the step
-/// that the list starts with, which emits nothing.
+/// A step in the list has room for at least so many stores.
 pub const LEAST_STORES: usize = 2;
 /// So many steps of that many stores fit the output's slack, with room for a store after them.
 const BETWEEN_COMMITS: usize =
@@ -45,6 +42,13 @@ pub trait Entry: Zeroable + Default + Into<u64> {
     fn long(next: Row, first: usize, count: usize) -> Self {
         assert!(Self::MOST_BITS > 32 && first < 1 << 28);
         Self::new(next, ((first << 4 | count) << 8) as u64 | u64::from(LONG))
+    }
+
+    /// The range that a long entry was made with.
+    #[inline(always)]
+    fn listed(self) -> (usize, usize) {
+        let range = (self.into() >> Self::BITS_SHIFT) as usize;
+        (range >> 4, range & 15)
     }
 
     #[inline(always)]
@@ -102,38 +106,42 @@ fn join_pairs<'a, T: Copy, J>(
 }
 
 /// # Safety
-/// As for `emit_evenly`.
+/// As for `emit_listed`, but the entry may be a short one.
 #[inline(always)]
-unsafe fn emit_one<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Machine) {
+unsafe fn emit_one<E: Entry>(entry: E, list: &[Emitted], machine: &mut Machine) {
     let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
-    if E::MOST_BITS <= 32 || count != LONG {
-        // SAFETY: the caller has room for the entry.
-        return unsafe { machine.emit(bits, count.into()) };
+    // SAFETY: the caller has room for the entry.
+    unsafe {
+        match E::MOST_BITS > 32 && count == LONG {
+            true => emit_listed::<E, LEAST_STORES>(entry, list, machine),
+            false => machine.emit(bits, count.into()),
+        }
     }
-    // SAFETY: as above.
-    unsafe { emit_evenly(entry, long_steps, machine) }
 }
 
-/// Makes the same stores for a short step as for a long one, so that a mix of the two has no branch to
-/// mispredict.
+/// Makes the first `ALWAYS` stores even if they are empty, which costs less than a misprediction.
 ///
 /// # Safety
-/// A long entry must be of this list. There must be room for `LEAST_STORES` stores, and one more.
+/// The entry must be a long one of this list. There must be room for `LEAST_STORES` stores, and one
+/// more.
 #[inline(always)]
-unsafe fn emit_evenly<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut Machine) {
-    let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
-    let (own, listed) =
-        select_unpredictable(count == LONG, (0, bits as usize), (bits << 8 | u64::from(count), 0));
-    let (first, stores) = (listed >> 4, listed & 15);
-    debug_assert!(first + LEAST_STORES <= long_steps.len());
-    // SAFETY: the caller vouches that the entry's step is in the list.
-    let [one, two] = unsafe { *long_steps.as_ptr().add(first).cast::<[Emitted; LEAST_STORES]>() };
-    for store in [own | one, two] {
-        // SAFETY: the caller has the room.
-        unsafe { machine.emit(store >> 8, (store as u8).into()) };
+unsafe fn emit_listed<E: Entry, const ALWAYS: usize>(
+    entry: E,
+    list: &[Emitted],
+    machine: &mut Machine,
+) {
+    const { assert!(ALWAYS <= LEAST_STORES) };
+    let (first, stores) = E::listed(entry);
+    debug_assert!(entry.into() as u8 == LONG && first + LEAST_STORES <= list.len());
+    // SAFETY: the caller vouches that the entry's step is in the list, and has the room.
+    unsafe {
+        for store in *list.as_ptr().add(first).cast::<[Emitted; ALWAYS]>() {
+            machine.emit(store >> 8, (store as u8).into());
+        }
     }
-    if stores > LEAST_STORES {
-        for &store in &long_steps[first + LEAST_STORES..first + stores] {
+    if stores > ALWAYS {
+        core::hint::cold_path();
+        for &store in &list[first + ALWAYS..first + stores] {
             // SAFETY: there is room for one store more, and this frees it again.
             unsafe { machine.emit(store >> 8, (store as u8).into()) };
             machine.commit();
@@ -141,14 +149,29 @@ unsafe fn emit_evenly<E: Entry>(entry: E, long_steps: &[Emitted], machine: &mut 
     }
 }
 
-/// Emits `N` steps to a store wherever they fit one. It is zero if most steps are too long for an entry.
+/// # Safety
+/// As for `emit`, and every entry must be long.
+#[inline(always)]
+unsafe fn emit_each_listed<E: Entry, const ALWAYS: usize>(
+    entries: &[E],
+    list: &[Emitted],
+    mut machine: Machine,
+) -> Machine {
+    for &entry in entries {
+        // SAFETY: the caller vouches for the entries and the room.
+        unsafe { emit_listed::<E, ALWAYS>(entry, list, &mut machine) };
+    }
+    machine
+}
+
+/// Emits `N` steps to a store wherever they fit one.
 ///
 /// # Safety
 /// As for `emit_all`, with at most `BETWEEN_COMMITS` entries since the last commit.
 #[inline(always)]
 unsafe fn emit<E: Entry, const N: usize>(
     entries: &[E],
-    long_steps: &[Emitted],
+    list: &[Emitted],
     mut machine: Machine,
 ) -> Machine {
     let (batches, rest) = if N > 1 { entries.as_chunks::<AT_ONCE>() } else { (&[][..], entries) };
@@ -177,7 +200,7 @@ unsafe fn emit<E: Entry, const N: usize>(
                 } else {
                     core::hint::cold_path();
                     for &entry in group {
-                        emit_one(entry, long_steps, &mut machine);
+                        emit_one(entry, list, &mut machine);
                     }
                 }
             }
@@ -185,12 +208,7 @@ unsafe fn emit<E: Entry, const N: usize>(
     }
     for &entry in rest {
         // SAFETY: as above.
-        unsafe {
-            match N {
-                0 => emit_evenly(entry, long_steps, &mut machine),
-                _ => emit_one(entry, long_steps, &mut machine),
-            }
-        }
+        unsafe { emit_one(entry, list, &mut machine) };
     }
     machine
 }
@@ -198,14 +216,16 @@ unsafe fn emit<E: Entry, const N: usize>(
 /// Emits the steps, about `group` to a store. Returns the best group for the last of them.
 ///
 /// # Safety
-/// Each entry must be a step of this list or have at most `E::MOST_BITS`, and each store at most
-/// `STORE_BITS`.
+/// Each entry must be a step of this list or, unless it `lists_all`, have at most `E::MOST_BITS`.
+/// Each store must have at most `STORE_BITS`.
 pub unsafe fn emit_all<E: Entry>(
     entries: &[E],
-    long_steps: &[Emitted],
+    list: &[Emitted],
+    lists_all: bool,
     mut group: usize,
     machine: &mut Machine,
 ) -> usize {
+    let is_listed = E::MOST_BITS > 32 && lists_all;
     machine.commit();
     for entries in entries.chunks(BETWEEN_COMMITS) {
         let (before, always_fitting) = (machine.output(), (STORE_BITS / E::MOST_BITS) as usize);
@@ -214,14 +234,15 @@ pub unsafe fn emit_all<E: Entry>(
             // SAFETY: the caller vouches for the entries, and a commit has just been made.
             || unsafe {
                 match group.clamp(always_fitting, 64 / size_of::<E>()) {
-                    0 | 1 if group == 0 && long_steps.len() > LEAST_STORES => {
-                        emit::<E, 0>(entries, long_steps, *machine)
+                    _ if is_listed && group == 0 => {
+                        emit_each_listed::<E, 2>(entries, list, *machine)
                     }
-                    0 | 1 => emit::<E, 1>(entries, long_steps, *machine),
-                    2 | 3 => emit::<E, 2>(entries, long_steps, *machine),
-                    4..8 => emit::<E, 4>(entries, long_steps, *machine),
-                    8..16 => emit::<E, 8>(entries, long_steps, *machine),
-                    _ => emit::<E, 16>(entries, long_steps, *machine),
+                    _ if is_listed => emit_each_listed::<E, 1>(entries, list, *machine),
+                    0 | 1 => emit::<E, 1>(entries, list, *machine),
+                    2 | 3 => emit::<E, 2>(entries, list, *machine),
+                    4..8 => emit::<E, 4>(entries, list, *machine),
+                    8..16 => emit::<E, 8>(entries, list, *machine),
+                    _ => emit::<E, 16>(entries, list, *machine),
                 }
             },
         );

@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use super::entries::{Emitted, Entry, LEAST_STORES, STORE_BITS, emit_all};
 use super::machine::Machine;
 use crate::global::{Global, Table};
-use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
+use crate::transducer::{LARGE_BATCH, Loop, Row, SMALL_BATCH, Transducer, batch_within};
 use crate::{kernels, ticker};
 
 /// A call costs about as much as this many steps of a table save.
@@ -36,7 +36,9 @@ enum AnyTable {
 struct Maze<E> {
     transitions: Transitions,
     /// What the steps emit that are too long for an entry.
-    long_steps: Vec<Emitted>,
+    list: Vec<Emitted>,
+    /// Whether the others are there too, so that there is no branch on which a step is.
+    lists_all: bool,
     /// How many steps usually fit one store.
     group: usize,
     entry: PhantomData<E>,
@@ -73,12 +75,12 @@ unsafe impl<E: Entry> Loop for Maze<E> {
     }
 
     fn entry(&mut self, _: usize, next: Row, Stores { stores, last }: Stores) -> E {
-        if last == 0 && u32::from(stores[0] as u8) <= E::MOST_BITS {
+        if !self.lists_all && last == 0 && u32::from(stores[0] as u8) <= E::MOST_BITS {
             return E::new(next, stores[0]);
         }
-        let count = LEAST_STORES.max(last + 1);
-        self.long_steps.extend_from_slice(&stores[..count]);
-        E::long(next, self.long_steps.len() - count, count)
+        let first = self.list.len();
+        self.list.extend_from_slice(&stores[..LEAST_STORES.max(last + 1)]);
+        E::long(next, first, last + 1)
     }
 
     fn next_row(entry: E) -> Row {
@@ -99,17 +101,17 @@ fn most_emitted(transitions: Transitions) -> u32 {
     most.into_iter().max().unwrap_or(0)
 }
 
+fn table_of<E: Entry>(transitions: Transitions, lists_all: bool) -> Transducer<Maze<E>> {
+    assert!(transitions.len() / 2 <= E::MOST_STATES);
+    let maze = Maze { transitions, list: Vec::new(), lists_all, group: 1, entry: PhantomData };
+    Transducer::new(maze, transitions.len() / 2)
+}
+
 fn new_table(transitions: Transitions) -> AnyTable {
-    fn of_width<E: Entry>(transitions: Transitions) -> Transducer<Maze<E>> {
-        assert!(transitions.len() / 2 <= E::MOST_STATES);
-        let long_steps = alloc::vec![0; LEAST_STORES];
-        let maze = Maze { transitions, long_steps, group: 1, entry: PhantomData };
-        Transducer::new(maze, transitions.len() / 2)
-    }
     if transitions.len() / 2 <= u32::MOST_STATES && most_emitted(transitions) <= u32::MOST_BITS {
-        AnyTable::Narrow(of_width(transitions))
+        AnyTable::Narrow(table_of(transitions, false))
     } else {
-        AnyTable::Wide(of_width(transitions))
+        AnyTable::Wide(table_of(transitions, false))
     }
 }
 
@@ -125,9 +127,15 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
             || machine.peek_bytes(&mut bytes[..count]),
         );
         let (steps, state) = table.run(machine.accumulator as u32, &bytes[..count]);
-        let Maze { long_steps, group, .. } = &table.source;
-        // SAFETY: `Maze::entry` made the entries and the long steps.
-        table.source.group = unsafe { emit_all(table.taken(steps), long_steps, *group, machine) };
+        let Maze { list, lists_all, group, .. } = &table.source;
+        // SAFETY: `Maze::entry` made the entries and the list.
+        table.source.group =
+            unsafe { emit_all(table.taken(steps), list, *lists_all, *group, machine) };
+        let Maze { transitions, ref list, lists_all, group, .. } = table.source;
+        // Steps that are too long to be joined gain little from being in their entries.
+        if steps >= SMALL_BATCH && group <= 1 && !lists_all && !list.is_empty() {
+            *table = table_of(transitions, true);
+        }
         machine.skip(8 * steps);
         (machine.accumulator, total) = (state.into(), total + steps);
         if steps < count {
