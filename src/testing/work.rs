@@ -6,25 +6,40 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use crate::backend::{Role, Target};
 use crate::driver::budget::{Budget, WHOLE_SHARE};
+use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
-use crate::languages::LANGUAGES;
+use crate::languages::named;
 use crate::source::Source;
+use proptest::sample::select;
 
 /// The most work, for any program and for each byte of its source. The run at compile time has a
 /// budget of its own, which is kept small here.
 const MOST_WORK: u64 = 16 << 20;
 const MOST_WORK_PER_BYTE: u64 = 400;
 const FUEL: u64 = 20_000;
+const LEVELS: [Level; 3] = [Level::Direct, Level::Optimised, Level::Evaluated];
 
-fn repeated(phrase: &'static str) -> impl Strategy<Value = String> {
-    let count = prop_oneof![3 => 1..3usize, 2 => 30..70usize, 1 => 200..900usize];
+/// The same for what the compiler cannot misreport: the most memory that it holds, and the size of its
+/// object. With this share of the budgets, a source of kilobytes is a large one.
+const SMALL_SHARE: u32 = WHOLE_SHARE / 256;
+const MOST_HELD: u64 = 16 << 20;
+const MOST_HELD_PER_BYTE: u64 = 100;
+/// The limit on a grid's paths has no share, so a dense grid of this size has all of them.
+const MOST_HELD_PER_CELL: u64 = 600;
+const MOST_OUTPUT: u64 = 96 << 10;
+const MOST_OUTPUT_PER_BYTE: u64 = 4;
+
+fn repeated(phrase: &'static str, most: usize) -> impl Strategy<Value = String> {
+    let count = prop_oneof![3 => 1..3usize, 2 => 30..70usize, 1 => most / 4..most];
     let run = (phrase, count).prop_map(|(phrase, count)| phrase.repeat(count));
     vec(run, 1..6).prop_map(|runs| runs.concat())
 }
 
 /// The name of a language, and a program in it.
-fn programs() -> impl Strategy<Value = (&'static str, String)> {
+fn programs(most_repeats: usize) -> impl Strategy<Value = (&'static str, String)> {
+    let repeated = |phrase| repeated(phrase, most_repeats);
     let underload = || repeated(r"([~:!*a^S]|:\*|\([~:!*a^S]{0,3}\)){1,4}");
     let clementine = repeated(r"([ek]|\[[ek]{0,2}\]){1,4}");
     let rows = vec(repeated(r"[ .;+S?!R-]{1,5}"), 1..12).prop_map(|rows| rows.join("\n"));
@@ -43,9 +58,8 @@ fn programs() -> impl Strategy<Value = (&'static str, String)> {
 
 /// Plans the program at each level, and returns the most work that any took.
 fn work(language: &str, text: &str) -> u64 {
-    let language = LANGUAGES.iter().find(|known| known.name == language).unwrap();
     let source = Source::new("", text);
-    let program = (language.parse)(&source).unwrap();
+    let program = (named(language).unwrap().parse)(&source).unwrap();
     let work_at = |level| {
         let budget = Budget::new(FUEL, WHOLE_SHARE);
         // The listing is as large as the code, and so stands for the work of lowering.
@@ -55,16 +69,43 @@ fn work(language: &str, text: &str) -> u64 {
         };
         budget.spent() + code
     };
-    [Level::Direct, Level::Optimised, Level::Evaluated].map(work_at).into_iter().max().unwrap()
+    LEVELS.map(work_at).into_iter().max().unwrap()
+}
+
+/// Compiles the program, and returns the most bytes that were allocated at once, and those of the object.
+fn held_and_output(language: &str, text: &str, level: Level) -> (u64, u64) {
+    let (source, target, mut output) = (Source::new("", text), Target::host().unwrap(), 0);
+    let allocated = allocation_counter::measure(|| {
+        let program = (named(language).unwrap().parse)(&source).unwrap();
+        let plan = program.plan_with(level, &Budget::new(FUEL, SMALL_SHARE)).unwrap();
+        output = compile(&plan, level.settings(&target, Role::Guest), Emit::Obj).unwrap().len();
+    });
+    (allocated.bytes_max, output as u64)
 }
 
 proptest! {
     #![proptest_config(super::seeded(300))]
 
     #[test]
-    fn work_is_in_proportion_to_the_source((language, text) in programs()) {
+    fn work_is_in_proportion_to_the_source((language, text) in programs(900)) {
         let (work, most) = (work(language, &text), MOST_WORK + MOST_WORK_PER_BYTE * text.len() as u64);
         prop_assert!(work <= most, "{work} for {} bytes", text.len());
+    }
+}
+
+proptest! {
+    #![proptest_config(super::seeded(500))]
+
+    #[test]
+    fn memory_and_output_are_in_proportion_to_the_source(
+        (language, text) in programs(20_000),
+        level in select(&LEVELS),
+    ) {
+        let (held, output) = held_and_output(language, &text, level);
+        let bytes = text.len() as u64;
+        let per_byte = if language == "clockwise" { MOST_HELD_PER_CELL } else { MOST_HELD_PER_BYTE };
+        prop_assert!(held <= MOST_HELD + per_byte * bytes, "{held} held for {bytes}");
+        prop_assert!(output <= MOST_OUTPUT + MOST_OUTPUT_PER_BYTE * bytes, "{output} for {bytes}");
     }
 }
 

@@ -65,7 +65,10 @@ fn one_long_quote_makes_no_more_shapes_than_the_budget_has() {
 fn a_step_of_a_trace_does_not_cost_the_whole_source() {
     let folder = Folder::with("flat.ul", format!("(x){}", ":!".repeat(4 << 20)));
     folder.write("long.bueue", "1567".repeat(1 << 20));
-    for command in ["trace flat.ul --steps 2000", "trace long.bueue --html"] {
+    folder.write("flat.clm", "[][]k".repeat(1 << 20));
+    for command in
+        ["trace flat.ul --steps 2000", "trace long.bueue --html", "trace flat.clm --html"]
+    {
         folder.shell(&format!("ulimit -t 8; $ESOLC {command} -o out")).text();
     }
 }

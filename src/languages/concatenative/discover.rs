@@ -30,6 +30,8 @@ const OWN_CODE: usize = 30_000;
 const LEAST_SHARED_CODE: usize = 60_000;
 const MOST_SHARED_CODE: usize = 800_000;
 const TOKENS_PER_UNIT: usize = 8;
+/// At `-O0` every call makes two shapes, whose code is little faster than the runtime's interpreter.
+const MOST_DIRECT_SHAPES: usize = 1 << 16;
 /// What a function costs to compile, over what it holds.
 const FUNCTION_COST: usize = 8;
 /// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
@@ -91,7 +93,10 @@ impl Discovery<'_> {
             false => [OWN_CODE, shared].map(|code| budget.scale(code)),
         };
         let (start, allowance) = (budget.spent(), budget.allowance(symbols));
-        let most_shapes = most_shapes(self.program.shapes.tokens);
+        let most_shapes = match level {
+            Level::Direct => budget.scale(MOST_DIRECT_SHAPES),
+            _ => most_shapes(self.program.shapes.tokens, budget),
+        };
         let (mut templates, no_guards) = (Templates::default(), Guards::default());
         while let Some((runs, Reverse(generation), Reverse(number))) = self.pending.pop() {
             let (id, spent) = (self.program.used[number as usize], budget.spent() - start);

@@ -32,12 +32,13 @@ const SHORT_QUOTE: usize = 8;
 const LOOKAHEAD: usize = 8;
 
 /// The number of shapes, whose records take some 40 bytes each of the executable: for any program, and
-/// as it grows with the source.
+/// at most. Between the two it grows with the source.
 const LEAST_SHAPES: usize = 1 << 17;
+const MOST_SHAPES: usize = 1 << 20;
 const TOKENS_PER_SHAPE: usize = 12;
 
-pub(super) fn most_shapes(tokens: &Tokens) -> usize {
-    LEAST_SHAPES.max(tokens.len() / TOKENS_PER_SHAPE)
+pub(super) fn most_shapes(tokens: &Tokens, budget: &Budget) -> usize {
+    budget.scale((tokens.len() / TOKENS_PER_SHAPE).clamp(LEAST_SHAPES, MOST_SHAPES))
 }
 
 /// The guesses that a path has made. Each arm of a guess copies the code that follows it.
@@ -121,7 +122,7 @@ impl Limits<'_> {
         progress.steps >= progress.most_steps + progress.earned_steps
             || size >= HARD_SIZE
             // Any term may become a shape, and the budget for those is tested only between segments.
-            || self.terms.len() >= most_shapes(self.tokens)
+            || self.terms.len() >= most_shapes(self.tokens, self.budget)
     }
 
     fn may_inline(&self) -> bool {

@@ -9,6 +9,7 @@ use crate::driver::screen::wrapped;
 use crate::driver::trace_log::{Entry, Rope, TraceLog};
 
 const NODES_OF_A_STEP: u32 = 2;
+const COMMANDS_PER_NOTE: u32 = 256;
 /// More than a page shows of any quote.
 const OLD_QUOTE_BYTES: usize = 512;
 
@@ -64,17 +65,26 @@ fn frame(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
     if let Some(&entry) = log.known.get(&text_key(at, 1)) {
         return entry;
     }
-    let start = tokens.text_offset(at);
-    let end = log.known.get(&text_key(at, 2)).map_or_else(
-        || start + tokens.rest(at).map(<[u8]>::len).sum::<usize>(),
-        |&end| end as usize,
-    );
+    let (start, end) = (tokens.text_offset(at), end_of_quote(log, tokens, at));
     let entry = log.add_rope(Rope::Bytes { start, end });
     log.known.insert(text_key(at, 1), entry);
-    if start < end {
-        log.known.insert(text_key(tokens[at].next, 2), end as Entry);
-    }
     entry
+}
+
+/// Where the text of the quote ends that holds this command. A long walk leaves notes on its way, so
+/// that any later one is short.
+fn end_of_quote(log: &mut TraceLog, tokens: &Tokens, start: At) -> usize {
+    let (mut passed, mut end) = (Vec::new(), 0);
+    for (count, at) in (1..).zip(tokens.run_from(start)) {
+        if let Some(&known) = log.known.get(&text_key(at, 2)) {
+            end = known as usize;
+            break;
+        }
+        end = tokens.text_offset(at);
+        passed.extend((count % COMMANDS_PER_NOTE == 0).then_some(at));
+    }
+    log.known.extend(passed.into_iter().map(|at| (text_key(at, 2), end as Entry)));
+    end
 }
 
 impl Interpreter<'_> {
