@@ -13,6 +13,7 @@
 
 extern crate alloc;
 
+mod backoff;
 mod bits;
 mod bueue;
 mod clockwise;

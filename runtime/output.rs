@@ -2,12 +2,14 @@
 //!
 //! It is a ring of several batches, so that text which was printed lately can be copied again.
 
+use core::cell::{RefCell, RefMut};
+use core::marker::PhantomData;
 use core::ptr;
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::contract::layout::OUTPUT_SLACK;
-use crate::global::Buffer;
+use crate::global::{Buffer, Global};
 use crate::ticker::Drain;
 use crate::{sink, ticker};
 
@@ -58,7 +60,7 @@ fn drain() {
 /// Sends the batch and returns the new cursor. Generated code must call it before it writes.
 #[cold]
 #[unsafe(export_name = "esolc_flush")]
-pub extern "C" fn flush() -> u64 {
+extern "C" fn flush() -> u64 {
     ticker::hold(|| {
         drain();
         let (start, end) = (BYTES.address(), BYTES.address() + RING);
@@ -76,37 +78,61 @@ pub extern "C" fn flush() -> u64 {
     })
 }
 
-/// The cursor, held in registers for a series of writes. They are shown to the timer when it drops.
-pub struct Writer {
-    next: usize,
-    limit: usize,
+/// The right to write. There is only one, so no two writers can have their own idea of the cursor.
+pub struct Output(());
+
+static OUTPUT: Global<RefCell<Output>> = Global::new(RefCell::new(Output(())));
+
+#[inline]
+pub fn lock() -> RefMut<'static, Output> {
+    OUTPUT.borrow_mut()
 }
 
-impl Drop for Writer {
+impl Output {
+    #[inline]
+    pub fn writer(&mut self) -> Writer<'_> {
+        if CURSOR.limit.load(Relaxed) == 0 {
+            flush();
+        }
+        let [next, limit] = [&CURSOR.next, &CURSOR.limit].map(|word| word.load(Relaxed) as usize);
+        Writer { next, limit, _output: PhantomData }
+    }
+
+    pub fn flush(&mut self) {
+        flush();
+    }
+}
+
+/// The cursor, held in registers for a series of writes. They are shown to the timer when it drops.
+pub struct Writer<'a> {
+    next: usize,
+    limit: usize,
+    _output: PhantomData<&'a mut Output>,
+}
+
+impl Drop for Writer<'_> {
     fn drop(&mut self) {
         CURSOR.next.store(self.next as u64, Release);
     }
 }
 
-impl Writer {
-    #[inline]
-    pub fn new() -> Self {
-        if CURSOR.limit.load(Relaxed) == 0 {
-            flush();
-        }
-        Self {
-            next: CURSOR.next.load(Relaxed) as usize,
-            limit: CURSOR.limit.load(Relaxed) as usize,
-        }
+impl Writer<'_> {
+    /// Lends a copy to a function that is not inlined, so that this one can stay in registers.
+    #[inline(always)]
+    pub fn aside<R>(&mut self, work: impl FnOnce(&mut Writer) -> R) -> R {
+        let mut copy = Writer { ..*self };
+        let result = work(&mut copy);
+        (self.next, self.limit) = (copy.next, copy.limit);
+        result
     }
 
-    #[inline]
+    #[inline(always)]
     fn flush(&mut self) {
         CURSOR.next.store(self.next as u64, Release);
         (self.next, self.limit) = (flush() as usize, CURSOR.limit.load(Relaxed) as usize);
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, length: usize) {
         self.next += length;
         if self.next >= self.limit {
@@ -116,7 +142,7 @@ impl Writer {
 
     /// # Safety
     /// The bytes must be readable. If they are in the ring, they must be within the window.
-    #[inline]
+    #[inline(always)]
     unsafe fn append(&mut self, mut source: *const u8, mut length: usize) {
         while length > 0 {
             let piece = length.min(self.limit - self.next);
@@ -131,7 +157,7 @@ impl Writer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, bytes: &[u8]) {
         if bytes.len() <= CAPACITY / 2 {
             // SAFETY: no reference into the ring is ever given out.
@@ -145,7 +171,7 @@ impl Writer {
     }
 
     /// Writes the first `length` bytes of `block`, with a copy of fixed size.
-    #[inline]
+    #[inline(always)]
     pub fn write_short<const N: usize>(&mut self, block: &[u8; N], length: usize) {
         const { assert!(N <= OUTPUT_SLACK) };
         debug_assert!((BYTES.address()..BYTES.address() + RING).contains(&self.next));
@@ -154,19 +180,19 @@ impl Writer {
         self.advance(length.min(N));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write_byte(&mut self, byte: u8) {
         self.write_short(&[byte], 1);
     }
 
     /// A mark for `try_repeat`. It grows by at least the bytes that are printed.
-    #[inline]
+    #[inline(always)]
     pub fn position(&self) -> u64 {
         BASE.load(Relaxed) + self.next as u64 - BYTES.address() as u64
     }
 
     /// Prints the bytes between two earlier positions again, if the ring still has them.
-    #[inline]
+    #[inline(always)]
     pub fn try_repeat(&mut self, start: u64, end: u64) -> bool {
         let (base, position) = (BASE.load(Relaxed), self.position());
         if !(start <= end && end <= position && position - start < WINDOW as u64) {

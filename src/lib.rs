@@ -12,7 +12,7 @@
 //!
 //! | To | Call |
 //! |---|---|
-//! | Get errors and warnings | [`Program::parse`], [`Program::check`] |
+//! | Get errors and warnings | [`Program::parse`], [`Program::check`], [`Program::check_with`] |
 //! | Run within limits | [`Program::run`] |
 //! | Step, and read the state | [`Program::start`] |
 //! | Use breakpoints, and step back | [`Program::debug`] |

@@ -4,7 +4,7 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build, context } from "esbuild";
@@ -25,10 +25,10 @@ function writeAsset(name, contents) {
   return hashed;
 }
 
-/** @param {string} entry @param {Record<string, string>} constants */
-async function bundle(entry, constants = {}) {
+/** @param {string} entry @param {Record<string, unknown>} constants
+ * @param {import("esbuild").Format} format */
+async function bundle(entry, constants = {}, format = "iife") {
   const define = Object.entries(constants).map(([name, text]) => [name, JSON.stringify(text)]);
-  const examples = readdirSync(join(web, "../examples")).map((name) => [extname(name), "text"]);
   const { outputFiles } = await build({
     entryPoints: [join(web, "page", entry)],
     bundle: true,
@@ -36,9 +36,21 @@ async function bundle(entry, constants = {}) {
     write: false,
     target: OLDEST_BROWSERS,
     define: Object.fromEntries(define),
-    loader: Object.fromEntries(examples),
+    format,
   });
   return outputFiles[0].text;
+}
+
+/** They are in the page from the start, so that nothing moves when its script arrives. */
+async function languageChoices() {
+  const script = encodeURIComponent(await bundle("languages.ts", {}, "esm"));
+  /** @type {{ LANGUAGE_NAMES: string[], LANGUAGES: Record<string, { title: string }> }} */
+  const { LANGUAGE_NAMES, LANGUAGES } = await import(`data:text/javascript,${script}`);
+  const choices = LANGUAGE_NAMES.map((name, index) => {
+    const input = `<input type="radio" name="language" value="${name}"${index ? "" : " checked"}>`;
+    return `<label>${input}${LANGUAGES[name].title}</label>`;
+  });
+  return choices.join("\n    ");
 }
 
 /** The licences of all that is in the site, each text once, under the names of its packages. */
@@ -73,7 +85,12 @@ function licences() {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
+const examples = join(web, "../examples");
+const EXAMPLE_FILES = Object.fromEntries(
+  readdirSync(examples).map((name) => [name, readFileSync(join(examples, name), "utf8")]),
+);
 const constants = {
+  EXAMPLE_FILES,
   MODULE_FILE: writeAsset("esolc.wasm", readFileSync(modulePath)),
   WORKER_SCRIPT: await bundle("worker.ts"),
 };
@@ -82,7 +99,8 @@ const blanks = {
   script: writeAsset("page.js", await bundle("main.ts", constants)),
   style: writeAsset("page.css", await bundle("styles/index.css")),
   // A grid's commands need no escaping.
-  program: readFileSync(join(web, "../examples/spiral.cw"), "utf8"),
+  program: EXAMPLE_FILES["spiral.cw"],
+  languages: await languageChoices(),
 };
 const parts = readFileSync(join(web, "page/index.html"), "utf8").split("§");
 writeFileSync(

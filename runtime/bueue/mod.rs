@@ -64,9 +64,9 @@ extern "C" fn esolc_bueue_interpret(
         ticker::spend(term.digits().len());
         term.advance();
     }
-    let mut start = place as u32 as usize;
+    let (mut start, mut out) = (place as u32 as usize, output::lock());
     loop {
-        interpret::run_subprogram(term.digits(), core::mem::take(&mut start), &mut queue);
+        interpret::run_subprogram(term.digits(), core::mem::take(&mut start), &mut queue, &mut out);
         if !term.advance() {
             exit::esolc_halt();
         }
@@ -82,8 +82,9 @@ extern "C" fn esolc_bueue_table(digits: Table<u8>, place: u64) -> u64 {
     if queue.room() < 2 * MOST_LOOP_DIGITS as u64 {
         esolc_bueue_interpret(front, front_length, back, back_length, place);
     }
-    let at = table::offer(digits.get(), &mut queue);
-    let outcome = interpret::run_laps(digits.get(), at, &mut 1, &mut queue);
+    let mut out = output::lock();
+    let at = table::offer(digits.get(), &mut queue, &mut out);
+    let outcome = interpret::run_laps(digits.get(), at, &mut 1, &mut queue, &mut out);
     ENDS.set(queue.ends());
     outcome
 }

@@ -4,19 +4,20 @@
 //! digit that needs the next bit. The entries hold whole output bytes, so an `8` costs nothing more.
 //!
 //! Making a table takes as long as thousands of laps. So after the first few, a loop gets one only
-//! when it has lasted that long, and a table that keeps giving up is tried less and less often.
+//! when it has lasted that long.
 
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::mem::replace;
 
 use super::queue::Queue;
+use crate::backoff::Backoff;
 use crate::bits::Recent;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
 use crate::heap::{Zeroable, Zeroed};
 use crate::kernels;
-use crate::output::Writer;
+use crate::output::Output;
 use crate::ticker;
 use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, state_of};
 
@@ -32,15 +33,10 @@ const FREE_TABLES: usize = 4;
 const DIGITS_PER_TABLE: usize = 1 << 17;
 const LAPS_PER_TABLE: usize = 1 << 13;
 /// A call costs about as much as this many steps of a table save.
-const BREAK_EVEN_STEPS: u64 = 8;
-/// How often a loop is offered that has not paid, at the least, and one whose queue was short.
-const MOST_WAIT: i64 = 1 << 14;
-pub const LAPS_BETWEEN_LOOKS: i64 = 64;
+const BREAK_EVEN_STEPS: i64 = 8;
 
-/// The laps that are left until a loop is offered. Generated code counts it down.
 #[unsafe(export_name = "esolc_bueue_table_wait")]
-pub static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
-static LAST_WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
+pub static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
 static TABLES_MADE: Global<Cell<usize>> = Global::new(Cell::new(0));
 /// The address of the digits that were last refused a table.
 static CANDIDATE: Global<Cell<usize>> = Global::new(Cell::new(0));
@@ -278,7 +274,7 @@ fn in_registers(
 
 /// Runs a loop from its marker by a table, if that is likely to pay, and sets the wait until the
 /// next offer. Returns the digit that runs next.
-pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
+pub fn offer(digits: &[u8], queue: &mut Queue, out: &mut Output) -> usize {
     let mut slot = TABLE.borrow_mut();
     let table = match &mut *slot {
         Some(table) if table.source.digits == digits => table,
@@ -286,24 +282,21 @@ pub fn offer(digits: &[u8], queue: &mut Queue) -> usize {
             let has_lasted =
                 CANDIDATE.replace(digits.as_ptr() as usize) == digits.as_ptr() as usize;
             if TABLES_MADE.get() >= FREE_TABLES && !has_lasted {
-                WAIT.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as i64);
+                BACKOFF.wait.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as i64);
                 return 0;
             }
             TABLES_MADE.set(TABLES_MADE.get() + 1);
-            LAST_WAIT.set(0);
             slot.insert(new_table(digits))
         }
     };
-    let (at, steps) = run(table, queue);
-    let wait = if steps < BREAK_EVEN_STEPS { LAST_WAIT.get() + LAST_WAIT.get() / 4 + 1 } else { 0 };
-    LAST_WAIT.set(wait.min(MOST_WAIT));
-    WAIT.set(LAST_WAIT.get());
+    let (at, steps) = run(table, queue, out);
+    BACKOFF.note(steps, BREAK_EVEN_STEPS);
     at
 }
 
 /// Runs a loop from its marker for as long as the table can. Returns the digit that runs next, and
 /// the number of steps.
-fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, u64) {
+fn run(table: &mut Transducer<Digits>, queue: &mut Queue, out: &mut Output) -> (usize, u64) {
     let Buffers { front, back, text } = &mut *BUFFERS.borrow_mut();
     let Some(state) = table.source.number(State { at: 0, phase: 0, back: queue.back() }) else {
         return (0, 0);
@@ -339,7 +332,7 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, u64) {
             queue.clear();
             queue.append(&made.back[steps..], made.appended - 8 * steps);
         }
-        Writer::new().write(&made.text[..made.printed]);
+        out.writer().write(&made.text[..made.printed]);
         (total, most) = (total + steps as u64, (4 * most).min(BATCH as u64));
         if steps < count.max(1) {
             break;
@@ -347,7 +340,7 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue) -> (usize, u64) {
     }
     let State { at, phase, .. } = table.source.states[state_of(row) as usize];
     if phase > 0 {
-        Writer::new().write_byte(
+        out.writer().write_byte(
             (phase..8)
                 .fold(made.unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),
         );

@@ -155,13 +155,12 @@ unsafe fn emit_listed<E: Entry, const ALWAYS: usize>(
 unsafe fn emit_each_listed<E: Entry, const ALWAYS: usize>(
     entries: &[E],
     list: &[Emitted],
-    mut machine: Machine,
-) -> Machine {
+    machine: &mut Machine,
+) {
     for &entry in entries {
         // SAFETY: the caller vouches for the entries and the room.
-        unsafe { emit_listed::<E, ALWAYS>(entry, list, &mut machine) };
+        unsafe { emit_listed::<E, ALWAYS>(entry, list, machine) };
     }
-    machine
 }
 
 /// Emits `N` steps to a store wherever they fit one.
@@ -169,11 +168,7 @@ unsafe fn emit_each_listed<E: Entry, const ALWAYS: usize>(
 /// # Safety
 /// As for `emit_all`, with at most `BETWEEN_COMMITS` entries since the last commit.
 #[inline(always)]
-unsafe fn emit<E: Entry, const N: usize>(
-    entries: &[E],
-    list: &[Emitted],
-    mut machine: Machine,
-) -> Machine {
+unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &[Emitted], machine: &mut Machine) {
     let (batches, rest) = if N > 1 { entries.as_chunks::<AT_ONCE>() } else { (&[][..], entries) };
     let (mut twos, mut fours) = ([E::default(); AT_ONCE / 2], [0; AT_ONCE / 4]);
     let (mut eights, mut sixteens) = ([0; AT_ONCE / 8], [0; AT_ONCE / 16]);
@@ -200,7 +195,7 @@ unsafe fn emit<E: Entry, const N: usize>(
                 } else {
                     core::hint::cold_path();
                     for &entry in group {
-                        emit_one(entry, list, &mut machine);
+                        emit_one(entry, list, machine);
                     }
                 }
             }
@@ -208,9 +203,8 @@ unsafe fn emit<E: Entry, const N: usize>(
     }
     for &entry in rest {
         // SAFETY: as above.
-        unsafe { emit_one(entry, list, &mut machine) };
+        unsafe { emit_one(entry, list, machine) };
     }
-    machine
 }
 
 /// Emits the steps, about `group` to a store. Returns the best group for the last of them.
@@ -229,21 +223,26 @@ pub unsafe fn emit_all<E: Entry>(
     machine.commit();
     for entries in entries.chunks(BETWEEN_COMMITS) {
         let (before, always_fitting) = (machine.output(), (STORE_BITS / E::MOST_BITS) as usize);
-        *machine = kernels::at_best(
+        kernels::at_best(
             #[inline(always)]
-            // SAFETY: the caller vouches for the entries, and a commit has just been made.
-            || unsafe {
-                match group.clamp(always_fitting, 64 / size_of::<E>()) {
-                    _ if is_listed && group == 0 => {
-                        emit_each_listed::<E, 2>(entries, list, *machine)
-                    }
-                    _ if is_listed => emit_each_listed::<E, 1>(entries, list, *machine),
-                    0 | 1 => emit::<E, 1>(entries, list, *machine),
-                    2 | 3 => emit::<E, 2>(entries, list, *machine),
-                    4..8 => emit::<E, 4>(entries, list, *machine),
-                    8..16 => emit::<E, 8>(entries, list, *machine),
-                    _ => emit::<E, 16>(entries, list, *machine),
-                }
+            || {
+                machine.in_registers(
+                    #[inline(always)]
+                    // SAFETY: the caller vouches for the entries, and a commit has just been made.
+                    |machine| unsafe {
+                        match group.clamp(always_fitting, 64 / size_of::<E>()) {
+                            _ if is_listed && group == 0 => {
+                                emit_each_listed::<E, 2>(entries, list, machine)
+                            }
+                            _ if is_listed => emit_each_listed::<E, 1>(entries, list, machine),
+                            0 | 1 => emit::<E, 1>(entries, list, machine),
+                            2 | 3 => emit::<E, 2>(entries, list, machine),
+                            4..8 => emit::<E, 4>(entries, list, machine),
+                            8..16 => emit::<E, 8>(entries, list, machine),
+                            _ => emit::<E, 16>(entries, list, machine),
+                        }
+                    },
+                )
             },
         );
         // On average a group fills two thirds of a store, so that few overflow it. A long step may

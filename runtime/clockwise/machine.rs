@@ -8,9 +8,9 @@ use crate::contract::stop::Position;
 use crate::global::Global;
 
 /// Only generated code makes one, and then both cursors lie in their buffers. They are private so
-/// that this stays true.
+/// that this stays true. It cannot be copied, since waiting for input may move the buffer that a copy
+/// would still point into.
 #[repr(C)]
-#[derive(Clone, Copy)]
 pub struct Machine {
     pub accumulator: i64,
     input: BitAddress,
@@ -34,9 +34,17 @@ impl Machine {
     /// It must have saved them for this call.
     #[inline(always)]
     pub unsafe fn with_saved<R>(work: impl FnOnce(&mut Self) -> R) -> R {
-        let mut machine = SAVED.get();
-        let result = work(&mut machine);
-        SAVED.set(machine);
+        // SAFETY: generated code is waiting for this call, and nothing else uses `SAVED`.
+        unsafe { &mut *SAVED.as_ptr() }.in_registers(work)
+    }
+
+    /// Works on a local copy, which no store to a buffer can change, and which can therefore stay in
+    /// registers. The borrow keeps the original from being used meanwhile.
+    #[inline(always)]
+    pub fn in_registers<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let mut own = Self { ..*self };
+        let result = work(&mut own);
+        *self = own;
         result
     }
 

@@ -1,28 +1,24 @@
 //! Runs a loop that branches on its input, from the compiler's table for single bits.
 
 use alloc::vec::Vec;
-use core::cell::{Cell, RefCell};
+use core::cell::RefCell;
 use core::marker::PhantomData;
 
 use super::entries::{Emitted, Entry, LEAST_STORES, STORE_BITS, emit_all};
 use super::machine::Machine;
+use crate::backoff::Backoff;
 use crate::global::{Global, Table};
 use crate::transducer::{LARGE_BATCH, Loop, Row, SMALL_BATCH, Transducer, batch_within};
 use crate::{kernels, ticker};
 
 /// A call costs about as much as this many steps of a table save.
 const BREAK_EVEN_STEPS: i64 = 3;
-/// How many steps of gain or of loss are remembered.
-const MOST_CREDIT: i64 = 256;
 
 /// By the compiler's numbers.
 static TABLES: Global<RefCell<Vec<Option<AnyTable>>>> = Global::new(RefCell::new(Vec::new()));
 static BYTES: Global<RefCell<[u8; LARGE_BATCH]>> = Global::new(RefCell::new([0; LARGE_BATCH]));
-/// Generated code counts this down at each way into a table, and goes in once it has run out. So a
-/// table that keeps giving up at once is seldom tried.
 #[unsafe(export_name = "esolc_clockwise_table_wait")]
-static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
-static CREDIT: Global<Cell<i64>> = Global::new(Cell::new(MOST_CREDIT));
+static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
 
 /// For each state and bit: the next state plus one, or zero, and what is emitted.
 type Transitions = &'static [[u64; 2]];
@@ -163,6 +159,5 @@ unsafe extern "C" fn esolc_clockwise_maze(number: u64, transitions: Table<[u64; 
     };
     // SAFETY: the caller has saved them.
     let steps = unsafe { Machine::with_saved(run_table) };
-    CREDIT.set((CREDIT.get() + steps as i64 - BREAK_EVEN_STEPS).clamp(-MOST_CREDIT, MOST_CREDIT));
-    WAIT.set(-4 * CREDIT.get());
+    BACKOFF.note(steps as u64, BREAK_EVEN_STEPS);
 }

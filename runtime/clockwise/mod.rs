@@ -11,6 +11,7 @@ mod machine;
 mod maze;
 mod output;
 mod ring;
+mod ring_search;
 mod steps;
 
 use crate::bits::BitAddress;

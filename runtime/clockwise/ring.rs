@@ -13,10 +13,11 @@
 //! plan for each such pair that occurs.
 
 use alloc::vec::Vec;
-use core::cell::{Cell, RefCell};
+use core::cell::RefCell;
 
 use super::machine::Machine;
 use super::output::SLACK;
+use crate::backoff::Backoff;
 use crate::contract::accumulator::LowBit;
 use crate::contract::layout::{ACCUMULATOR_LIMIT, LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::global::{Global, Table};
@@ -25,15 +26,16 @@ use crate::ticker;
 
 /// A round has about so many bits, which leaves little of its last vector unused.
 const ROUND_BITS: usize = 3072;
+/// An offer costs about as much as this many bytes of input save.
+const BREAK_EVEN_STEPS: i64 = 16;
 
-/// Generated code offers a ring when this has counted down to zero, a step for each time round.
 #[unsafe(export_name = "esolc_clockwise_ring_wait")]
-static WAIT: Global<Cell<i64>> = Global::new(Cell::new(0));
+static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
 /// By the compiler's numbers.
 static RINGS: Global<RefCell<Vec<Option<Ring>>>> = Global::new(RefCell::new(Vec::new()));
 
 pub fn publish_choice() {
-    WAIT.set(if kernels::lanes().is_some() { 1 } else { i64::MAX });
+    BACKOFF.wait_at_least(if kernels::lanes().is_some() { 0 } else { i64::MAX });
 }
 
 enum Kernel {
@@ -107,13 +109,15 @@ impl Ring {
 
     /// Takes whole rounds while their input is ready. With a margin, the accumulator also stays
     /// further than that from zero; without one, it does not matter. The next command is a read.
-    pub fn run(&mut self, machine: &mut Machine, margin: Option<u64>) {
+    /// Returns how many bytes of input it took.
+    pub fn run(&mut self, machine: &mut Machine, margin: Option<u64>) -> u64 {
+        let start = machine.input();
         loop {
             machine.commit();
             let distance = machine.accumulator.unsigned_abs();
             let ready = machine.ready().saturating_sub(self.lookahead);
             if ready < self.carries.len() || distance > ACCUMULATOR_LIMIT as u64 / 2 {
-                return;
+                break;
             }
             let fitting = 8 * SLACK / (self.emitted.len() + 8);
             let clear_of_zero = margin
@@ -123,9 +127,10 @@ impl Ring {
             ticker::spend(rounds);
             // SAFETY: the input of these rounds is ready, and their output fits the slack.
             if rounds == 0 || !unsafe { self.take(machine, rounds, margin.is_some()) } {
-                return;
+                break;
             }
         }
+        (machine.input().0 - start.0) / 8
     }
 
     /// Takes rounds, unless there is no kernel for them. The accumulator is kept up if it `counts`.
@@ -203,7 +208,8 @@ unsafe extern "C" fn esolc_clockwise_ring(number: u64, lap: Table<i64>, margin: 
     }
     let ring = rings[number].get_or_insert_with(|| Ring::new(lap.get()));
     // SAFETY: the caller has saved them.
-    unsafe { Machine::with_saved(|machine| ring.run(machine, margin.try_into().ok())) };
+    let steps = unsafe { Machine::with_saved(|machine| ring.run(machine, margin.try_into().ok())) };
+    BACKOFF.note(steps, BREAK_EVEN_STEPS);
     // What is left of the input is less than a round, or the accumulator is too near to zero.
-    WAIT.set(ROUND_BITS as i64 / 128);
+    BACKOFF.wait_at_least(ROUND_BITS as i64 / 128);
 }

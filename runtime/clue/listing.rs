@@ -72,7 +72,7 @@ pub fn print(packed: &[u64], length: usize, cycles: u64, mut progress: Progress)
         if cycle == cycles {
             return;
         }
-        output::Writer::new().write(&line.bytes[line.start..]);
+        output::lock().writer().write(&line.bytes[line.start..]);
         pointer = line.step(pointer).unwrap_or_else(|full| stop_at(full, &[cycle]));
         cycle += 1;
         progress.update(&[cycle]);

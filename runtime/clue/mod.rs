@@ -57,7 +57,7 @@ fn summarise(packed: &[u64], length: usize, limit: Option<&Natural>, mut progres
     if limit.is_none() && !engine.has_halted() {
         exit::esolc_wait();
     }
-    output::Writer::new().write(format!("{}\n", engine.into_summary()).as_bytes());
+    output::lock().writer().write(format!("{}\n", engine.into_summary()).as_bytes());
 }
 
 fn stop_at(full: Full, cycle: &[u64]) -> ! {

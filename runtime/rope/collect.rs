@@ -33,7 +33,7 @@ pub struct Collector {
 impl Collector {
     /// Collects the nodes from `start` on, and corrects the roots.
     pub fn collect(&mut self, heap: &mut Area, start: Rope, mut roots: [&mut [Rope]; 3]) {
-        let top = heap.top as Rope;
+        let top = heap.top() as Rope;
         let count = (top - start) as usize / 64 + 2;
         ticker::spend(count + roots.iter().map(|slots| slots.len() / 64).sum::<usize>());
         self.blocks.clear();
@@ -55,13 +55,13 @@ impl Collector {
         for slots in &young {
             slots.iter().filter(|&&rope| is_collected(rope)).for_each(|&rope| marks.mark(rope));
         }
-        marks.trace(Ropes(&heap.words));
+        marks.trace(Ropes(heap.words()));
         let (first_gap, new_top) = marks.plan();
         for slot in young.into_iter().flatten().filter(|slot| (first_gap..top).contains(*slot)) {
             *slot = marks.destination(*slot);
         }
-        marks.compact(&mut heap.words, first_gap, new_top);
-        heap.top = new_top as usize;
+        marks.compact(heap.words_mut(), first_gap, new_top);
+        heap.set_top(new_top as usize);
         if cfg!(debug_assertions) {
             check(heap, &roots);
         }
@@ -77,10 +77,10 @@ fn extent(ropes: Ropes, node: Rope) -> (u32, u32) {
 
 /// Panics unless every root and every hole is a record or the start of an older node.
 fn check(heap: &Area, roots: &[&mut [Rope]; 3]) {
-    let (ropes, mut is_node) = (Ropes(&heap.words), alloc::vec![false; heap.top]);
-    let is_record = |rope: Rope| (rope as usize) < heap.floor && ropes.record(rope) == rope;
-    let mut node = heap.floor as Rope;
-    while (node as usize) < heap.top {
+    let (ropes, mut is_node) = (Ropes(heap.words()), alloc::vec![false; heap.top()]);
+    let is_record = |rope: Rope| (rope as usize) < heap.floor() && ropes.record(rope) == rope;
+    let mut node = heap.floor() as Rope;
+    while (node as usize) < heap.top() {
         assert!(is_record(ropes.record(node)));
         let (holes, size) = extent(ropes, node);
         let mut held = (1..=holes).map(|index| ropes.word(node, index));
@@ -88,7 +88,7 @@ fn check(heap: &Area, roots: &[&mut [Rope]; 3]) {
         is_node[node as usize] = true;
         node += size;
     }
-    assert!(node as usize == heap.top);
+    assert!(node as usize == heap.top());
     let is_valid = |&slot: &Rope| slot >= COUNT_TAG || is_record(slot) || is_node[slot as usize];
     assert!(roots.iter().all(|slots| slots.iter().all(is_valid)));
 }

@@ -62,12 +62,12 @@ impl Machine {
     /// Empties the machine, and returns the whole program as a rope.
     fn start_again(&mut self) -> Option<Rope> {
         for area in [&mut self.heap, &mut self.quotes, &mut self.frames] {
-            area.top = area.floor;
+            area.set_top(area.floor());
         }
         self.schedule = Default::default();
         self.text.forget_constants();
         self.fill(&[], &[HALT])?;
-        Some(self.heap.add(&[TEXT, 0]))
+        Some(self.heap.open().push([TEXT, 0]))
     }
 
     fn describe(&self, offset: usize) -> Stop {

@@ -5,15 +5,12 @@
 
 use super::Machine;
 use super::commands::Command;
-use super::memory::{Area, Ropes};
-use super::text::{NOT_COMPILED, NOTHING};
+use super::memory::Stack;
+use super::print::Printer;
+use super::text::{NOT_COMPILED, NOTHING, Text};
 use crate::contract::ropes::*;
 use crate::ticker;
 
-/// Going to native code and back costs more than a short quote does. So while interpreted text is
-/// waiting, up to so many ropes with native code are interpreted too, if no text of theirs is long.
-const MOST_BORROWED: u32 = 8;
-const MOST_BORROWED_BYTES: u32 = 24;
 /// A dry run pauses after about so many steps, so that it can be given up.
 const DRY_STEPS: u64 = 1 << 12;
 
@@ -33,307 +30,275 @@ pub enum Pause {
     Fault(usize),
 }
 
-/// An area whose top is held in a register.
-struct Stack<'a> {
-    words: &'a mut [u32],
-    top: usize,
-    limit: usize,
+/// What follows a command.
+enum After {
+    /// The command so many bytes on.
+    Shuffle(usize),
+    /// The same, if the arrays that may have grown still have room.
+    Growth(usize),
+    Call(Rope),
 }
 
-impl<'a> Stack<'a> {
-    fn new(area: &'a mut Area) -> Self {
-        Self { words: &mut area.words, top: area.top, limit: area.limit }
-    }
-
-    #[inline(always)]
-    fn is_past_limit(&self) -> bool {
-        self.top > self.limit
-    }
-
-    #[inline(always)]
-    fn push(&mut self, word: u32) {
-        self.words[self.top] = word;
-        self.top += 1;
-    }
-
-    #[inline(always)]
-    fn push_unless_empty(&mut self, rope: Rope) {
-        if rope != EMPTY {
-            self.push(rope);
-        }
-    }
-
-    #[inline(always)]
-    fn pop(&mut self) -> u32 {
-        self.top -= 1;
-        self.words[self.top]
-    }
-
-    /// The top quotes, unless there are too few.
-    #[inline(always)]
-    fn operands<const N: usize>(&mut self) -> Option<&mut [Rope; N]> {
-        self.words[self.top - N..].first_chunk_mut().filter(|quotes| quotes[0] != MISSING)
-    }
-
-    #[inline(always)]
-    fn node<const N: usize>(&mut self, words: [u32; N]) -> Rope {
-        self.words[self.top..][..N].copy_from_slice(&words);
-        self.top += N;
-        (self.top - N) as Rope
-    }
-
-    /// A pair never has an empty side, so work on a rope is in proportion to its text.
-    #[inline(always)]
-    fn join(&mut self, left: Rope, right: Rope) -> Rope {
-        if left == EMPTY || right == EMPTY { left | right } else { self.node([PAIR, left, right]) }
-    }
-
-    /// The code from `start` on, given its link.
-    #[inline(always)]
-    fn linked(&mut self, link: u32, start: usize) -> Rope {
-        match link {
-            NOT_COMPILED => self.node([TEXT, start as u32]),
-            NOTHING => EMPTY,
-            constant => constant,
-        }
-    }
+/// The machine while it is interpreted. Every method is inlined, so that this stays in registers.
+struct Run<'a> {
+    heap: Stack<'a>,
+    quotes: Stack<'a>,
+    frames: Stack<'a>,
+    text: &'a mut Text,
+    printer: &'a mut Printer,
+    pieces: &'a [u32],
+    helper: u32,
+    mode: Mode,
+    steps: u64,
 }
 
 impl Machine {
     /// Runs ropes from this one on.
     #[inline(never)]
     pub fn interpret(&mut self, mut rope: Rope, mode: Mode) -> Pause {
-        let Self { heap, quotes, frames, text, printer, pieces, helper, .. } = self;
-        let [mut heap, mut quotes, mut frames] = [heap, quotes, frames].map(Stack::new);
-        let (mut borrowed, mut steps) = (MOST_BORROWED, 0);
-        let pause = 'ropes: loop {
-            steps += 1;
-            if heap.is_past_limit() | quotes.is_past_limit() | frames.is_past_limit()
-                || mode == Mode::Dry && steps > DRY_STEPS
-            {
-                break Pause::Before(rope);
+        let Self { heap, quotes, frames, text, printer, .. } = self;
+        let [heap, quotes, frames] = [heap.open(), quotes.open(), frames.open()];
+        let (pieces, helper) = (self.pieces, self.helper);
+        let mut run = Run { heap, quotes, frames, text, printer, pieces, helper, mode, steps: 0 };
+        let pause = loop {
+            match run.run_rope(rope) {
+                Ok(next) => rope = next,
+                Err(pause) => break pause,
             }
-            let ropes = Ropes(heap.words);
-            let record = ropes.record(rope);
-            let start = if record == TEXT {
-                borrowed = 0;
-                ropes.word(rope, 1)
-            } else if record == PAIR {
-                frames.push(ropes.word(rope, 2));
-                rope = ropes.word(rope, 1);
-                continue;
-            } else if record == WRAP || record == EMPTY {
-                if record == WRAP {
-                    quotes.push(ropes.word(rope, 1));
-                }
-                rope = frames.pop();
-                continue;
-            } else {
-                if ropes.word(record, record::CODE) == *helper {
-                    borrowed = 0;
-                } else if mode == Mode::Real || record == HALT {
-                    borrowed += 1;
-                    if borrowed > MOST_BORROWED || !is_worth_borrowing(ropes, record) {
-                        break Pause::Native(rope);
-                    }
-                }
-                match ropes.sizes(record).kind {
-                    KIND_TEXT if record == NUMERAL => ropes.word(rope, 1),
-                    KIND_TEXT => ropes.word(record, record::START),
-                    _ => {
-                        (heap.top, frames.top) = defer_pieces(
-                            Stack { words: heap.words, ..heap },
-                            Stack { words: frames.words, ..frames },
-                            pieces,
-                            rope,
-                        );
-                        rope = frames.pop();
-                        continue;
-                    }
-                }
-            };
-
-            ticker::spend(1);
-            text.prepare();
-            let mut at = start as usize;
-            // If a run of commands lacks quotes, they are taken one by one to find the fault.
-            macro_rules! operands {
-                () => {
-                    match quotes.operands() {
-                        Some(operands) => operands,
-                        None if text.commands[at] == text.command_at(at) => {
-                            break 'ropes Pause::Fault(at);
-                        }
-                        None => {
-                            text.commands[at] = text.command_at(at);
-                            continue;
-                        }
-                    }
-                };
-            }
-            // Takes so many quotes, and runs one rope and then another. The call is the last of so
-            // many commands. In tail position it takes no space.
-            macro_rules! call {
-                ($commands:literal, $taken:literal, $first:expr, $second:expr) => {{
-                    (quotes.top, at) = (quotes.top - $taken, at + $commands);
-                    frames.push_unless_empty(heap.linked(text.link(at - 1, at), at));
-                    frames.push_unless_empty($second);
-                    break $first;
-                }};
-            }
-            // An arm that adds to no array goes straight on to the next command.
-            rope = loop {
-                steps += 1;
-                match text.commands[at] {
-                    Command::End => break frames.pop(),
-                    Command::Quote => {
-                        let end = text.end_of(at);
-                        quotes.push(heap.linked(text.link(end, at + 1), at + 1));
-                        at = end;
-                    }
-                    Command::Swap => {
-                        let [b, a] = operands!();
-                        (*a, *b, at) = (*b, *a, at + 1);
-                        continue;
-                    }
-                    Command::Drop => {
-                        let [_] = operands!();
-                        (quotes.top, at) = (quotes.top - 1, at + 1);
-                        continue;
-                    }
-                    Command::SwapDrop => {
-                        let [b, a] = operands!();
-                        *b = *a;
-                        (quotes.top, at) = (quotes.top - 1, at + 2);
-                        continue;
-                    }
-                    Command::KeepEmpty => {
-                        let [_] = operands!();
-                        (quotes.top, at) = (quotes.top - 1, at + 3);
-                        continue;
-                    }
-                    Command::Duplicate => {
-                        let [a] = *operands!();
-                        quotes.push(a);
-                    }
-                    Command::Join => {
-                        let [b, a] = operands!();
-                        *b = heap.join(*b, *a);
-                        quotes.top -= 1;
-                    }
-                    Command::SwapJoin => {
-                        let [b, a] = operands!();
-                        *b = heap.join(*a, *b);
-                        (quotes.top, at) = (quotes.top - 1, at + 1);
-                    }
-                    Command::Wrap => {
-                        let [a] = operands!();
-                        *a = heap.node([WRAP, *a]);
-                    }
-                    Command::Expand => {
-                        let [b, a] = *operands!();
-                        let wrapped = heap.node([WRAP, b]);
-                        quotes.top -= 2;
-                        quotes.node([
-                            heap.join(wrapped, a),
-                            heap.join(a, wrapped),
-                            heap.join(b, a),
-                        ]);
-                    }
-                    Command::Run => {
-                        let [a] = *operands!();
-                        call!(1, 1, a, EMPTY)
-                    }
-                    Command::Keep => {
-                        let [_, a] = *operands!();
-                        call!(1, 2, a, EMPTY)
-                    }
-                    Command::SwapRun => {
-                        let [b, a] = operands!();
-                        let called = core::mem::replace(b, *a);
-                        call!(2, 1, called, EMPTY)
-                    }
-                    Command::JoinRun => {
-                        let [b, a] = *operands!();
-                        call!(2, 2, b, a)
-                    }
-                    Command::SwapJoinRun => {
-                        let [b, a] = *operands!();
-                        call!(3, 2, a, b)
-                    }
-                    Command::WrapJoinRun => {
-                        let [b, a] = *operands!();
-                        call!(3, 2, b, heap.node([WRAP, a]))
-                    }
-                    Command::SwapWrapJoinRun => {
-                        let [b, a] = *operands!();
-                        call!(4, 2, a, heap.node([WRAP, b]))
-                    }
-                    Command::Print => {
-                        let [a] = *operands!();
-                        quotes.top -= 1;
-                        if mode == Mode::Real {
-                            printer.print(a, Ropes(heap.words), pieces, text);
-                        }
-                    }
-                    Command::Blank => {}
-                    Command::Other => match text.skip_blanks(at) {
-                        next if next == at => break 'ropes Pause::Fault(at),
-                        next => at = next - 1,
-                    },
-                    Command::Undecoded => {
-                        text.commands[at] = Command::of_text(text.syntax, &text.bytes[at..]);
-                        continue;
-                    }
-                }
-                at += 1;
-                if heap.is_past_limit() | quotes.is_past_limit() {
-                    break heap.node([TEXT, at as u32]);
-                }
-            };
         };
-        (self.heap.top, self.quotes.top, self.frames.top) = (heap.top, quotes.top, frames.top);
-        self.steps += steps;
+        self.steps += run.steps;
         pause
     }
 }
 
-/// Numerals and repeats are much faster in native code.
-#[inline]
-fn is_worth_borrowing(ropes: Ropes, record: Rope) -> bool {
-    record > WRAP
-        && ropes.sizes(record).numeral_word == 0
-        && ropes.word(record, record::LENGTH) <= MOST_BORROWED_BYTES
+impl Run<'_> {
+    /// Runs a rope as far as its first call, and returns the rope that is next.
+    #[inline(always)]
+    fn run_rope(&mut self, rope: Rope) -> Result<Rope, Pause> {
+        self.steps += 1;
+        if self.heap.is_past_limit() | self.quotes.is_past_limit() | self.frames.is_past_limit()
+            || self.mode == Mode::Dry && self.steps > DRY_STEPS
+        {
+            return Err(Pause::Before(rope));
+        }
+        let ropes = self.heap.ropes();
+        let record = ropes.record(rope);
+        let start = match record {
+            TEXT => ropes.word(rope, 1),
+            PAIR => {
+                self.frames.push([ropes.word(rope, 2)]);
+                return Ok(ropes.word(rope, 1));
+            }
+            WRAP => {
+                self.quotes.push([ropes.word(rope, 1)]);
+                return Ok(self.frames.pop());
+            }
+            EMPTY => return Ok(self.frames.pop()),
+            _ if ropes.word(record, record::CODE) != self.helper
+                && (self.mode == Mode::Real || record == HALT) =>
+            {
+                return Err(Pause::Native(rope));
+            }
+            NUMERAL => ropes.word(rope, 1),
+            REPEAT | AGAIN | LAST => return Ok(self.begin_lap(rope)),
+            _ if ropes.sizes(record).kind == KIND_TEXT => ropes.word(record, record::START),
+            _ => {
+                self.defer_pieces(rope);
+                return Ok(self.frames.pop());
+            }
+        };
+        self.run_text(start as usize)
+    }
+
+    /// The same for the text from an offset.
+    #[inline(always)]
+    fn run_text(&mut self, mut at: usize) -> Result<Rope, Pause> {
+        ticker::spend(1);
+        self.text.prepare();
+        loop {
+            self.steps += 1;
+            match self.run_command(at) {
+                Some(After::Shuffle(length)) => at += length,
+                Some(After::Growth(length)) => {
+                    at += length;
+                    if self.heap.is_past_limit() | self.quotes.is_past_limit() {
+                        return Ok(self.heap.push([TEXT, at as u32]));
+                    }
+                }
+                Some(After::Call(rope)) => return Ok(rope),
+                None if self.text.commands[at] == self.text.command_at(at) => {
+                    return Err(Pause::Fault(at));
+                }
+                // A run of commands lacks quotes, so they are taken one by one to find the fault.
+                None => self.text.commands[at] = self.text.command_at(at),
+            }
+        }
+    }
+
+    /// Returns nothing, and changes nothing, if the command cannot run.
+    #[inline(always)]
+    fn run_command(&mut self, at: usize) -> Option<After> {
+        let Self { heap, quotes, text, .. } = self;
+        Some(match text.commands[at] {
+            Command::End => After::Call(self.frames.pop()),
+            Command::Quote => {
+                let end = text.end_of(at);
+                quotes.push([linked(heap, text.link(end, at + 1), at + 1)]);
+                After::Growth(end + 1 - at)
+            }
+            Command::Swap => {
+                quotes.operands::<2>()?.swap(0, 1);
+                After::Shuffle(1)
+            }
+            Command::Drop => quotes.take_operands().map(|[_]| After::Shuffle(1))?,
+            Command::KeepEmpty => quotes.take_operands().map(|[_]| After::Shuffle(3))?,
+            Command::SwapDrop => {
+                let [_, a] = quotes.take_operands()?;
+                quotes.push([a]);
+                After::Shuffle(2)
+            }
+            Command::Duplicate => {
+                let [a] = *quotes.operands()?;
+                quotes.push([a]);
+                After::Growth(1)
+            }
+            Command::Join => {
+                let [b, a] = quotes.take_operands()?;
+                quotes.push([join(heap, b, a)]);
+                After::Growth(1)
+            }
+            Command::SwapJoin => {
+                let [b, a] = quotes.take_operands()?;
+                quotes.push([join(heap, a, b)]);
+                After::Growth(2)
+            }
+            Command::Wrap => {
+                let [a] = quotes.operands()?;
+                *a = heap.push([WRAP, *a]);
+                After::Growth(1)
+            }
+            Command::Expand => {
+                let [b, a] = quotes.take_operands()?;
+                let wrapped = heap.push([WRAP, b]);
+                quotes.push([join(heap, wrapped, a), join(heap, a, wrapped), join(heap, b, a)]);
+                After::Growth(1)
+            }
+            Command::Run => {
+                let [a] = quotes.take_operands()?;
+                self.call(a, EMPTY, at + 1)
+            }
+            Command::Keep => {
+                let [_, a] = quotes.take_operands()?;
+                self.call(a, EMPTY, at + 1)
+            }
+            Command::SwapRun => {
+                let [b, a] = quotes.take_operands()?;
+                quotes.push([a]);
+                self.call(b, EMPTY, at + 2)
+            }
+            Command::JoinRun => {
+                let [b, a] = quotes.take_operands()?;
+                self.call(b, a, at + 2)
+            }
+            Command::SwapJoinRun => {
+                let [b, a] = quotes.take_operands()?;
+                self.call(a, b, at + 3)
+            }
+            Command::WrapJoinRun => {
+                let [b, a] = quotes.take_operands()?;
+                let wrapped = heap.push([WRAP, a]);
+                self.call(b, wrapped, at + 3)
+            }
+            Command::SwapWrapJoinRun => {
+                let [b, a] = quotes.take_operands()?;
+                let wrapped = heap.push([WRAP, b]);
+                self.call(a, wrapped, at + 4)
+            }
+            Command::Print => {
+                let [a] = quotes.take_operands()?;
+                if self.mode == Mode::Real {
+                    self.printer.print(a, heap.ropes(), self.pieces, text);
+                }
+                After::Shuffle(1)
+            }
+            Command::Blank => After::Shuffle(1),
+            Command::Other => {
+                After::Shuffle(Some(text.skip_blanks(at) - at).filter(|&blanks| blanks > 0)?)
+            }
+            Command::Undecoded => {
+                text.commands[at] = Command::of_text(text.syntax, &text.bytes[at..]);
+                After::Shuffle(0)
+            }
+        })
+    }
+
+    /// Runs one rope, then another, and then the text from `rest`, which follows a call.
+    #[inline(always)]
+    fn call(&mut self, first: Rope, second: Rope, rest: usize) -> After {
+        let rest = linked(&mut self.heap, self.text.link(rest - 1, rest), rest);
+        self.defer(rest);
+        self.defer(second);
+        After::Call(first)
+    }
+
+    /// An empty rope gets no frame, so that a call in tail position takes no space.
+    #[inline(always)]
+    fn defer(&mut self, rope: Rope) {
+        if rope != EMPTY {
+            self.frames.push([rope]);
+        }
+    }
+
+    /// Leaves a frame for the later laps of a repeat, and returns the rope that it repeats.
+    #[inline(always)]
+    fn begin_lap(&mut self, rope: Rope) -> Rope {
+        let ropes = self.heap.ropes();
+        let [count, repeated] = match rope {
+            AGAIN | LAST => [self.frames.pop(), self.frames.pop()],
+            _ => [ropes.word(rope, 2), ropes.word(rope, 1)],
+        };
+        if rope != LAST {
+            let frame = if count == COUNT_TAG + 2 { LAST } else { AGAIN };
+            self.frames.push([repeated, count - 1, frame]);
+        }
+        repeated
+    }
+
+    /// Makes a frame of each piece of a rope.
+    #[inline(always)]
+    fn defer_pieces(&mut self, mut node: Rope) {
+        let ropes = self.heap.ropes();
+        let record = ropes.record(node);
+        let [start, length] = [record::START, record::LENGTH].map(|word| ropes.word(record, word));
+        let sizes = ropes.sizes(record);
+        if sizes.kind == KIND_FRAME {
+            node = self.heap.push([record]);
+            for &hole in self.frames.take(sizes.holes.into()) {
+                self.heap.push([hole]);
+            }
+        }
+        for &piece in self.pieces[start as usize..][..length as usize].iter().rev() {
+            let mut rope = self.heap.ropes().piece_of(node, piece);
+            if piece & PIECE_IS_WRAPPED != 0 {
+                rope = self.heap.push([WRAP, rope]);
+            }
+            self.defer(rope);
+        }
+    }
 }
 
-/// Makes a frame of each piece of a rope that is not text. Returns the new tops.
-#[inline(never)]
-fn defer_pieces(mut heap: Stack, mut frames: Stack, pieces: &[u32], rope: Rope) -> (usize, usize) {
-    let ropes = Ropes(heap.words);
-    let record = ropes.record(rope);
-    if matches!(record, REPEAT | AGAIN | LAST) {
-        let [count, repeated] = match record {
-            REPEAT => [ropes.word(rope, 2), ropes.word(rope, 1)],
-            _ => [frames.pop(), frames.pop()],
-        };
-        if record != LAST {
-            frames.node([repeated, count - 1, if count == COUNT_TAG + 2 { LAST } else { AGAIN }]);
-        }
-        frames.push(repeated);
-        return (heap.top, frames.top);
+/// A pair never has an empty side, so work on a rope is in proportion to its text.
+#[inline(always)]
+fn join(heap: &mut Stack, left: Rope, right: Rope) -> Rope {
+    if left == EMPTY || right == EMPTY { left | right } else { heap.push([PAIR, left, right]) }
+}
+
+/// The code from `start` on, given its link.
+#[inline(always)]
+fn linked(heap: &mut Stack, link: u32, start: usize) -> Rope {
+    match link {
+        NOT_COMPILED => heap.push([TEXT, start as u32]),
+        NOTHING => EMPTY,
+        constant => constant,
     }
-    let [start, length] = [record::START, record::LENGTH].map(|word| ropes.word(record, word));
-    let (sizes, mut node) = (ropes.sizes(record), rope);
-    if sizes.kind == KIND_FRAME {
-        node = heap.node([record]);
-        frames.top -= usize::from(sizes.holes);
-        frames.words[frames.top..][..sizes.holes.into()].iter().for_each(|&hole| heap.push(hole));
-    }
-    for &piece in pieces[start as usize..][..length as usize].iter().rev() {
-        match Ropes(heap.words).piece_of(node, piece) {
-            rope if piece & PIECE_IS_WRAPPED != 0 => frames.push(heap.node([WRAP, rope])),
-            rope => frames.push_unless_empty(rope),
-        }
-    }
-    (heap.top, frames.top)
 }

@@ -4,16 +4,20 @@
 //! against their limits only between two steps, so `MARGIN` spare words follow each limit.
 
 use super::policy::Usage;
-use crate::contract::ropes::{MARGIN, PIECE_FLAG_BITS, PIECE_IS_HOLE, Rope, Sizes, record};
+use crate::contract::ropes::{
+    MARGIN, MISSING, PIECE_FLAG_BITS, PIECE_IS_HOLE, Rope, Sizes, record,
+};
 use crate::heap::Zeroed;
 
+/// Generated code trusts that `floor <= top <= limit` when it is given the top, and that `MARGIN`
+/// words follow the limit. The fields are private so that only this file can break that.
 pub struct Area {
-    pub words: Zeroed<u32>,
+    words: Zeroed<u32>,
     /// The words under this are there from the start, and are not counted.
-    pub floor: usize,
-    pub top: usize,
+    floor: usize,
+    top: usize,
     /// The highest that the top may be between two steps.
-    pub limit: usize,
+    limit: usize,
 }
 
 impl Area {
@@ -23,41 +27,65 @@ impl Area {
     }
 
     #[inline]
+    pub fn words(&self) -> &[u32] {
+        &self.words
+    }
+
+    pub fn words_mut(&mut self) -> &mut [u32] {
+        &mut self.words
+    }
+
+    pub fn floor(&self) -> usize {
+        self.floor
+    }
+
+    pub fn top(&self) -> usize {
+        self.top
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    #[inline]
+    pub fn set_top(&mut self, top: usize) {
+        self.top = top;
+    }
+
+    /// The top, for generated code.
+    #[inline]
+    pub fn checked_top(&self) -> usize {
+        assert!((self.floor..=self.limit).contains(&self.top));
+        self.top
+    }
+
+    #[inline]
     pub fn is_past_limit(&self) -> bool {
         self.top > self.limit
     }
 
-    /// The most that the limit can be without growing.
-    pub fn capacity(&self) -> usize {
-        self.words.len() - MARGIN
-    }
-
     pub fn usage(&self, wanted: usize) -> Usage {
-        Usage { used: self.top - self.floor, size: self.capacity() - self.floor, wanted }
+        Usage { used: self.top - self.floor, size: self.words.len() - MARGIN - self.floor, wanted }
     }
 
-    /// Makes room for so many words above the floor. The array may move.
-    pub fn resize(&mut self, size: usize) {
+    /// Makes room for so many words above the floor, with a limit of at most `highest`. The array
+    /// may move.
+    pub fn resize(&mut self, size: usize, highest: usize) {
         self.words.resize(self.floor + size + MARGIN, self.top);
+        self.limit = highest.min(self.floor + size);
     }
 
-    /// The same for all three at once, if the system can. Otherwise they stay as they are.
-    pub fn resize_together([heap, quotes, frames]: [&mut Self; 3], sizes: [usize; 3]) {
+    /// Moves all three at once, if the system can. None then has room until it is resized.
+    pub fn move_together([heap, quotes, frames]: [&mut Self; 3], sizes: [usize; 3]) {
         let areas = [(heap, sizes[0]), (quotes, sizes[1]), (frames, sizes[2])];
-        Zeroed::resize_together(
-            areas.map(|(area, size)| (&mut area.words, area.floor + size + MARGIN, area.top)),
-        );
+        Zeroed::resize_together(areas.map(|(area, size)| {
+            area.limit = 0;
+            (&mut area.words, area.floor + size + MARGIN, area.top)
+        }));
     }
 
     pub fn filled(&mut self) -> &mut [u32] {
         &mut self.words[self.floor..self.top]
-    }
-
-    /// Adds words at the top, and returns the index of the first.
-    pub fn add(&mut self, words: &[u32]) -> Rope {
-        self.words[self.top..][..words.len()].copy_from_slice(words);
-        self.top += words.len();
-        (self.top - words.len()) as Rope
     }
 
     pub fn address_of(&mut self, index: usize) -> usize {
@@ -66,6 +94,72 @@ impl Area {
 
     pub fn index_at(&self, address: usize) -> usize {
         (address - self.words.as_ptr() as usize) / size_of::<u32>()
+    }
+
+    #[inline(always)]
+    pub fn open(&mut self) -> Stack<'_> {
+        Stack { words: &mut self.words, top: self.top, limit: self.limit, saved_top: &mut self.top }
+    }
+}
+
+/// An area whose top is held in a register, and put back when this drops.
+pub struct Stack<'a> {
+    words: &'a mut [u32],
+    top: usize,
+    limit: usize,
+    saved_top: &'a mut usize,
+}
+
+impl Drop for Stack<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.saved_top = self.top;
+    }
+}
+
+impl Stack<'_> {
+    #[inline(always)]
+    pub fn ropes(&self) -> Ropes<'_> {
+        Ropes(self.words)
+    }
+
+    #[inline(always)]
+    pub fn is_past_limit(&self) -> bool {
+        self.top > self.limit
+    }
+
+    /// Returns the index of the first word.
+    #[inline(always)]
+    pub fn push<const N: usize>(&mut self, words: [u32; N]) -> Rope {
+        self.words[self.top..][..N].copy_from_slice(&words);
+        self.top += N;
+        (self.top - N) as Rope
+    }
+
+    /// Takes the top words, and returns them bottom first.
+    #[inline(always)]
+    pub fn take(&mut self, count: usize) -> &[u32] {
+        self.top -= count;
+        &self.words[self.top..][..count]
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> u32 {
+        self.take(1)[0]
+    }
+
+    /// The top quotes, bottom first, unless there are too few.
+    #[inline(always)]
+    pub fn operands<const N: usize>(&mut self) -> Option<&mut [Rope; N]> {
+        self.words[self.top - N..].first_chunk_mut().filter(|quotes| quotes[0] != MISSING)
+    }
+
+    /// The same, and takes them.
+    #[inline(always)]
+    pub fn take_operands<const N: usize>(&mut self) -> Option<[Rope; N]> {
+        let operands = *self.operands()?;
+        self.top -= N;
+        Some(operands)
     }
 }
 

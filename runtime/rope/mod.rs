@@ -13,6 +13,7 @@ mod interpret;
 mod memory;
 mod policy;
 mod print;
+mod recent;
 mod room;
 mod text;
 
@@ -66,16 +67,17 @@ impl Machine {
     #[inline(always)]
     fn take_registers(&mut self) -> Rope {
         let [_, top, quotes, frames, rope] = REGISTERS.get();
-        self.heap.top = top as usize;
-        self.quotes.top = self.quotes.index_at(quotes as usize);
-        self.frames.top = self.frames.index_at(frames as usize);
+        self.heap.set_top(top as usize);
+        self.quotes.set_top(self.quotes.index_at(quotes as usize));
+        self.frames.set_top(self.frames.index_at(frames as usize));
         rope as Rope
     }
 
     fn give_registers(&mut self, rope: Rope) {
         let Self { heap, quotes, frames, .. } = self;
-        let (quotes, frames) = (quotes.address_of(quotes.top), frames.address_of(frames.top));
-        let registers = [heap.address_of(0), heap.top, quotes, frames, rope as usize];
+        let (quotes, frames) =
+            (quotes.address_of(quotes.checked_top()), frames.address_of(frames.checked_top()));
+        let registers = [heap.address_of(0), heap.checked_top(), quotes, frames, rope as usize];
         REGISTERS.set(registers.map(|word| word as u64));
     }
 
@@ -87,18 +89,18 @@ impl Machine {
             let Pushed { start, numeral } = self.text.pushed[index];
             let rope = match numeral {
                 _ if self.text.end_of(start as usize - 1) == start as usize => EMPTY,
-                0 => self.heap.add(&[TEXT, start]),
-                _ => self.heap.add(&[NUMERAL, start, numeral]),
+                0 => self.heap.open().push([TEXT, start]),
+                _ => self.heap.open().push([NUMERAL, start, numeral]),
             };
-            self.quotes.add(&[rope]);
+            self.quotes.open().push([rope]);
             self.make_room(EMPTY)?;
         }
         for &quote in quotes {
-            self.quotes.add(&[quote]);
+            self.quotes.open().push([quote]);
             self.make_room(EMPTY)?;
         }
         for &frame in frames {
-            self.frames.add(&[frame]);
+            self.frames.open().push([frame]);
             self.make_room(EMPTY)?;
         }
         Some(())
@@ -106,18 +108,19 @@ impl Machine {
 
     #[inline]
     fn print(&mut self, rope: Rope) {
-        self.printer.print(rope, Ropes(&self.heap.words), self.pieces, &mut self.text);
+        self.printer.print(rope, Ropes(self.heap.words()), self.pieces, &mut self.text);
     }
 }
 
 /// A heap that holds the compiler's records, with the address of its function in each.
 fn load_records(records: &[u32], functions: &[u64]) -> Area {
     let mut heap = Area::new(records.len());
-    heap.words[..records.len()].copy_from_slice(records);
+    let words = heap.words_mut();
+    words[..records.len()].copy_from_slice(records);
     let mut code = record::CODE as usize;
     while code < records.len() {
         let address = functions[records[code] as usize];
-        (heap.words[code], heap.words[code + 1]) = (address as u32, (address >> 32) as u32);
+        (words[code], words[code + 1]) = (address as u32, (address >> 32) as u32);
         code += records[code + 1] as usize;
     }
     heap
@@ -151,7 +154,7 @@ extern "C" fn esolc_rope_start(
     let syntax = Syntax::from_word(syntax);
     let pushed = start_with_pushes(syntax, Some(output::DRAIN));
     let mut quotes = Area::new(MARGIN);
-    quotes.words[..MARGIN].fill(MISSING);
+    quotes.words_mut()[..MARGIN].fill(MISSING);
     MACHINE.replace(Some(Machine {
         heap: load_records(records.get(), functions.get()),
         quotes,
@@ -163,7 +166,7 @@ extern "C" fn esolc_rope_start(
         steps: 0,
         schedule: Schedule::default(),
         collector: Collector::default(),
-        printer: Printer::default(),
+        printer: Printer::new(),
     }));
 }
 
@@ -220,21 +223,21 @@ extern "C" fn esolc_rope_print(rope: u64) {
 /// Prints the stack: as output, or on standard error after all output.
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_print_stack(is_aside: u64) {
+    let mut machine = machine();
     if is_aside != 0 {
         ticker::hold(|| {
             ticker::drain();
             sink::divert();
-            output::flush();
+            machine.printer.output.flush();
         });
     }
-    let mut machine = machine();
     machine.take_registers();
     let [opening, closing] = machine.text.syntax.brackets();
-    for index in machine.quotes.floor..machine.quotes.top {
-        output::Writer::new().write_byte(opening);
-        let quote = machine.quotes.words[index];
+    for index in 0..machine.quotes.filled().len() {
+        machine.printer.output.writer().write_byte(opening);
+        let quote = machine.quotes.filled()[index];
         machine.print(quote);
-        output::Writer::new().write_byte(closing);
+        machine.printer.output.writer().write_byte(closing);
     }
-    output::Writer::new().write_byte(b'\n');
+    machine.printer.output.writer().write_byte(b'\n');
 }

@@ -7,112 +7,191 @@
 //! the constant end of each shape is one store.
 
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{RefCell, RefMut};
 
 use super::memory::Ropes;
 use super::policy::LEAST_GROWTH;
+use super::recent::Recent;
 use super::room;
 use super::text::Text;
 use crate::contract::ropes::*;
 use crate::contract::stop::Stop;
 use crate::global::Global;
-use crate::output::{CAPACITY, Writer};
+use crate::output::{self, CAPACITY, Output, Writer};
 use crate::{exit, ticker};
 
-/// How many printed nodes are remembered, and how many nested ones are followed at once.
-const MEMORY: usize = 256;
-const TAIL_BYTES: usize = 16;
-
-static RECENT: Global<RefCell<Recent>> = Global::new(RefCell::new(Recent {
-    printed: [Printed { node: 0, start: 0, end: 0 }; MEMORY],
-    unfinished: [Printed { node: 0, start: 0, end: 0 }; MEMORY],
-    tails: [Tail { next: 0, length: 0, bytes: [0; TAIL_BYTES] }; MEMORY],
-}));
-
-/// The output positions between which a node's text went. While the node is being printed, `end` is
-/// how many items will be pending when it ends.
-#[derive(Clone, Copy)]
-struct Printed {
-    node: Rope,
-    start: u64,
-    end: u64,
-}
-
-struct Recent {
-    printed: [Printed; MEMORY],
-    unfinished: [Printed; MEMORY],
-    tails: [Tail; MEMORY],
-}
-
-/// The text of a shape from the piece `next` to its end, which is the same in every node. A length
-/// over `TAIL_BYTES` means that it is too long, or is not all plain text. No `next` is zero.
-#[derive(Clone, Copy)]
-struct Tail {
-    next: u32,
-    length: u32,
-    bytes: [u8; TAIL_BYTES],
-}
-
-impl Tail {
-    #[cold]
-    fn new(next: u32, ropes: Ropes, pieces: &[u32], text: &Text) -> Self {
-        let mut tail = Self { next, length: 0, bytes: [0; TAIL_BYTES] };
-        for &piece in &pieces[next as usize..] {
-            let record = piece >> PIECE_FLAG_BITS;
-            if piece & (PIECE_IS_HOLE | PIECE_IS_WRAPPED) != 0
-                || ropes.sizes(record).kind != KIND_TEXT
-            {
-                break;
-            }
-            let [start, length] =
-                [record::START, record::LENGTH].map(|word| ropes.word(record, word) as usize);
-            let Some(room) = tail.bytes[tail.length as usize..].get_mut(..length) else { break };
-            room.copy_from_slice(&text.bytes[start..][..length]);
-            tail.length += length as u32;
-            if piece & PIECE_IS_LAST != 0 {
-                return tail;
-            }
-        }
-        Self { length: u32::MAX, ..tail }
-    }
-}
+static RECENT: Global<RefCell<Recent>> = Global::new(RefCell::new(Recent::new()));
 
 /// A node that is partly printed, and the index of its next piece or lap, under these flags.
 type Pending = (Rope, u32);
 const CLOSES_BRACKET: u32 = 1 << 31;
 const IS_FINISHED: u32 = 1 << 30;
 
-#[derive(Default)]
 pub struct Printer {
+    pub output: RefMut<'static, Output>,
+    recent: RefMut<'static, Recent>,
     pending: Vec<Pending>,
-    /// Nodes that were printed before this output position may have moved since.
-    valid_from: u64,
     /// How much of the memory limit no array has taken.
     pub spare_words: usize,
 }
 
-fn slot(node: Rope) -> usize {
-    (node.wrapping_mul(0x9E37_79B9) >> 24) as usize
+/// One print under way. Every method is inlined, so that this stays in registers.
+struct Walk<'a> {
+    ropes: Ropes<'a>,
+    pieces: &'a [u32],
+    text: &'a mut Text,
+    brackets: [u8; 2],
+    out: Writer<'a>,
+    pending: Vec<Pending>,
+    spare_words: usize,
+    recent: &'a mut Recent,
+    /// How many nodes `recent` is following.
+    unfinished: usize,
+    /// The repeat that began a lap most lately, and where.
+    latest_lap: (Rope, u64),
 }
 
-/// The list is passed by value, so that its length can stay in a register.
-#[inline]
-fn push(mut pending: Vec<Pending>, item: Pending, spare_words: usize) -> Vec<Pending> {
-    /// Nothing can be reclaimed in the middle of a print, so the list may pass the limit by half.
-    #[cold]
-    fn grown(mut pending: Vec<Pending>, spare_words: usize) -> Vec<Pending> {
-        if size_of_val(&*pending) / size_of::<Rope>() > spare_words + room::limit() / 2 {
-            room::exceeded();
+impl Printer {
+    pub fn new() -> Self {
+        Self {
+            output: output::lock(),
+            recent: RECENT.borrow_mut(),
+            pending: Vec::new(),
+            spare_words: 0,
         }
-        if pending.try_reserve_exact(LEAST_GROWTH.max(pending.len() / 4)).is_err() {
-            exit::stop(Stop::OutOfMemory);
+    }
+
+    pub fn forget(&mut self) {
+        self.recent.valid_from = self.output.writer().position() + 1;
+    }
+
+    pub fn free_list(&mut self) {
+        self.pending = Vec::new();
+    }
+
+    #[inline(never)]
+    pub fn print(&mut self, rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
+        if !print_if_text(rope, ropes, text, &mut self.output.writer()) {
+            self.print_tree(rope, ropes, pieces, text);
         }
-        pending
     }
-    while pending.len() == pending.capacity() {
-        pending = grown(pending, spare_words);
+
+    #[inline(never)]
+    fn print_tree(&mut self, rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
+        let mut walk = Walk {
+            ropes,
+            pieces,
+            brackets: text.syntax.brackets(),
+            text,
+            out: self.output.writer(),
+            pending: core::mem::take(&mut self.pending),
+            spare_words: self.spare_words,
+            recent: &mut self.recent,
+            unfinished: 0,
+            latest_lap: (EMPTY, 0),
+        };
+        let mut inner = Some(rope);
+        while let Some((node, index)) = walk.go_on(inner) {
+            inner = match ropes.record(node) {
+                REPEAT => walk.print_lap(node, index),
+                _ => walk.print_pieces(node, index),
+            };
+        }
+        // A long list is not counted against the limit, so it is not kept.
+        if size_of::<Pending>() * walk.pending.capacity() <= room::limit() / 4 {
+            self.pending = walk.pending;
+        }
     }
-    pending.push(item);
+}
+
+impl Walk<'_> {
+    /// The node and the piece or lap to print next: the first of `inner`, unless there is none or it
+    /// can be copied, and otherwise what is pending.
+    #[inline(always)]
+    fn go_on(&mut self, inner: Option<Rope>) -> Option<(Rope, u32)> {
+        if let Some(node) = inner
+            && !self.recent.try_copy(node, &mut self.out)
+        {
+            ticker::spend(1);
+            self.recent.begin(&mut self.unfinished, node, self.pending.len(), &self.out);
+            return Some((node, self.ropes.word(self.ropes.record(node), record::START)));
+        }
+        loop {
+            self.recent.finish(&mut self.unfinished, self.pending.len(), &self.out);
+            let (node, next) = self.pending.pop()?;
+            if next & CLOSES_BRACKET != 0 {
+                self.out.write_byte(self.brackets[1]);
+            }
+            let (index, program) = (next & !CLOSES_BRACKET, (self.ropes, self.pieces, &*self.text));
+            let is_done = next & IS_FINISHED != 0
+                || self.ropes.record(node) != REPEAT
+                    && self.recent.try_tail(index, program, &mut self.out);
+            if !is_done {
+                return Some((node, index));
+            }
+        }
+    }
+
+    /// Prints a node's pieces from `index` on, up to the first that is not plain text. Returns that.
+    #[inline(always)]
+    fn print_pieces(&mut self, node: Rope, mut index: u32) -> Option<Rope> {
+        loop {
+            let piece = self.pieces[index as usize];
+            let (is_wrapped, is_last) = (piece & PIECE_IS_WRAPPED != 0, piece & PIECE_IS_LAST != 0);
+            if is_wrapped {
+                self.out.write_byte(self.brackets[0]);
+            }
+            let rope = likely_first_hole(self.ropes, node, piece);
+            index += 1;
+            if !print_if_text(rope, self.ropes, self.text, &mut self.out) {
+                if is_wrapped || !is_last {
+                    let next = if is_last { IS_FINISHED } else { index };
+                    self.defer((node, next | if is_wrapped { CLOSES_BRACKET } else { 0 }));
+                }
+                return Some(rope);
+            }
+            if is_wrapped {
+                self.out.write_byte(self.brackets[1]);
+            }
+            if is_last {
+                return None;
+            }
+        }
+    }
+
+    /// The same for a repeat of which so many laps are done.
+    #[inline(always)]
+    fn print_lap(&mut self, node: Rope, mut done: u32) -> Option<Rope> {
+        let (rope, count) = (self.ropes.word(node, 1), self.ropes.word(node, 2) - COUNT_TAG);
+        if done > 0 && self.latest_lap.0 == node {
+            done = self.out.aside(|out| copy_laps(self.latest_lap.1, done, count, out));
+        }
+        if done + 1 < count {
+            self.defer((node, done + 1));
+        }
+        self.latest_lap = (node, self.out.position());
+        (done < count && !print_if_text(rope, self.ropes, self.text, &mut self.out)).then_some(rope)
+    }
+
+    #[inline(always)]
+    fn defer(&mut self, item: Pending) {
+        // The list is passed by value, so that its length can stay in a register.
+        while self.pending.len() == self.pending.capacity() {
+            self.pending = grown(core::mem::take(&mut self.pending), self.spare_words);
+        }
+        self.pending.push(item);
+    }
+}
+
+/// Nothing can be reclaimed in the middle of a print, so the list may pass the limit by half.
+#[cold]
+fn grown(mut pending: Vec<Pending>, spare_words: usize) -> Vec<Pending> {
+    if size_of_val(&*pending) / size_of::<Rope>() > spare_words + room::limit() / 2 {
+        room::exceeded();
+    }
+    if pending.try_reserve_exact(LEAST_GROWTH.max(pending.len() / 4)).is_err() {
+        exit::stop(Stop::OutOfMemory);
+    }
     pending
 }
 
@@ -150,8 +229,7 @@ fn likely_first_hole(ropes: Ropes, node: Rope, piece: u32) -> Rope {
 /// Copies laps of a repeat, given that one has been printed since `start`, until `done` is `count`
 /// or a copy fails. Returns how many are done then.
 #[inline(never)]
-fn copy_laps(start: u64, mut done: u32, count: u32) -> u32 {
-    let mut out = Writer::new();
+fn copy_laps(start: u64, mut done: u32, count: u32, out: &mut Writer) -> u32 {
     let (length, mut at_hand) = ((out.position() - start).max(1), 1);
     while done < count {
         let laps = at_hand.min(count - done).min((CAPACITY as u64 / length).max(1) as u32);
@@ -161,122 +239,4 @@ fn copy_laps(start: u64, mut done: u32, count: u32) -> u32 {
         (done, at_hand) = (done + laps, at_hand + laps);
     }
     done
-}
-
-impl Printer {
-    pub fn forget(&mut self) {
-        self.valid_from = Writer::new().position() + 1;
-    }
-
-    pub fn free_list(&mut self) {
-        self.pending = Vec::new();
-    }
-
-    #[inline(never)]
-    pub fn print(&mut self, rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
-        if !print_if_text(rope, ropes, text, &mut Writer::new()) {
-            self.print_tree(rope, ropes, pieces, text);
-        }
-    }
-
-    #[inline(never)]
-    fn print_tree(&mut self, mut rope: Rope, ropes: Ropes, pieces: &[u32], text: &mut Text) {
-        let mut pending = core::mem::take(&mut self.pending);
-        let Recent { printed, unfinished, tails } = &mut *RECENT.borrow_mut();
-        let (mut unfinished_count, mut out) = (0, Writer::new());
-        let [opening, closing] = text.syntax.brackets();
-        // The repeat that began a lap most lately, and where.
-        let mut latest_lap = (EMPTY, 0);
-        // Whether `rope` has been printed. If it has not, it is not plain text.
-        let mut is_done = false;
-        'printing: loop {
-            is_done = is_done || {
-                let known = &printed[slot(rope)];
-                known.node == rope
-                    && known.start >= self.valid_from
-                    && out.try_repeat(known.start, known.end)
-            };
-            let (node, mut index) = if core::mem::take(&mut is_done) {
-                loop {
-                    while let Some(&Printed { node, start, .. }) = unfinished
-                        .get(usize::wrapping_sub(unfinished_count, 1))
-                        .filter(|last| last.end == pending.len() as u64)
-                    {
-                        printed[slot(node)] = Printed { node, start, end: out.position() };
-                        unfinished_count -= 1;
-                    }
-                    let Some((node, next)) = pending.pop() else { break 'printing };
-                    if next & CLOSES_BRACKET != 0 {
-                        out.write_byte(closing);
-                    }
-                    if next & IS_FINISHED != 0 {
-                        continue;
-                    }
-                    let next = next & !CLOSES_BRACKET;
-                    if ropes.record(node) == REPEAT {
-                        break (node, next);
-                    }
-                    let tail = &mut tails[next as usize % MEMORY];
-                    if tail.next != next {
-                        *tail = Tail::new(next, ropes, pieces, text);
-                    }
-                    match tail.length as usize {
-                        length @ ..=TAIL_BYTES => out.write_short(&tail.bytes, length),
-                        _ => break (node, next),
-                    }
-                }
-            } else {
-                ticker::spend(1);
-                if let Some(entry) = unfinished.get_mut(unfinished_count) {
-                    *entry =
-                        Printed { node: rope, start: out.position(), end: pending.len() as u64 };
-                    unfinished_count += 1;
-                }
-                (rope, ropes.word(ropes.record(rope), record::START))
-            };
-            if ropes.record(node) == REPEAT {
-                let count = ropes.word(node, 2) - COUNT_TAG;
-                if index > 0 && latest_lap.0 == node {
-                    drop(out);
-                    index = copy_laps(latest_lap.1, index, count);
-                    out = Writer::new();
-                }
-                if index + 1 < count {
-                    pending = push(pending, (node, index + 1), self.spare_words);
-                }
-                (latest_lap, rope) = ((node, out.position()), ropes.word(node, 1));
-                is_done = index == count || print_if_text(rope, ropes, text, &mut out);
-                continue;
-            }
-            // Plain text is printed at once. The first piece that is not is gone into.
-            loop {
-                let piece = pieces[index as usize];
-                let (is_wrapped, is_last) =
-                    (piece & PIECE_IS_WRAPPED != 0, piece & PIECE_IS_LAST != 0);
-                if is_wrapped {
-                    out.write_byte(opening);
-                }
-                (rope, index) = (likely_first_hole(ropes, node, piece), index + 1);
-                if !print_if_text(rope, ropes, text, &mut out) {
-                    let next = if is_last { IS_FINISHED } else { index };
-                    if is_wrapped || !is_last {
-                        let next = next | if is_wrapped { CLOSES_BRACKET } else { 0 };
-                        pending = push(pending, (node, next), self.spare_words);
-                    }
-                    break;
-                }
-                if is_wrapped {
-                    out.write_byte(closing);
-                }
-                if is_last {
-                    is_done = true;
-                    break;
-                }
-            }
-        }
-        // A long list is not counted against the limit, so it is not kept.
-        if size_of::<Pending>() * pending.capacity() <= room::limit() / 4 {
-            self.pending = pending;
-        }
-    }
 }

@@ -33,7 +33,7 @@ impl Machine {
 
     #[inline(never)]
     fn find_room(&mut self, mut rope: Rope, is_short: [bool; 3]) -> Option<Rope> {
-        let nursery = self.schedule.nursery(self.quotes.top + self.frames.top, limit());
+        let nursery = self.schedule.nursery(self.quotes.top() + self.frames.top(), limit());
         let wanted = [0, 1, 2].map(|index| {
             usize::from(is_short[index]) * if index == 0 { nursery } else { LEAST_GROWTH }
         });
@@ -51,23 +51,21 @@ impl Machine {
         };
         let Self { heap, quotes, frames, schedule, .. } = self;
         let threshold = match is_short[0] || collection == Collection::Full {
-            true => heap.floor + schedule.threshold(heap.top - heap.floor, nursery),
-            false => heap.limit,
+            true => heap.floor() + schedule.threshold(heap.top() - heap.floor(), nursery),
+            false => heap.limit(),
         };
         if sys::IS_CRAMPED && [&*heap, quotes, frames].map(|area| area.usage(0).size) != sizes {
             // Their lists would be in the way, and are made again when they are needed.
             self.collector = Default::default();
             self.printer.free_list();
-            Area::resize_together([heap, quotes, frames], sizes);
+            Area::move_together([heap, quotes, frames], sizes);
         }
-        for (area, size) in [heap, quotes, frames].into_iter().zip(sizes) {
-            area.resize(size);
-            area.limit = area.capacity();
-        }
-        self.heap.limit = self.heap.limit.min(threshold).min(HIGHEST_TOP);
+        heap.resize(sizes[0], threshold.min(HIGHEST_TOP));
+        quotes.resize(sizes[1], usize::MAX);
+        frames.resize(sizes[2], usize::MAX);
         self.printer.spare_words = limit() - sizes.iter().sum::<usize>();
         self.publish_limits();
-        (self.heap.top + nursery < HIGHEST_TOP).then_some(rope)
+        (self.heap.top() + nursery < HIGHEST_TOP).then_some(rope)
     }
 
     fn usage(&self, [heap, quotes, frames]: [usize; 3]) -> [Usage; 3] {
@@ -78,8 +76,8 @@ impl Machine {
         let Self { heap, quotes, frames, schedule, collector, printer, .. } = self;
         let start = match collection {
             Collection::Skipped => return rope,
-            Collection::Young => heap.floor + schedule.old,
-            Collection::Full => heap.floor,
+            Collection::Young => heap.floor() + schedule.old,
+            Collection::Full => heap.floor(),
         };
         let (before, mut rope) = (heap.filled().len(), [rope]);
         collector.collect(heap, start as Rope, [quotes.filled(), frames.filled(), &mut rope]);
@@ -91,13 +89,13 @@ impl Machine {
     fn publish_limits(&mut self) {
         let Self { heap, quotes, frames, .. } = self;
         let limits = [
-            (HEAP_LIMIT, heap.limit),
-            (QUOTES_LIMIT, quotes.address_of(quotes.limit)),
-            (FRAMES_LIMIT, frames.address_of(frames.limit)),
+            (HEAP_LIMIT, heap.limit()),
+            (QUOTES_LIMIT, quotes.address_of(quotes.limit())),
+            (FRAMES_LIMIT, frames.address_of(frames.limit())),
         ];
         for (word, limit) in limits {
-            heap.words[word as usize] = limit as u32;
-            heap.words[word as usize + 1] = (limit as u64 >> 32) as u32;
+            heap.words_mut()[word as usize] = limit as u32;
+            heap.words_mut()[word as usize + 1] = (limit as u64 >> 32) as u32;
         }
     }
 }

@@ -66,12 +66,17 @@ impl Text {
     }
 
     /// Makes the tables. Most runs need none, and Windows would count all their pages as used.
-    #[inline]
+    #[inline(always)]
     pub fn prepare(&mut self) {
         if self.links.is_empty() {
-            (self.commands, self.links) =
-                (Zeroed::new(self.bytes.len()), Zeroed::new(self.bytes.len()));
+            self.make_tables();
         }
+    }
+
+    #[cold]
+    fn make_tables(&mut self) {
+        (self.commands, self.links) =
+            (Zeroed::new(self.bytes.len()), Zeroed::new(self.bytes.len()));
     }
 
     /// From now on, every quote is the text at its own place.

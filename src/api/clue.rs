@@ -121,7 +121,7 @@ impl Program {
         self.bits("is drawn as a PNG")?.png(cycles).map_err(Diagnostic::new)
     }
 
-    fn bits(&self, ability: &str) -> Result<Bits, Diagnostic> {
+    pub(super) fn bits(&self, ability: &str) -> Result<Bits, Diagnostic> {
         self.require(Language::Clue, ability)?;
         clue::parse(self.source()).map_err(|error| self.diagnostic(error))
     }

@@ -4,12 +4,12 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::{Diagnostic, Program};
+use super::{Diagnostic, Emit, Level, Program};
 use crate::backend::{self, Linking, Role, Settings};
 use crate::diagnostic::Diagnostic as Finding;
 use crate::driver::budget::Budget;
-use crate::driver::compile::{self, compile};
-use crate::driver::language::{self, Then};
+use crate::driver::compile::compile;
+use crate::driver::language::{Plan, Then};
 use crate::tools::web::{self, Preset};
 
 /// A machine to compile for. It parses from any name that `--target` takes, and displays as the one
@@ -21,7 +21,7 @@ use crate::tools::web::{self, Preset};
 /// # Ok::<(), esolc::Diagnostic>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]
-pub struct Target(backend::Target);
+pub struct Target(pub(super) backend::Target);
 
 impl Target {
     /// The machine that this code is running on.
@@ -41,6 +41,21 @@ impl Target {
     /// standard library for the target was installed then. Objects and listings need none.
     pub fn has_runtime(&self) -> bool {
         self.0.runtime().is_ok()
+    }
+
+    /// The runtime's object file, as `--emit runtime` writes it. An [`Emit::Object`] is linked with
+    /// this, which is the same for every program.
+    ///
+    /// # Errors
+    /// This build of esolc [has none](Self::has_runtime) for the target.
+    ///
+    /// ```
+    /// let runtime = esolc::Target::native()?.runtime()?;
+    /// assert!(runtime.windows(10).any(|bytes| bytes == b"esolc_main"));
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
+        Ok(self.0.runtime()?)
     }
 
     /// Whether an executable is linked by the system's `cc`, as for macOS and FreeBSD.
@@ -77,78 +92,34 @@ impl fmt::Debug for Target {
     }
 }
 
-/// How much to optimise. Every level gives the same output and exit code.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Level {
-    /// Direct lowering.
-    O0,
-    /// Every optimisation that does not run the program at compile time.
-    O1,
-    /// The program is also run at compile time, within a fixed budget.
-    #[default]
-    O2,
-}
-
-/// What [`Program::compile`] makes. The three listings are UTF-8 text for people, whose form may
-/// change in any release.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Emit {
-    /// A standalone executable. For `wasm` that is a WASI command, and for `web` a page that runs one.
-    #[default]
-    Executable,
-    /// An object file, without the runtime.
-    Object,
-    /// A listing of machine instructions.
-    Assembly,
-    /// A listing of Cranelift IR.
-    Clif,
-    /// A listing of the language's own IR, after its passes.
-    Ir,
-}
-
 /// What to compile to. By default that is an executable for this machine, at [`Level::O2`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CompileOptions {
-    pub(crate) target: Option<backend::Target>,
-    pub(crate) level: language::Level,
-    pub(crate) emit: compile::Emit,
-    pub(crate) debug: bool,
+    target: Option<Target>,
+    level: Level,
+    emit: Emit,
+    debug: bool,
 }
 
 impl CompileOptions {
     /// The defaults.
     pub fn new() -> Self {
-        let (level, emit) = (language::Level::Evaluated, compile::Emit::Exe);
-        Self { target: None, level, emit, debug: false }
+        Self { target: None, level: Level::O2, emit: Emit::Executable, debug: false }
     }
 
     /// The machine to compile for.
     pub fn target(self, target: Target) -> Self {
-        Self { target: Some(target.0), ..self }
+        Self { target: Some(target), ..self }
     }
 
     /// How much to optimise.
     pub fn level(self, level: Level) -> Self {
-        let level = match level {
-            Level::O0 => language::Level::Direct,
-            Level::O1 => language::Level::Optimised,
-            Level::O2 => language::Level::Evaluated,
-        };
         Self { level, ..self }
     }
 
     /// What to make.
     pub fn emit(self, emit: Emit) -> Self {
-        let emit = match emit {
-            Emit::Executable => compile::Emit::Exe,
-            Emit::Object => compile::Emit::Obj,
-            Emit::Assembly => compile::Emit::Asm,
-            Emit::Clif => compile::Emit::Clif,
-            Emit::Ir => compile::Emit::Ir,
-        };
         Self { emit, ..self }
     }
 
@@ -188,57 +159,61 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn compile(&self, options: &CompileOptions) -> Result<Vec<u8>, Diagnostic> {
-        self.compile_as(Role::Guest, options, self.source().name().as_ref(), drop)
+        let target = options.target.clone().map_or_else(Target::native, Ok)?;
+        let debug_source = options.debug.then_some(self.source().name().as_ref());
+        self.plan_as(Role::Guest, options.level, debug_source)?.make(&target, options.emit)
     }
 
-    /// `planned` gets what was proved, before the long part begins.
-    pub(crate) fn compile_as(
-        &self,
+    /// Does the part of a build that is the same for every target. `debug_source` is for `-g`.
+    pub(super) fn plan_as<'a>(
+        &'a self,
         role: Role,
-        &CompileOptions { ref target, level, emit, debug }: &CompileOptions,
-        source_path: &Path,
-        planned: impl FnOnce(Option<Diagnostic>),
-    ) -> Result<Vec<u8>, Diagnostic> {
+        level: Level,
+        debug_source: Option<&'a Path>,
+    ) -> Result<Build<'a>, Diagnostic> {
         let plan_at = |level| {
             let mut budget = Budget::default();
-            budget.keeps_places = debug;
-            self.parsed().plan_with(level, &budget)
+            budget.keeps_places = debug_source.is_some();
+            self.parsed().plan_with(level, &budget).map_err(|error| self.diagnostic(error))
         };
-        let product = || {
-            let target = target.clone().map_or_else(backend::Target::native, Ok)?;
-            let mut plan = plan_at(level)?;
-            planned(plan.proof.take().map(|proof| self.diagnostic(proof)));
-            // A program that was run to its end at compile time would leave no line to stop on.
-            if debug && !matches!(plan.then, Then::Run(_)) {
-                plan = plan_at(language::Level::Optimised)?;
-            }
-            let debug_source = debug.then_some(source_path);
-            let bytes =
-                compile(&plan, Settings { debug_source, ..level.settings(&target, role) }, emit)?;
-            Ok(match emit {
-                compile::Emit::Exe => self.executable_for(&target, bytes, Preset::default()),
-                _ => bytes,
-            })
-        };
-        product().map_err(|error| self.diagnostic(error))
+        let mut plan = plan_at(level)?;
+        // A program that was run to its end at compile time would leave no line to stop on.
+        if debug_source.is_some() && !matches!(plan.then, Then::Run(_)) {
+            plan = Plan { proof: plan.proof, ..plan_at(Level::O1)? };
+        }
+        let preset = Preset::default();
+        Ok(Build { program: self, plan, level, role, debug_source, takes_over: false, preset })
+    }
+}
+
+/// A program that has been planned. Every executable, object and listing is made from one of these.
+pub(crate) struct Build<'a> {
+    program: &'a Program,
+    pub(super) plan: Plan<'a>,
+    level: Level,
+    role: Role,
+    debug_source: Option<&'a Path>,
+    /// Whether an executable takes the place of `esolc run`.
+    pub(super) takes_over: bool,
+    /// What the fields of a page hold when it opens.
+    pub(super) preset: Preset<'static>,
+}
+
+impl Build<'_> {
+    /// What was proved on the way, as a warning.
+    pub(crate) fn proof(&self) -> Option<Diagnostic> {
+        self.plan.proof.clone().map(|proof| self.program.diagnostic(proof))
     }
 
-    /// What was linked, or for `web` the page that holds it.
-    pub(crate) fn executable_for(
-        &self,
-        target: &backend::Target,
-        linked: Vec<u8>,
-        preset: Preset,
-    ) -> Vec<u8> {
-        match target.is_page() {
-            true => web::page(
-                &linked,
-                self.language().definition(),
-                self.source(),
-                self.parsed(),
-                preset,
-            ),
-            false => linked,
+    pub(crate) fn make(&self, Target(target): &Target, emit: Emit) -> Result<Vec<u8>, Diagnostic> {
+        let &Self { program, role, debug_source, takes_over, preset, .. } = self;
+        let settings = Settings { debug_source, takes_over, ..self.level.settings(target, role) };
+        let bytes =
+            compile(&self.plan, settings, emit).map_err(|error| program.diagnostic(error))?;
+        if emit != Emit::Executable || !target.is_page() {
+            return Ok(bytes);
         }
+        let language = program.language().definition();
+        Ok(web::page(&bytes, language, program.source(), program.parsed(), preset))
     }
 }

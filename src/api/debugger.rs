@@ -70,7 +70,7 @@ impl Program {
     /// # Errors
     /// A pushed quote is not valid, or the language has no stack.
     pub fn debug(&self, options: &RunOptions) -> Result<Debugger, Diagnostic> {
-        let pushed = options.pushes_for(self).map_err(Diagnostic::new)?;
+        let pushed = options.pushes_for(self)?;
         let room = options.max_memory / 2;
         let max_memory = options.max_memory.saturating_add(room);
         let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
@@ -158,9 +158,7 @@ impl Debugger {
     /// scripts that draw a [replay page](Program::replay_page). Large states are cut short. The form
     /// may change in any release, along with those scripts.
     pub fn record(&mut self, steps: RangeInclusive<u64>) -> String {
-        self.run.with_dependent_mut(|program, timeline| {
-            timeline.excerpt(program.language().definition(), steps)
-        })
+        self.run.with_dependent_mut(|_, timeline| timeline.excerpt(steps))
     }
 }
 

@@ -64,16 +64,33 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(finding: Finding) -> Self {
+    pub(super) fn new(finding: Finding) -> Self {
         Self { finding, source: None, limit: None }
     }
 
-    pub(crate) fn in_source(finding: Finding, source: &Arc<Source>) -> Self {
+    pub(super) fn in_source(finding: Finding, source: &Arc<Source>) -> Self {
         Self { source: Some(source.clone()), ..Self::new(finding) }
     }
 
     pub(super) fn of_limit(limit: Limit, message: String) -> Self {
         Self { limit: Some(limit), ..Self::new(Finding::error(message)) }
+    }
+
+    pub(crate) fn error(message: impl Into<String>) -> Self {
+        Self::new(Finding::error(message))
+    }
+
+    /// An error in what was asked for, and not in a program or a file.
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::new(Finding::usage(message))
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { finding: self.finding.help(help), ..self }
+    }
+
+    pub(super) fn about(self, name: &str) -> Self {
+        Self { finding: self.finding.about(name), ..self }
     }
 
     /// Whether it is an error or a warning.
@@ -121,6 +138,12 @@ impl Diagnostic {
 
     pub(crate) fn exit_code(&self) -> u8 {
         self.finding.exit_code()
+    }
+}
+
+impl From<Finding> for Diagnostic {
+    fn from(finding: Finding) -> Self {
+        Self::new(finding)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The five languages, by name, and programs that print a text.
+//! The languages, by name, and programs that print a text.
 
 use std::fmt;
 use std::path::Path;
@@ -6,41 +6,13 @@ use std::str::FromStr;
 
 use super::Diagnostic;
 use crate::diagnostic::Diagnostic as Finding;
-use crate::driver::language::{self, Language as Definition};
-use crate::languages::{self, bueue, clockwise, clue, concatenative};
-
-/// A language that esolc knows. It parses from its name or an extension, in any letter case.
-///
-/// ```
-/// use esolc::Language;
-///
-/// assert_eq!("UL".parse::<Language>()?, Language::Underload);
-/// assert_eq!(Language::of_path("demos/hello.cw"), Some(Language::Clockwise));
-/// # Ok::<(), esolc::Diagnostic>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Language {
-    /// A pointer on a grid, by PythonshellDebugwindow.
-    Clockwise,
-    /// A Collatz sequence that works on a queue of bits, from the Esolang wiki.
-    Bueue,
-    /// A string of bits that rewrites itself, by Keymaker.
-    Clue,
-    /// A stack of quotes with two commands, by Orby.
-    Clementine,
-    /// A stack of quotes, by ais523.
-    Underload,
-}
+use crate::driver::language;
+use crate::languages::Language;
 
 impl Language {
-    /// Every language. A later release may have more.
-    pub const ALL: &'static [Self] =
-        &[Self::Clockwise, Self::Bueue, Self::Clue, Self::Clementine, Self::Underload];
-
     /// The language that a file's extension names. The file is not opened.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        languages::of_file(path.as_ref()).map(Self::defined_by)
+        Self::named(path.as_ref().extension()?.to_str()?)
     }
 
     /// The name in lower case, as `--lang` takes it.
@@ -50,7 +22,7 @@ impl Language {
 
     /// The usual extension of its files, without the dot.
     pub fn extension(self) -> &'static str {
-        self.definition().extensions[0]
+        self.extensions()[0]
     }
 
     /// Writes a program that prints exactly `text`, as `esolc generate` does.
@@ -78,19 +50,15 @@ impl Language {
         Ok(Generated { program, caveat })
     }
 
-    pub(crate) fn definition(self) -> &'static Definition {
-        match self {
-            Self::Clockwise => &clockwise::LANGUAGE,
-            Self::Bueue => &bueue::LANGUAGE,
-            Self::Clue => &clue::LANGUAGE,
-            Self::Clementine => &concatenative::CLEMENTINE,
-            Self::Underload => &concatenative::UNDERLOAD,
-        }
+    /// Every extension of its files, the usual one first.
+    pub(crate) fn extensions(self) -> &'static [&'static str] {
+        self.definition().extensions
     }
 
-    pub(crate) fn defined_by(definition: &Definition) -> Self {
-        let found = Self::ALL.iter().find(|language| language.definition() == definition);
-        *found.expect("every language has a variant")
+    /// By its name or an extension, in any letter case.
+    fn named(name: &str) -> Option<Self> {
+        let names = |language: Self| language.extensions().iter().copied().chain([language.name()]);
+        Self::ALL.iter().copied().find(|&own| names(own).any(|own| name.eq_ignore_ascii_case(own)))
     }
 }
 
@@ -104,7 +72,7 @@ impl FromStr for Language {
     type Err = Diagnostic;
 
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
-        languages::named(name).map(Self::defined_by).ok_or_else(|| {
+        Self::named(name).ok_or_else(|| {
             let known: Vec<_> = Self::ALL.iter().map(|language| language.name()).collect();
             let unknown = Finding::usage(format!("there is no language `{}`", name.escape_debug()));
             Diagnostic::new(unknown.help(format!("the languages are {}", known.join(", "))))

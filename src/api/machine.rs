@@ -42,7 +42,7 @@ impl Program {
     /// # Errors
     /// A pushed quote is not valid, or the language has no stack.
     pub fn start(&self, options: &RunOptions) -> Result<Machine, Diagnostic> {
-        let pushed = options.pushes_for(self).map_err(Diagnostic::new)?;
+        let pushed = options.pushes_for(self)?;
         let RunOptions { max_steps, max_output, max_memory, .. } = *options;
         let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
         let mut machine = Machine {

@@ -1,7 +1,11 @@
-//! The public library. Whatever is `pub` here can never change, so each type wraps the compiler's
-//! own and shows none of it.
+//! The library, through which the command line and the playground do everything.
+//!
+//! Whatever is `pub` here can never change. So each type wraps the compiler's own and shows none of
+//! it, apart from four plain enums. What only the command line needs is in `command`.
 
 mod clue;
+#[cfg(feature = "cli")]
+pub(crate) mod command;
 mod compile;
 mod count;
 mod debugger;
@@ -15,13 +19,18 @@ mod state;
 mod translate;
 
 pub use clue::ClueState;
-pub use compile::{CompileOptions, Emit, Level, Target};
+pub use compile::{CompileOptions, Target};
 pub use count::Count;
 pub use debugger::{Breakpoint, Debugger};
 pub use diagnostic::{Diagnostic, Position, Severity};
-pub use language::{Generated, Language};
+pub use language::Generated;
 pub use machine::Machine;
 pub use program::{ParseOptions, Program, decode};
 pub use run::{Ending, Limit, Run, RunOptions};
 pub use state::{State, Value};
-pub use translate::{Goal, Translation};
+pub use translate::Translation;
+
+pub use crate::driver::compile::Emit;
+pub use crate::driver::language::Level;
+pub use crate::languages::Language;
+pub use crate::languages::concatenative::translate::Goal;

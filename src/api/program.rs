@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Diagnostic, Language};
+use super::{Diagnostic, Language, Level, RunOptions};
+use crate::backend::Role;
+use crate::contract::options::Push;
 use crate::diagnostic::Diagnostic as Finding;
-use crate::driver::language::{self, Level};
+use crate::driver::language;
 use crate::languages::clockwise;
 use crate::source::{self, MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
 
@@ -21,7 +23,7 @@ use crate::source::{self, MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
 #[must_use]
 pub struct ParseOptions {
     name: String,
-    source: SourceOptions,
+    pub(super) source: SourceOptions,
 }
 
 impl ParseOptions {
@@ -66,7 +68,7 @@ fn within_limit<'a>(bytes: &'a [u8], name: &str) -> Result<&'a [u8], Diagnostic>
         return Ok(bytes);
     }
     let message = format!("{name} is larger than the source limit of {MOST_SOURCE_MEBIBYTES} MiB");
-    Err(Diagnostic::new(Finding::error(message)))
+    Err(Diagnostic::error(message))
 }
 
 /// Turns the bytes of a file into text as [`Program::parse`] does, whether or not it is a program.
@@ -126,13 +128,10 @@ impl Program {
         options: &ParseOptions,
     ) -> Result<Self, Diagnostic> {
         let bytes = within_limit(source.as_ref(), &options.name)?;
-        let source = language.definition().source(options.name.clone(), bytes, options.source);
-        Self::of_source(language, &Arc::new(source.map_err(Diagnostic::new)?))
-    }
-
-    pub(crate) fn of_source(language: Language, source: &Arc<Source>) -> Result<Self, Diagnostic> {
+        let source = language.definition().source(options.name.clone(), bytes, options.source)?;
+        let source = Arc::new(source);
         let parsed = Parsed::try_new(source.clone(), |text| (language.definition().parse)(text));
-        let parsed = parsed.map_err(|error| Diagnostic::in_source(error, source))?;
+        let parsed = parsed.map_err(|error| Diagnostic::in_source(error, &source))?;
         Ok(Self { language, parsed: Arc::new(parsed) })
     }
 
@@ -162,8 +161,35 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn check(&self) -> Vec<Diagnostic> {
-        let proof = self.parsed().plan(Level::Evaluated).map_or_else(Some, |plan| plan.proof);
-        self.slips().into_iter().chain(proof.map(|proof| self.diagnostic(proof))).collect()
+        let proof = self.plan_as(Role::Guest, Level::O2, None).map_or_else(Some, |own| own.proof());
+        self.slips().into_iter().chain(proof).collect()
+    }
+
+    /// The same as [`check`](Self::check), for a run that starts with the pushed quotes of these
+    /// options. Their input and limits play no part.
+    ///
+    /// # Errors
+    /// A pushed quote is not valid, or the language has no stack.
+    ///
+    /// ```
+    /// use esolc::{Language, Program, RunOptions};
+    ///
+    /// let program = Program::parse(Language::Underload, ":^")?;
+    /// assert_eq!(program.check()[0].message(), "the stack must underflow");
+    /// assert_eq!(program.check_with(&RunOptions::new().push("S"))?, []);
+    /// let findings = program.check_with(&RunOptions::new().push(":^"))?;
+    /// assert_eq!(findings[0].message(), "the program never halts: its state repeats");
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn check_with(&self, options: &RunOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
+        Ok(match &*options.pushes_for(self)? {
+            [] => self.check(),
+            pushed => self.slips().into_iter().chain(self.proof_with(pushed)).collect(),
+        })
+    }
+
+    pub(super) fn proof_with(&self, pushed: &[Push]) -> Option<Diagnostic> {
+        self.parsed().proof_with(pushed).map(|proof| self.diagnostic(proof))
     }
 
     /// Warnings of the cells and sub-programs that can never run, as with `--unreachable`.
@@ -187,7 +213,7 @@ impl Program {
         clockwise::svg::draw(self.source()).map_err(|error| self.diagnostic(error))
     }
 
-    pub(crate) fn parsed(&self) -> &dyn language::Program {
+    pub(super) fn parsed(&self) -> &dyn language::Program {
         &**self.parsed.borrow_dependent()
     }
 
@@ -204,7 +230,7 @@ impl Program {
             return Ok(());
         }
         let message = format!("only {language} {ability}, and this is {}", self.language);
-        Err(Diagnostic::new(Finding::usage(message)))
+        Err(Diagnostic::usage(message))
     }
 }
 

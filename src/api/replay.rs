@@ -22,7 +22,7 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn replay_page(&self, steps: u64, options: &RunOptions) -> Result<String, Diagnostic> {
-        let pushed = options.pushes_for(self).map_err(Diagnostic::new)?;
+        let pushed = options.pushes_for(self)?;
         let own = Options { max_memory: options.max_memory, pushed: &pushed, ..Options::DEFAULT };
         let mut input = Buffers::new(options.input.clone(), 0);
         let recording = Recording::new(&mut *self.parsed().tracer(&own), steps, &mut input);

@@ -86,25 +86,20 @@ impl RunOptions {
     }
 
     /// The pushed quotes, if they are right for the program.
-    pub(super) fn pushes_for(&self, program: &Program) -> Result<Vec<Push<'_>>, Finding> {
+    pub(super) fn pushes_for(&self, program: &Program) -> Result<Vec<Push<'_>>, Diagnostic> {
         // Tokens have 32-bit offsets. A numeral's digit takes up to 1,000 bytes in Clementine.
         let mut room = MOST_SOURCE_MEBIBYTES << 20;
         let pushes = self.pushed.iter().map(|pushed| {
-            let syntax = program.parsed().syntax_of_pushes();
-            let syntax = syntax.ok_or_else(|| Finding::usage(format!("a push {ONLY_QUOTES}")))?;
-            let (push, text, size) = match pushed {
-                Pushed::Text(text) => (Push::Text(text), &text[..], 2 + text.len() as u64),
+            let (push, size) = match pushed {
+                Pushed::Text(text) => (Push::Text(text), 2 + text.len() as u64),
                 Pushed::Numeral(digits) => {
-                    let digits = digits.as_bytes();
-                    (Push::Numeral(digits), digits, 1000 * digits.len() as u64)
+                    (Push::Numeral(digits.as_bytes()), 1000 * digits.len() as u64)
                 }
             };
             room = room.checked_sub(size).ok_or_else(|| {
-                Finding::usage(format!("the pushed quotes pass {MOST_SOURCE_MEBIBYTES} MiB"))
+                Diagnostic::usage(format!("the pushed quotes pass {MOST_SOURCE_MEBIBYTES} MiB"))
             })?;
-            syntax.check(push).map(|()| push).map_err(|problem| {
-                Finding::usage(format!("`{}` {problem}", abbreviate(text).escape_debug()))
-            })
+            program.check_push(push, "a push").map(|()| push)
         });
         pushes.collect()
     }
@@ -215,6 +210,16 @@ impl Run {
 }
 
 impl Program {
+    /// Whether a run can start with this quote. `subject` is what the user knows a push as.
+    pub(super) fn check_push(&self, push: Push, subject: &str) -> Result<(), Diagnostic> {
+        let syntax = self.parsed().syntax_of_pushes();
+        let syntax = syntax.ok_or_else(|| Diagnostic::usage(format!("{subject} {ONLY_QUOTES}")))?;
+        let (Push::Text(text) | Push::Numeral(text)) = push;
+        syntax.check(push).map_err(|problem| {
+            Diagnostic::usage(format!("`{}` {problem}", abbreviate(text).escape_debug()))
+        })
+    }
+
     /// Runs the program on the reference interpreter, to its end or to a limit. It prints what
     /// `esolc run` would.
     ///

@@ -3,19 +3,7 @@
 use std::{fmt, io};
 
 use super::{Diagnostic, Program};
-use crate::languages::concatenative::translate;
-
-/// The language that [`Program::translate`] writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Goal {
-    /// Clementine.
-    Clementine,
-    /// Clementine with only `[]`, `[e]`, `[k]` and `k`.
-    Restricted,
-    /// Underload.
-    Underload,
-}
+use crate::languages::concatenative::translate::{self, Goal};
 
 /// A translation that is known to exist. Its text can be thousands of times as long as the program,
 /// so it is made only as it is written.
@@ -52,11 +40,6 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn translate(&self, goal: Goal) -> Result<Translation<'_>, Diagnostic> {
-        let goal = match goal {
-            Goal::Clementine => translate::Goal::Clementine,
-            Goal::Restricted => translate::Goal::Restricted,
-            Goal::Underload => translate::Goal::Underload,
-        };
         let translation =
             translate::Translation::new(self.source(), self.language().definition(), goal);
         translation.map(Translation).map_err(|error| self.diagnostic(error))

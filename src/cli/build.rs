@@ -2,16 +2,29 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
+use super::choices::one_of;
 use super::program_arguments::{LevelChoice, ProgramArguments};
-use super::report::{Outcome, warn};
+use super::report::warn;
 use super::targets::TargetParser;
-use crate::api::CompileOptions;
-use crate::backend::{Role, Target};
-use crate::driver::compile::Emit;
+use crate::api::command::Outcome;
+use crate::api::{Emit, Target};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
-const RUNTIME_OBJECT: &str = "runtime.o";
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Product {
+    Of(Emit),
+    Runtime,
+}
+
+const PRODUCTS: &[(&str, Product, &str)] = &[
+    ("exe", Product::Of(Emit::Executable), "A standalone executable"),
+    ("obj", Product::Of(Emit::Object), "An object file, without the runtime"),
+    ("runtime", Product::Runtime, "The runtime's object file, to link with that"),
+    ("asm", Product::Of(Emit::Assembly), "Machine instructions, as text"),
+    ("clif", Product::Of(Emit::Clif), "Cranelift IR"),
+    ("ir", Product::Of(Emit::Ir), "The language's own IR, after its passes"),
+];
 
 /// Compile a program to a standalone executable
 #[derive(Args)]
@@ -31,8 +44,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     optimisation: LevelChoice,
     /// What to produce
-    #[arg(long, default_value = "exe", value_name = "KIND")]
-    emit: Emit,
+    #[arg(long, default_value = "exe", value_name = "KIND", value_parser = one_of(PRODUCTS))]
+    emit: Product,
     /// The machine to compile for, such as aarch64, windows, wasm or web: see `esolc targets` [default: this one]
     #[arg(long, value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     target: Option<Target>,
@@ -46,29 +59,31 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let target = self.target.map_or_else(Target::host, Ok)?;
-        // The runtime is the same for every program, so none need be named.
-        if self.emit == Emit::Runtime && self.program.file.is_none() && self.program.text.is_none()
-        {
-            let path = self.output.unwrap_or_else(|| RUNTIME_OBJECT.into());
-            return Ok(Destination::new(&path, [])?.write(PLAIN, target.runtime()?)?);
-        }
+        let target = self.target.clone().map_or_else(Target::host, Ok)?;
+        let Product::Of(emit) = self.emit else { return self.write_runtime(&target) };
         let loaded = self.program.load()?;
-        let path =
-            self.output.unwrap_or_else(|| default_output(&loaded.origin, self.emit, &target));
+        let path = self.output.unwrap_or_else(|| default_output(&loaded.origin, emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
-        let program = loaded.parse()?;
-        let (level, emit, debug) = (self.optimisation.level, self.emit, self.debug);
-        let mode = if emit == Emit::Exe && !target.needs_host() { EXECUTABLE } else { PLAIN };
-        let options = CompileOptions { target: Some(target), level, emit, debug };
-        let source_path = loaded.origin.path().unwrap_or(loaded.source.name().as_ref());
-        let product = program.compile_as(Role::Command, &options, source_path, |proof| {
-            warn(proof);
-            if self.unreachable {
-                warn(program.unreachable());
-            }
-        })?;
-        Ok(destination.write(mode, &product)?)
+        let (program, name) = (loaded.parse()?, loaded.origin.name());
+        let debug_source = self.debug.then_some(loaded.origin.path().unwrap_or(name.as_ref()));
+        let build = program.plan(self.optimisation.level, debug_source)?;
+        warn(build.proof());
+        if self.unreachable {
+            warn(program.unreachable());
+        }
+        let mode =
+            if emit == Emit::Executable && !target.needs_host() { EXECUTABLE } else { PLAIN };
+        Ok(destination.write(mode, &build.make(&target, emit)?)?)
+    }
+
+    /// The runtime is the same for every program, so none need be named.
+    fn write_runtime(&self, target: &Target) -> Outcome {
+        let is_named = self.program.file.is_some() || self.program.text.is_some();
+        let loaded = is_named.then(|| self.program.load()).transpose()?;
+        let path = self.output.as_deref().unwrap_or("runtime.o".as_ref());
+        let destination = Destination::new(path, loaded.iter().map(|loaded| &loaded.origin))?;
+        loaded.map(|loaded| loaded.parse()).transpose()?;
+        Ok(destination.write(PLAIN, target.runtime()?)?)
     }
 }
 
@@ -76,12 +91,11 @@ fn default_output(origin: &Origin, emit: Emit, target: &Target) -> PathBuf {
     // In the current folder, and so not mistaken for `-` if that is the stem.
     let in_folder = origin.path().and_then(Path::file_stem).map(|stem| Path::new(".").join(stem));
     match emit {
-        Emit::Exe if let Some(extension) = target.executable_suffix().strip_prefix('.') => {
+        Emit::Executable if let Some(extension) = target.executable_suffix().strip_prefix('.') => {
             in_folder.unwrap_or_else(|| "a".into()).with_added_extension(extension)
         }
-        Emit::Exe => in_folder.unwrap_or_else(|| "a.out".into()),
-        Emit::Obj => in_folder.unwrap_or_else(|| "a".into()).with_added_extension("o"),
-        Emit::Runtime => RUNTIME_OBJECT.into(),
-        Emit::Asm | Emit::Clif | Emit::Ir => "-".into(),
+        Emit::Executable => in_folder.unwrap_or_else(|| "a.out".into()),
+        Emit::Object => in_folder.unwrap_or_else(|| "a".into()).with_added_extension("o"),
+        Emit::Assembly | Emit::Clif | Emit::Ir => "-".into(),
     }
 }

@@ -4,17 +4,18 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use serde_json::json;
 
-use super::program_arguments::{LanguageChoice, Loaded};
-use super::report::{Failure, Outcome, say};
-use crate::api::{Diagnostic, Severity};
+use super::program_arguments::{LanguageChoice, Loaded, SourceOptions};
+use super::report::say;
+use crate::api::command::{Failure, Outcome, Pushes};
+use crate::api::{Diagnostic, RunOptions, Severity};
 use crate::host::{Origin, output_file};
-use crate::source::SourceOptions;
 
 /// Report errors and warnings, without building
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc check *.cw
   esolc check --json hello.cw
+  esolc check gcd.ul --push-numeral 12 --push-numeral 18
   esolc check --unreachable --lang bueue -e 27")]
 pub(super) struct Arguments {
     /// The programs, or - for standard input
@@ -33,15 +34,17 @@ pub(super) struct Arguments {
     /// Also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
+    #[command(flatten)]
+    pushes: Pushes,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
-        let mut exit_codes = Vec::new();
+        let (options, mut exit_codes) = (self.pushes.run_options()?, Vec::new());
         for origin in self.files.iter().map(|path| Origin::from_path(path)).chain(text) {
             let name = origin.name();
-            for finding in self.check(origin).unwrap_or_else(|error| vec![error]) {
+            for finding in self.check(origin, &options).unwrap_or_else(|error| vec![error]) {
                 let is_error = finding.severity() == Severity::Error;
                 match self.json {
                     true => output_file::print(format!("{}\n", as_json(&name, &finding)))?,
@@ -54,10 +57,9 @@ impl Arguments {
         exit_codes.into_iter().min().map_or(Ok(()), |code| Err(Failure::already_reported(code)))
     }
 
-    fn check(&self, origin: Origin) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let loaded = Loaded::new(origin, self.language.chosen, self.options);
-        let program = loaded.map_err(Diagnostic::new)?.parse_quietly()?;
-        let mut findings = program.check();
+    fn check(&self, origin: Origin, options: &RunOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let program = Loaded::new(origin, self.language.chosen, self.options)?.parse_quietly()?;
+        let mut findings = program.check_with(options)?;
         if self.unreachable && findings.iter().all(|own| own.severity() == Severity::Warning) {
             findings.extend(program.unreachable());
         }

@@ -1,9 +1,9 @@
 use clap::Args;
 
-use super::program_arguments::language_parser;
-use super::report::{Outcome, say};
-use crate::api;
-use crate::driver::language::Language;
+use super::choices;
+use super::report::say;
+use crate::api::Language;
+use crate::api::command::Outcome;
 use crate::host::output_file;
 
 /// Write a program that prints a text
@@ -13,8 +13,8 @@ use crate::host::output_file;
   esolc generate --lang bueue Hi | esolc run --lang bueue -")]
 pub(super) struct Arguments {
     /// The language to write: clockwise, bueue or underload
-    #[arg(long = "lang", value_name = "LANGUAGE", ignore_case = true, hide_possible_values = true, value_parser = language_parser())]
-    language: &'static Language,
+    #[arg(long = "lang", value_name = "LANGUAGE", ignore_case = true, hide_possible_values = true, value_parser = choices::language())]
+    language: Language,
     /// What the program prints, exactly: no newline is added
     #[arg(allow_hyphen_values = true)]
     text: String,
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let generated = api::Language::defined_by(self.language).generate(&self.text)?;
+        let generated = self.language.generate(&self.text)?;
         generated.caveat().inspect(|caveat| say(&format!("note: {caveat}")));
         Ok(output_file::print(generated.text())?)
     }

@@ -1,8 +1,10 @@
-//! The command line: one file a subcommand, with only argument parsing and printing.
+//! The command line: one file a subcommand, with only argument parsing and printing. All the
+//! work is done by `api`.
 
 mod bench;
 mod build;
 mod check;
+mod choices;
 mod completions;
 mod generate;
 mod man;
@@ -23,12 +25,10 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Parser, Subcommand};
 
-use crate::contract::stop::USAGE_EXIT_CODE;
-use crate::diagnostic::Diagnostic;
+use crate::api::command::{Failure, Outcome};
+use crate::api::{Diagnostic, Language};
 use crate::host::streams::Stream;
 use crate::host::{self, output_file};
-use crate::languages;
-use report::{Failure, Outcome};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -69,14 +69,14 @@ enum Command {
 pub(crate) fn main() -> ExitCode {
     host::prepare();
     let outcome = Cli::try_parse().map_or_else(explain, |cli| execute(cli.command));
-    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|failure| report::report(failure).into(), |()| ExitCode::SUCCESS)
 }
 
 /// Shows the help, the version, or what is wrong with the command line.
 fn explain(error: clap::Error) -> Outcome {
     if let (ErrorKind::InvalidSubcommand, Some(ContextValue::String(word))) =
         (error.kind(), error.get(ContextKind::InvalidSubcommand))
-        && languages::of_file(word.as_ref()).is_some()
+        && Language::of_path(word).is_some()
     {
         let file = shlex::try_quote(word).unwrap_or_default();
         return Err(Diagnostic::usage(format!("{word} is a program, not a command"))
@@ -86,8 +86,7 @@ fn explain(error: clap::Error) -> Outcome {
     }
     let text = error.render().ansi().to_string();
     if error.use_stderr() {
-        report::say(text.trim_end());
-        return Err(Failure::already_reported(USAGE_EXIT_CODE));
+        return Err(Failure::of_command_line(text.trim_end().to_owned()));
     }
     Ok(output_file::print(Stream::Output.styled(&text))?)
 }

@@ -4,17 +4,13 @@ use clap::{Args, ValueHint};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, language_of};
-use super::report::{Failure, Outcome, say};
+use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, SourceOptions};
+use super::report::{report, say};
 use super::targets::TargetParser;
-use crate::backend::{Role, Target};
-use crate::diagnostic::Diagnostic;
-use crate::driver::compile::{Emit, compile};
+use crate::api::command::{Demo, Failure, Outcome, find_programs, write_bundle};
+use crate::api::{Diagnostic, Language, Target};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
-use crate::languages;
-use crate::source::SourceOptions;
-use crate::tools::bundle::{self, Demo, DryRun, Exhibit, Format};
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
@@ -45,11 +41,10 @@ impl Arguments {
         if self.targets.is_empty() {
             self.targets.push(Target::host()?);
         }
-        self.targets.sort_by_key(Target::name);
+        self.targets.sort_by_key(Target::to_string);
         self.targets.dedup();
         self.targets.iter().try_for_each(|target| target.runtime().map(drop))?;
-        let (origins, problems) =
-            bundle::find_programs(&self.paths, |path| languages::of_file(path).is_some());
+        let (origins, problems) = find_programs(&self.paths);
         let destination = Destination::new(&self.output, &origins)?;
         let bar = ProgressBar::new(origins.len() as u64);
         let results: Vec<_> = host::in_parallel(|| {
@@ -74,47 +69,20 @@ impl Arguments {
                 failures.len(),
                 failures.len() + demos.len()
             );
-            failures.into_iter().for_each(|failure| _ = failure.report());
+            failures.into_iter().for_each(|failure| _ = report(failure));
             return Err(Diagnostic::error(message).into());
         }
-        Ok(destination.write_with(PLAIN, |out| {
-            bundle::write_archive(&demos, &self.targets, Format::of(&self.output), out)
-        })?)
+        Ok(destination
+            .write_with(PLAIN, |out| write_bundle(demos, self.targets, &self.output, out))?)
     }
 
     /// The warnings are returned, so that they can be shown in the order of the programs.
     fn build(&self, origin: &Origin) -> Outcome<(Demo, Vec<String>)> {
         // A bundle mixes languages, so here --lang is only for files whose extension gives none.
-        let language = language_of(
-            origin,
-            origin.path().and_then(languages::of_file).or(self.language.chosen),
-        )?;
-        let source_bytes = origin.read()?;
-        let loaded = Loaded {
-            origin: origin.clone(),
-            language,
-            source: language.source(origin.name(), &source_bytes, self.options)?.into(),
-        };
+        let chosen = origin.path().and_then(Language::of_path).or(self.language.chosen);
+        let loaded = Loaded::new(origin.clone(), chosen, self.options)?;
         let program = loaded.parse_quietly()?;
-        let warnings = program.slips().iter().map(|slip| slip.render_ansi()).collect();
-        let level = self.optimisation.level;
-        let plan = loaded.plan(&program, level)?;
-        let dry_run = DryRun::of(language, program.parsed(), &plan);
-        let build = |target| {
-            let linked = compile(&plan, level.settings(target, Role::Command), Emit::Exe)?;
-            Ok(program.executable_for(target, linked, dry_run.preset()))
-        };
-        let executables = self.targets.iter().map(build).collect::<Result<_, Diagnostic>>();
-        let demo = Demo {
-            path: origin.path().unwrap_or("program".as_ref()).to_owned(),
-            language,
-            source: source_bytes,
-            executables: executables.map_err(|error| error.about(&origin.name()))?,
-            text: loaded.source.text().to_owned(),
-            exhibit: Exhibit::of(language, &loaded.source, program.parsed(), &dry_run),
-            dry_run,
-            warning: plan.proof.map(|proof| proof.message),
-        };
-        Ok((demo, warnings))
+        let warnings = program.slips().iter().map(Diagnostic::render_ansi).collect();
+        Ok((program.demo(origin, loaded.bytes, self.optimisation.level, &self.targets)?, warnings))
     }
 }

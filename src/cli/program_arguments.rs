@@ -2,32 +2,23 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
-use super::report::{Failure, Outcome, warn};
-use crate::api;
-use crate::diagnostic::Diagnostic;
-use crate::driver::language::{Language, Level, Plan};
+use super::choices::{self, one_of};
+use super::report::warn;
+use crate::api::{Diagnostic, Language, Level, ParseOptions, Program};
 use crate::host::Origin;
-use crate::languages::{self, LANGUAGES};
-use crate::source::{Source, SourceOptions};
 
-pub(super) fn language_parser() -> impl TypedValueParser<Value = &'static Language> {
-    let names =
-        |language: &&Language| PossibleValue::new(language.name).aliases(language.extensions);
-    PossibleValuesParser::new(LANGUAGES.iter().map(names))
-        .try_map(|name| languages::named(&name).ok_or("unknown language"))
-}
+const LEVELS: &[(&str, Level, &str)] = &[
+    ("0", Level::O0, "Direct lowering"),
+    ("1", Level::O1, "Every optimisation that does not run the program at compile time"),
+    ("2", Level::O2, "Also runs the program at compile time, within a fixed budget"),
+];
 
 /// The language that the user chose, or else the one that the extension gives.
-pub(super) fn language_of(
-    origin: &Origin,
-    chosen: Option<&'static Language>,
-) -> Result<&'static Language, Diagnostic> {
-    if let Some(language) = chosen.or_else(|| languages::of_file(origin.path()?)) {
+fn language_of(origin: &Origin, chosen: Option<Language>) -> Result<Language, Diagnostic> {
+    if let Some(language) = chosen.or_else(|| Language::of_path(origin.path()?)) {
         return Ok(language);
     }
     // That the file is missing, or is a folder, is the more useful thing to say.
@@ -36,9 +27,9 @@ pub(super) fn language_of(
         Some(extension) => format!("the extension .{} is unknown", extension.display()),
         None => "it has no extension".to_owned(),
     };
-    let known = LANGUAGES
+    let known = Language::ALL
         .iter()
-        .map(|language| format!("{} (.{})", language.name, language.extensions.join(" .")));
+        .map(|language| format!("{} (.{})", language.name(), language.extensions().join(" .")));
     Err(Diagnostic::usage(format!("cannot tell the language of {}: {reason}", origin.name()))
         .help(format!("choose one with --lang: {}", known.collect::<Vec<_>>().join(", "))))
 }
@@ -46,15 +37,28 @@ pub(super) fn language_of(
 #[derive(Args)]
 pub(super) struct LanguageChoice {
     /// The language or its extension, if the file's own does not give it
-    #[arg(long = "lang", value_name = "LANGUAGE", ignore_case = true, value_parser = language_parser())]
-    pub(super) chosen: Option<&'static Language>,
+    #[arg(long = "lang", value_name = "LANGUAGE", ignore_case = true, value_parser = choices::language())]
+    pub(super) chosen: Option<Language>,
 }
 
 #[derive(Args)]
 pub(super) struct LevelChoice {
     /// How much to optimise
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", overrides_with = "level")]
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = one_of(LEVELS), overrides_with = "level")]
     pub(super) level: Level,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct SourceOptions {
+    /// At the halt, print the stack on standard error. With --interpret, at a fault too
+    #[arg(long, help_heading = "Underload and Clementine")]
+    show_stack: bool,
+    /// A character that is no command does nothing when it is run
+    #[arg(long, help_heading = "Underload and Clementine")]
+    lenient: bool,
+    /// Underload: the source is bytes, kept exactly, with no decoding
+    #[arg(long, help_heading = "Underload and Clementine")]
+    raw: bool,
 }
 
 #[derive(Args)]
@@ -72,65 +76,51 @@ pub(super) struct ProgramArguments {
 }
 
 impl ProgramArguments {
-    pub(super) fn origin(&self) -> Outcome<Origin> {
+    pub(super) fn origin(&self) -> Result<Origin, Diagnostic> {
         match (&self.file, &self.text) {
             (Some(path), None) => Ok(Origin::from_path(path)),
             (None, Some(text)) => Ok(Origin::Argument(text.as_encoded_bytes().to_vec())),
             (None, None) => {
-                Err(Diagnostic::usage("a program is required: give a file, or -e TEXT").into())
+                Err(Diagnostic::usage("a program is required: give a file, or -e TEXT"))
             }
-            _ => Err(Diagnostic::usage("give either a file or -e TEXT, not both").into()),
+            _ => Err(Diagnostic::usage("give either a file or -e TEXT, not both")),
         }
     }
 
-    pub(super) fn load(&self) -> Outcome<Loaded> {
+    pub(super) fn load(&self) -> Result<Loaded, Diagnostic> {
         let loaded = Loaded::new(self.origin()?, self.language.chosen, self.options)?;
-        match self
-            .options
-            .words()
-            .find(|word| !loaded.source.options.words().any(|kept| kept == *word))
-        {
-            Some(word) => Err(Diagnostic::usage(format!(
-                "`{word}` is not for {} programs",
-                loaded.language.name
-            ))
-            .into()),
-            None => Ok(loaded),
-        }
+        loaded.options.check_for(loaded.language).map(|()| loaded)
     }
 }
 
+/// A source that has been read.
 pub(super) struct Loaded {
     pub(super) origin: Origin,
-    pub(super) language: &'static Language,
-    pub(super) source: Arc<Source>,
+    pub(super) language: Language,
+    pub(super) bytes: Vec<u8>,
+    options: ParseOptions,
 }
 
 impl Loaded {
     pub(super) fn new(
         origin: Origin,
-        chosen: Option<&'static Language>,
-        options: SourceOptions,
+        chosen: Option<Language>,
+        SourceOptions { show_stack, lenient, raw }: SourceOptions,
     ) -> Result<Self, Diagnostic> {
-        let language = language_of(&origin, chosen)?;
-        let source = Arc::new(language.source(origin.name(), &origin.read()?, options)?);
-        Ok(Self { origin, language, source })
+        let options = ParseOptions::new()
+            .name(origin.name())
+            .show_stack(show_stack)
+            .lenient(lenient)
+            .raw(raw);
+        Ok(Self { language: language_of(&origin, chosen)?, bytes: origin.read()?, origin, options })
     }
 
-    pub(super) fn parse_quietly(&self) -> Result<api::Program, api::Diagnostic> {
-        api::Program::of_source(api::Language::defined_by(self.language), &self.source)
+    pub(super) fn parse_quietly(&self) -> Result<Program, Diagnostic> {
+        Program::parse_with(self.language, &self.bytes, &self.options)
     }
 
     /// Parses the program, and warns of any slips in it.
-    pub(super) fn parse(&self) -> Outcome<api::Program> {
-        Ok(self.parse_quietly().inspect(|program| warn(program.slips()))?)
-    }
-
-    pub(super) fn plan<'a>(&self, program: &'a api::Program, level: Level) -> Outcome<Plan<'a>> {
-        program.parsed().plan(level).map_err(|error| self.failure(&error))
-    }
-
-    pub(super) fn failure(&self, error: &Diagnostic) -> Failure {
-        Failure::in_source(error, &self.source)
+    pub(super) fn parse(&self) -> Result<Program, Diagnostic> {
+        self.parse_quietly().inspect(|program| warn(program.slips()))
     }
 }

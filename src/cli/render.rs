@@ -3,14 +3,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::program_arguments::{Loaded, ProgramArguments};
-use super::report::{Outcome, say};
-use super::run_options::count;
-use crate::diagnostic::Diagnostic;
+use super::report::say;
+use crate::api::command::{Outcome, Picture, Scale, values};
+use crate::api::{Diagnostic, Language};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, PLAIN};
-use crate::languages::clue::picture::{Picture, Rows, Scale};
-use crate::languages::{self, clockwise, clue};
-use crate::numbers::natural::{Natural, saturated};
 
 const DEFAULT_CYCLES: u64 = 5000;
 const MOST_FACTOR: u64 = 1 << 14;
@@ -28,8 +25,8 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
     /// Clue: how many cycles to draw [default: 5000, or all of a trace]
-    #[arg(long, value_name = "N", value_parser = count)]
-    cycles: Option<Natural>,
+    #[arg(long, value_name = "N", value_parser = values::steps)]
+    cycles: Option<u64>,
     /// Clue: pixels for each bit, such as 4 or 1/4. A run that is too large is shrunk to fit
     #[arg(long, value_name = "S", value_parser = scale)]
     scale: Option<Scale>,
@@ -54,30 +51,33 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let origin = self.program.origin()?;
         let destination = Destination::new(&self.output, [&origin])?;
-        let cycles = self.cycles.as_deref().map(saturated);
-        let language = self.program.language.chosen.or_else(|| languages::of_file(origin.path()?));
-        if self.trace
-            || (language.is_none()
-                && !matches!(origin, Origin::Argument(_))
-                && !self.has_extension("svg"))
-        {
+        let scale = self.scale.unwrap_or(Scale { enlarge: 1, shrink: 1 });
+        let language = self.program.language.chosen.or_else(|| Language::of_path(origin.path()?));
+        let may_be_trace = !matches!(origin, Origin::Argument(_)) && !self.has_extension("svg");
+        if self.trace || language.is_none() && may_be_trace {
             self.expect_format("png", "a Clue trace")?;
-            return self
-                .draw_rows(Rows::of_trace(&origin, cycles.unwrap_or(u64::MAX))?, &destination);
+            let picture = Picture::of_trace(&origin, self.cycles.unwrap_or(u64::MAX), scale)?;
+            return write_picture(picture, scale, &destination);
         }
         let loaded = Loaded::new(origin, language, self.program.options)?;
-        if *loaded.language == clockwise::LANGUAGE {
-            self.draw_grid(&loaded, &destination)
-        } else if *loaded.language == clue::LANGUAGE {
-            self.expect_format("png", "a Clue run")?;
-            let program = clue::parse(&loaded.source).map_err(|error| loaded.failure(&error))?;
-            self.draw_rows(Rows::of_run(&program, cycles.unwrap_or(DEFAULT_CYCLES))?, &destination)
-        } else {
-            let message = format!(
-                "there is no picture for {}: render draws Clockwise and Clue",
-                loaded.language.name
-            );
-            Err(Diagnostic::usage(message).help("`esolc trace` shows a run in any language").into())
+        match loaded.language {
+            Language::Clockwise => self.draw_grid(&loaded, &destination),
+            Language::Clue => {
+                self.expect_format("png", "a Clue run")?;
+                let cycles = self.cycles.unwrap_or(DEFAULT_CYCLES);
+                write_picture(
+                    Picture::of_run(&loaded.parse()?, cycles, scale)?,
+                    scale,
+                    &destination,
+                )
+            }
+            other => {
+                let message =
+                    format!("there is no picture for {other}: render draws Clockwise and Clue");
+                Err(Diagnostic::usage(message)
+                    .help("`esolc trace` shows a run in any language")
+                    .into())
+            }
         }
     }
 
@@ -102,17 +102,15 @@ impl Arguments {
         }
         Ok(destination.write(PLAIN, loaded.parse()?.render_svg()?.as_bytes())?)
     }
+}
 
-    fn draw_rows(&self, rows: Rows, destination: &Destination) -> Outcome {
-        let wanted = self.scale.unwrap_or(Scale { enlarge: 1, shrink: 1 });
-        let picture = Picture::new(rows, wanted);
-        if picture.scale != wanted {
-            let Picture { scale: Scale { enlarge, shrink }, width, height, .. } = picture;
-            let scale = if shrink > 1 { format!("1/{shrink}") } else { enlarge.to_string() };
-            say(&format!(
-                "note: shrunk to scale {scale} to fit; the picture is {width} by {height} pixels"
-            ));
-        }
-        Ok(destination.write_with(PLAIN, |out| picture.write_png(out))?)
+fn write_picture(picture: Picture, wanted: Scale, destination: &Destination) -> Outcome {
+    let (scale @ Scale { enlarge, shrink }, width, height) = picture.size();
+    if scale != wanted {
+        let scale = if shrink > 1 { format!("1/{shrink}") } else { enlarge.to_string() };
+        say(&format!(
+            "note: shrunk to scale {scale} to fit; the picture is {width} by {height} pixels"
+        ));
     }
+    Ok(destination.write_with(PLAIN, |out| picture.write_png(out))?)
 }

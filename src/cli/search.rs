@@ -3,14 +3,11 @@ use std::num::NonZeroUsize;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::report::{Outcome, say};
-use super::run_options::{count, memory};
-use crate::contract::stop::LIMIT_EXIT_CODE;
-use crate::driver::machine::Interrupt;
+use super::report::say;
+use crate::api::Count;
+use crate::api::command::{Census, Failure, MOST_LENGTH, Outcome, Shard, values};
 use crate::host::streams::Stream;
 use crate::host::{self, memory};
-use crate::languages::clue::search::{Census, Fate, MOST_LENGTH, Shard};
-use crate::numbers::natural::Natural;
 
 /// List the Clue programs that halt, as program<TAB>cycle
 ///
@@ -24,8 +21,8 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "L", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_LENGTH)))]
     max_length: u32,
     /// Run each up to the start of cycle N, such as 100000 or 1e18
-    #[arg(long, value_name = "N", value_parser = count)]
-    cycles: Natural,
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    cycles: Count,
     /// How many threads to use [default: one for each core]
     #[arg(long, short, value_name = "J")]
     jobs: Option<NonZeroUsize>,
@@ -33,7 +30,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
     shard: Shard,
     /// The memory for each job
-    #[arg(long, value_name = "BYTES", value_parser = memory, default_value = "2G")]
+    #[arg(long, value_name = "BYTES", value_parser = values::memory, default_value = "2G")]
     max_memory: u64,
 }
 
@@ -63,39 +60,24 @@ impl Arguments {
             .with_style(style.expect("the template is valid"))
             .with_finish(ProgressFinish::AndClear);
         let (mut halting, mut unfinished) = (0, 0);
-        while !census.is_done() {
-            let (mut lines, mut complaints) = (String::new(), Vec::new());
-            for (program, Fate { cycle, cut_short_by }) in
-                census.next_batch(|settled| bar.inc(settled))
-            {
-                match cut_short_by.map(|cause| cause.stop(self.max_memory)) {
-                    Some(stop) => {
-                        complaints.push(format!("error: {stop} at cycle {cycle} of {program}"))
-                    }
-                    None => lines += &format!("{program}\t{cycle}\n"),
-                }
-            }
-            (halting, unfinished) =
-                (halting + lines.lines().count(), unfinished + complaints.len());
+        while let Some(batch) = census.next_batch(|settled| bar.inc(settled)) {
+            halting += batch.halting.lines().count();
+            unfinished += batch.unfinished.len();
             bar.suspend(|| {
-                complaints.iter().for_each(|complaint| say(complaint));
-                Stream::Output.send(lines.as_bytes())
+                batch.unfinished.iter().for_each(|message| say(&format!("error: {message}")));
+                Stream::Output.send(batch.halting.as_bytes())
             })
-            .map_err(|error| Interrupt::io("write to standard output", &error))?;
+            .map_err(|error| Failure::of_output(&error))?;
         }
+        let (programs, orbits) = census.totals();
         if !bar.is_hidden() {
             bar.finish_and_clear();
-            say(&format!(
-                "{halting} of {} programs halt; {} orbits were followed",
-                census.programs, census.orbits
-            ));
+            say(&format!("{halting} of {programs} programs halt; {orbits} orbits were followed"));
         }
         if unfinished > 0 {
-            let message = format!(
-                "{unfinished} of {} programs could not be finished, so the list may lack them",
-                census.programs
-            );
-            return Err(Interrupt::Failure { message, exit_code: LIMIT_EXIT_CODE }.into());
+            return Err(Failure::of_limit(format!(
+                "{unfinished} of {programs} programs could not be finished, so the list may lack them"
+            )));
         }
         Ok(())
     }

@@ -3,8 +3,8 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Args, Command};
 
-use super::report::Outcome;
-use crate::backend::{Linking, Role, Target, cc_command};
+use crate::api::command::Outcome;
+use crate::api::{Diagnostic, Target};
 use crate::host::output_file;
 
 /// List the machines that executables can be built for
@@ -21,21 +21,8 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let host = Target::host().ok();
         let line = |target: Target| {
-            let status =
-                match (target.runtime(), target.linking(), cc_command(&target, Role::Command)) {
-                    (Err(_), ..) => {
-                        format!("to enable: {}", target.enabling_command().unwrap_or_default())
-                    }
-                    (_, Some(Linking::Cc), Some(words)) => {
-                        format!("ready, and links with {}", words[0])
-                    }
-                    (_, Some(Linking::Cc), None) => {
-                        "needs a C compiler for it, named by CC".to_owned()
-                    }
-                    _ => "ready".to_owned(),
-                };
             let default = if Some(&target) == host.as_ref() { " (the default)" } else { "" };
-            format!("{:23} {:33} {status}{default}\n", target.name(), target.description())
+            format!("{target:23} {:33} {}{default}\n", target.description(), target.readiness())
         };
         Ok(output_file::print(Target::all().map(line).collect::<String>())?)
     }
@@ -54,10 +41,14 @@ impl TypedValueParser for TargetParser {
         argument: Option<&Arg>,
         value: &OsStr,
     ) -> Result<Target, clap::Error> {
-        str::parse::<Target>.parse_ref(command, argument, value)
+        // The message would only repeat clap's own, so the note is shown in its place.
+        let parse = |name: &str| {
+            name.parse().map_err(|error: Diagnostic| error.notes().collect::<String>())
+        };
+        parse.parse_ref(command, argument, value)
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(Target::all().map(|target| PossibleValue::new(&*target.name().leak()))))
+        Some(Box::new(Target::all().map(|target| PossibleValue::new(&*target.to_string().leak()))))
     }
 }

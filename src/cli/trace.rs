@@ -6,17 +6,10 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 
 use super::program_arguments::ProgramArguments;
-use super::push_options::PushOptions;
-use super::report::Outcome;
-use super::run_options::count;
-use crate::contract::options::Options;
-use crate::diagnostic::Diagnostic;
-use crate::driver::console::{Console, Input};
+use crate::api::Diagnostic;
+use crate::api::command::{Outcome, Pushes, TraceForm, values};
 use crate::host::Origin;
-use crate::host::output_file::{Destination, PLAIN};
-use crate::host::streams::Channel;
-use crate::numbers::natural::{Natural, saturated};
-use crate::tools::trace::{self, Recording};
+use crate::host::output_file::Destination;
 
 /// Print the machine's state step by step
 ///
@@ -32,8 +25,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
     /// Stop after this many steps [default: at the halt, or 10000 with --html]
-    #[arg(long, value_name = "N", value_parser = count)]
-    steps: Option<Natural>,
+    #[arg(long, value_name = "N", value_parser = values::steps)]
+    steps: Option<u64>,
     /// Print each state as a line of JSON
     #[arg(long)]
     json: bool,
@@ -53,15 +46,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     input: Option<PathBuf>,
     #[command(flatten)]
-    pushes: PushOptions,
+    pushes: Pushes,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
-        let pushed = self.pushes.for_program(program.parsed())?;
-        let mut machine = program.parsed().tracer(&Options { pushed: &pushed, ..Options::DEFAULT });
         if self.watch && !io::stdout().is_terminal() {
             let error = Diagnostic::usage("--watch needs a terminal on standard output");
             return Err(error.help("without it, a trace is lines of text").into());
@@ -75,29 +66,12 @@ impl Arguments {
             File::open(path).map_err(|error| Origin::from_path(path).unreadable(&error))
         };
         let input = self.input.as_ref().filter(|path| *path != "-").map(open).transpose()?;
-        let mut console = Console::new(&Options::DEFAULT, Input::new(Channel(input)));
-        let steps = self
-            .steps
-            .as_deref()
-            .map_or(if self.html { trace::DEFAULT_STEPS } else { u64::MAX }, saturated);
-        // A fault is part of the trace, so the file is written before it is reported.
-        let mut result = Ok(());
-        if self.watch {
-            result =
-                trace::watch(&mut *machine, steps, Duration::from_millis(self.delay), &mut console);
-        } else if self.html {
-            let recording = Recording::new(&mut *machine, steps, &mut console);
-            result = recording.result.clone();
-            destination
-                .write(PLAIN, recording.into_page(loaded.language, &loaded.source).as_bytes())?;
-        } else if let Destination::Stdout = destination {
-            result = trace::list(&mut *machine, steps, self.json, &mut console, None);
-        } else {
-            destination.write_with(PLAIN, |file| {
-                result = trace::list(&mut *machine, steps, self.json, &mut console, Some(file));
-                Ok(())
-            })?;
-        }
-        Ok(result?)
+        let form = match self {
+            Self { watch: true, delay, .. } => TraceForm::Frames(Duration::from_millis(delay)),
+            Self { html: true, .. } => TraceForm::Page,
+            Self { json: true, .. } => TraceForm::Json,
+            _ => TraceForm::Text,
+        };
+        program.trace(form, self.steps, &self.pushes, input, &destination)
     }
 }

@@ -1,9 +1,16 @@
 use clap::Args;
 
+use super::choices::one_of;
 use super::program_arguments::ProgramArguments;
-use super::report::Outcome;
+use crate::api::Goal;
+use crate::api::command::Outcome;
 use crate::host::output_file::{Destination, PLAIN};
-use crate::languages::concatenative::translate::{Goal, Translation};
+
+const GOALS: &[(&str, Goal, &str)] = &[
+    ("clementine", Goal::Clementine, ""),
+    ("restricted", Goal::Restricted, "Clementine with only `[]`, `[e]`, `[k]` and `k`"),
+    ("underload", Goal::Underload, ""),
+];
 
 /// Translate between Underload, Clementine and restricted Clementine
 #[derive(Args)]
@@ -14,15 +21,14 @@ pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
     /// The language to write, to standard output
-    #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
+    #[arg(long, value_name = "LANGUAGE", ignore_case = true, value_parser = one_of(GOALS))]
     to: Goal,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let loaded = self.program.load()?;
-        let translation = Translation::new(&loaded.source, loaded.language, self.to)
-            .map_err(|error| loaded.failure(&error))?;
-        Ok(Destination::Stdout.write_with(PLAIN, |out| translation.write(out))?)
+        let program = self.program.load()?.parse_quietly()?;
+        let translation = program.translate(self.to)?;
+        Ok(Destination::Stdout.write_with(PLAIN, |out| translation.write_to(out))?)
     }
 }

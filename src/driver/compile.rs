@@ -10,26 +10,27 @@ const START_ENDLESS: Import = Import::new("esolc_start_endless", 0);
 const REPEAT: Import = Import::new("esolc_repeat", 1);
 const FAULT: Import = Import::new("esolc_fault", 1);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Emit {
-    /// A standalone executable
-    Exe,
-    /// An object file, without the runtime
-    Obj,
-    /// The runtime's object file, to link with that
-    Runtime,
-    /// Machine instructions, as text
-    Asm,
-    /// Cranelift IR
+/// What [`Program::compile`](crate::Program::compile) makes. The three listings are UTF-8 text for people, whose form may
+/// change in any release.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Emit {
+    /// A standalone executable. For `wasm` that is a WASI command, and for `web` a page that runs one.
+    #[default]
+    Executable,
+    /// An object file, to be linked with [the runtime](crate::Target::runtime).
+    Object,
+    /// A listing of machine instructions.
+    Assembly,
+    /// A listing of Cranelift IR.
     Clif,
-    /// The language's own IR, after its passes
+    /// A listing of the language's own IR, after its passes.
     Ir,
 }
 
 impl Level {
     pub(crate) fn settings(self, target: &Target, role: Role) -> Settings<'_> {
-        let optimise = self > Self::Direct;
+        let optimise = self > Self::O0;
         Settings { target, role, optimise, takes_over: false, debug_source: None }
     }
 }
@@ -37,19 +38,18 @@ impl Level {
 pub(crate) fn compile(plan: &Plan, settings: Settings, emit: Emit) -> Result<Vec<u8>, Diagnostic> {
     let listing = match emit {
         Emit::Ir => return Ok(describe(plan).into_bytes()),
-        Emit::Runtime => return Ok(settings.target.runtime()?.to_vec()),
         Emit::Clif => Some(Listing::Clif),
-        Emit::Asm => Some(Listing::Assembly),
-        Emit::Obj | Emit::Exe => None,
+        Emit::Assembly => Some(Listing::Assembly),
+        Emit::Object | Emit::Executable => None,
     };
-    if emit == Emit::Exe {
+    if emit == Emit::Executable {
         // A missing runtime is found out before the long part.
         settings.target.runtime()?;
     }
     let mut unit = Unit::new(settings, listing)?;
     lower(plan, &mut unit)?;
     let product = unit.finish()?;
-    if emit == Emit::Exe { backend::link(&product, settings) } else { Ok(product) }
+    if emit == Emit::Executable { backend::link(&product, settings) } else { Ok(product) }
 }
 
 fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {

@@ -103,19 +103,28 @@ pub(crate) fn evaluate<M: Evaluable>(mut machine: M, budget: &Budget) -> Evaluat
 }
 
 impl<M: Evaluable> Evaluation<M> {
+    /// The warning for a run that is known to fault, or never to end.
+    pub(crate) fn proof(&self, source: &Source) -> Option<Diagnostic> {
+        match self.outcome {
+            Outcome::Faulted(stop) => Some(fault_warning(stop, source)),
+            Outcome::Repeats { period, .. } => Some(self.machine.endless_warning(period)),
+            Outcome::Halted | Outcome::Unfinished => None,
+        }
+    }
+
     /// `resume` plans the rest of an unfinished run, from the machine's state.
     pub(crate) fn into_plan<'a>(
         self,
         source: &Source,
         resume: impl FnOnce(M) -> Result<Plan<'a>, Diagnostic>,
     ) -> Result<Plan<'a>, Diagnostic> {
+        let proof = self.proof(source);
         let Self { machine, outcome, mut printed } = self;
-        let (then, proof) = match outcome {
-            Outcome::Halted => (Then::Halt, None),
-            Outcome::Faulted(stop) => (Then::Fault(stop), Some(fault_warning(stop, source))),
-            Outcome::Repeats { period, printing } => {
-                let block = split_off_block(&mut printed, printing);
-                (Then::Repeat(block), Some(machine.endless_warning(period)))
+        let then = match outcome {
+            Outcome::Halted => Then::Halt,
+            Outcome::Faulted(stop) => Then::Fault(stop),
+            Outcome::Repeats { printing, .. } => {
+                Then::Repeat(split_off_block(&mut printed, printing))
             }
             Outcome::Unfinished => return Ok(Plan { printed, ..resume(machine)? }),
         };
@@ -136,14 +145,15 @@ fn split_off_block(printed: &mut Vec<u8>, length: usize) -> Vec<u8> {
 
 /// The warning for a fault that every run ends in.
 pub(crate) fn fault_warning(stop: Stop, source: &Source) -> Diagnostic {
-    let (message, at) = match stop {
-        Stop::LeftGrid { at, .. } => ("the pointer must leave the grid", at),
-        Stop::Underflow { at, .. } => ("the stack must underflow", at),
-        Stop::UnknownCommand { at, .. } => ("the program must run an unknown command", at),
+    let message = match stop {
+        Stop::LeftGrid { .. } => "the pointer must leave the grid",
+        Stop::Underflow { .. } => "the stack must underflow",
+        Stop::UnknownCommand { .. } => "the program must run an unknown command",
         _ => return Diagnostic::warning(stop.to_string()),
     };
-    Diagnostic::warning(message)
-        .at(source.span(at))
+    // A command in a pushed quote has no place in the source.
+    let span = stop.place().map(|at| source.span(at));
+    Diagnostic { span, ..Diagnostic::warning(message) }
         .note(format!("the run ends in a fault: {stop}"))
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::backend::{Import, Unit};
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted, Stop};
 use crate::diagnostic::Diagnostic;
@@ -27,6 +27,8 @@ pub(crate) struct Language {
     pub(crate) skips_shebang: bool,
     /// The source options that apply.
     pub(crate) source_options: SourceOptions,
+    /// The modules that show its states in a replay page. The last defines `view`.
+    pub(crate) view: &'static [&'static str],
 }
 
 impl Language {
@@ -71,18 +73,17 @@ impl Generated {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Level {
-    /// Direct lowering
-    #[cfg_attr(feature = "cli", value(name = "0"))]
-    Direct,
-    /// Every optimisation that does not run the program at compile time
-    #[cfg_attr(feature = "cli", value(name = "1"))]
-    Optimised,
-    /// Also runs the program at compile time, within a fixed budget
-    #[cfg_attr(feature = "cli", value(name = "2"))]
-    Evaluated,
+/// How much to optimise. Every level gives the same output and exit code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// Direct lowering.
+    O0,
+    /// Every optimisation that does not run the program at compile time.
+    O1,
+    /// The program is also run at compile time, within a fixed budget.
+    #[default]
+    O2,
 }
 
 /// A valid program.
@@ -110,6 +111,11 @@ pub(crate) trait Program: Send + Sync {
         None
     }
 
+    /// What can be proved of a run that starts with these quotes, which have been checked.
+    fn proof_with(&self, _pushed: &[Push]) -> Option<Diagnostic> {
+        None
+    }
+
     /// The machine whose steps `esolc trace` shows.
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
         self.interpreter(options)
@@ -129,10 +135,6 @@ pub(crate) trait Program: Send + Sync {
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic>;
-
-    fn plan(&self, level: Level) -> Result<Plan<'_>, Diagnostic> {
-        self.plan_with(level, &Budget::default())
-    }
 }
 
 /// What an executable will do: print what is known already, and then something more.

@@ -5,26 +5,47 @@ pub(crate) mod clockwise;
 pub(crate) mod clue;
 pub(crate) mod concatenative;
 
-use std::path::Path;
+use crate::driver::language::Language as Definition;
 
-use crate::driver::language::Language;
+macro_rules! languages {
+    ($($(#[$about:meta])* $variant:ident = $definition:path,)*) => {
+        /// A language that esolc knows. It parses from its name or an extension, in any letter case.
+        ///
+        /// ```
+        /// use esolc::Language;
+        ///
+        /// assert_eq!("UL".parse::<Language>()?, Language::Underload);
+        /// assert_eq!(Language::of_path("demos/hello.cw"), Some(Language::Clockwise));
+        /// # Ok::<(), esolc::Diagnostic>(())
+        /// ```
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Language {
+            $($(#[$about])* $variant,)*
+        }
 
-pub(crate) static LANGUAGES: &[&Language] = &[
-    &clockwise::LANGUAGE,
-    &bueue::LANGUAGE,
-    &clue::LANGUAGE,
-    &concatenative::CLEMENTINE,
-    &concatenative::UNDERLOAD,
-];
+        impl Language {
+            /// Every language. A later release may have more.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
 
-/// By its name or an extension, in any letter case.
-pub(crate) fn named(name: &str) -> Option<&'static Language> {
-    let has_it = |language: &&Language| {
-        language.extensions.iter().chain([&language.name]).any(|own| name.eq_ignore_ascii_case(own))
+            pub(crate) fn definition(self) -> &'static Definition {
+                match self {
+                    $(Self::$variant => &$definition,)*
+                }
+            }
+        }
     };
-    LANGUAGES.iter().copied().find(has_it)
 }
 
-pub(crate) fn of_file(path: &Path) -> Option<&'static Language> {
-    named(path.extension()?.to_str()?)
+languages! {
+    /// A pointer on a grid, by PythonshellDebugwindow.
+    Clockwise = clockwise::LANGUAGE,
+    /// A Collatz sequence that works on a queue of bits, from the Esolang wiki.
+    Bueue = bueue::LANGUAGE,
+    /// A string of bits that rewrites itself, by Keymaker.
+    Clue = clue::LANGUAGE,
+    /// A stack of quotes with two commands, by Orby.
+    Clementine = concatenative::CLEMENTINE,
+    /// A stack of quotes, by ais523.
+    Underload = concatenative::UNDERLOAD,
 }

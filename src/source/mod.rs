@@ -22,19 +22,9 @@ pub(crate) const COPY_WITHOUT_COLOUR: &str = "copy the program again, from outpu
 
 /// How an Underload or Clementine program is read and ends. They are fixed in its executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::Args), command(about = None, long_about = None))]
 pub(crate) struct SourceOptions {
-    /// At the halt, print the stack on standard error. With --interpret, at a fault too
-    #[cfg_attr(
-        feature = "cli",
-        arg(long = "show-stack", help_heading = "Underload and Clementine")
-    )]
     pub(crate) shows_stack: bool,
-    /// A character that is no command does nothing when it is run
-    #[cfg_attr(feature = "cli", arg(long = "lenient", help_heading = "Underload and Clementine"))]
     pub(crate) is_lenient: bool,
-    /// Underload: the source is bytes, kept exactly, with no decoding
-    #[cfg_attr(feature = "cli", arg(long = "raw", help_heading = "Underload and Clementine"))]
     pub(crate) is_raw: bool,
 }
 

@@ -17,11 +17,6 @@ pub(crate) enum Colour {
 }
 
 impl Diagnostic {
-    /// The text to show, with colour codes that the stream strips unless it is a terminal.
-    pub(crate) fn render(&self, source: Option<&Source>) -> String {
-        self.render_in(Colour::Ansi, source)
-    }
-
     pub(crate) fn render_in(&self, colour: Colour, source: Option<&Source>) -> String {
         let renderer = if colour == Colour::Ansi { Renderer::styled() } else { Renderer::plain() };
         let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };

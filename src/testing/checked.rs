@@ -14,7 +14,7 @@ fn is_caught_in(file: &str, main: fn(&mut Emitter)) {
     }
     let plan = Plan::run(Main(main), None);
     let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
-    let (_, message, exit_code) = execute(&plan, Level::Direct, None, b"", &options);
+    let (_, message, exit_code) = execute(&plan, Level::O0, None, b"", &options);
     assert!(message.contains(file) && message.contains("a bug in the esolc runtime"), "{message}");
     assert_eq!(exit_code, Some(1));
 }

@@ -29,7 +29,7 @@ const FOREIGN_VARIABLE: &str = "ESOLC_TEST_TARGET";
 pub(crate) static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
     let halt = Plan::new(Then::Halt, None);
     find_runners(|name| {
-        compile(&halt, Level::Direct.settings(&name.parse().unwrap(), Role::Guest), Emit::Exe)
+        compile(&halt, Level::O0.settings(&name.parse().unwrap(), Role::Guest), Emit::Executable)
             .is_ok()
     })
 });
@@ -123,7 +123,8 @@ pub(crate) fn execute(
 ) -> (Vec<u8>, String, Option<i32>) {
     let target =
         runner.map_or_else(|| Target::host().unwrap(), |runner| runner.target.parse().unwrap());
-    let executable = compile(plan, level.settings(&target, Role::Command), Emit::Exe).unwrap();
+    let executable =
+        compile(plan, level.settings(&target, Role::Command), Emit::Executable).unwrap();
     let executable = match runner {
         Some(runner) if runner.is_wine() => ScratchFile::on_disk(&executable, ".exe"),
         _ => ScratchFile::new(&executable),
@@ -185,7 +186,7 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
             Some(Stop::OutputLimit(options.max_output))
         }),
     };
-    let levels = [Level::Direct, Level::Optimised, Level::Evaluated];
+    let levels = [Level::O0, Level::O1, Level::O2];
     let choice = FxBuildHasher.hash_one(text) >> 8;
     let foreign = (choice.is_multiple_of(FOREIGN_SHARE) && !RUNNERS.is_empty()).then(|| {
         (levels[(choice >> 8) as usize % 3], RUNNERS.get((choice >> 16) as usize % RUNNERS.len()))
@@ -202,7 +203,7 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
             .filter(|_| options.pushed.is_empty())
             .for_each(|proof| check_proof(&proof.message, ending));
         let Some(stop) = stop else {
-            compile(&plan, level.settings(&Target::host().unwrap(), Role::Guest), Emit::Obj)
+            compile(&plan, level.settings(&Target::host().unwrap(), Role::Guest), Emit::Object)
                 .unwrap();
             continue;
         };

@@ -3,10 +3,10 @@
 use crate::contract::options::{self, Extras, Options, Request};
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::language::{Level, Then};
-use crate::languages::LANGUAGES;
+use crate::languages::Language;
 use crate::languages::concatenative::translate::{Goal, Translation};
 use crate::numbers::natural::Natural;
-use crate::source::{self, Source};
+use crate::source::{self, Colour, Source};
 use crate::testing::differential::{self, Trial};
 
 /// Any bytes give an error, or text that decodes to itself when it is saved as UTF-8.
@@ -16,20 +16,20 @@ pub fn decode(bytes: &[u8]) {
             assert!(!text.contains('\r'));
             assert_eq!(source::decode(format!("\u{FEFF}{text}").as_bytes()).unwrap(), text);
         }
-        Err(error) => assert!(error.render(None).contains("error")),
+        Err(error) => assert!(error.render_in(Colour::Ansi, None).contains("error")),
     }
 }
 
 /// Any text gives diagnostics that can be shown, and goes through every pass without a panic.
 pub fn parse(language: &str, text: &str) {
-    let language = *LANGUAGES.iter().find(|known| known.name == language).unwrap();
+    let language = language.parse::<Language>().unwrap().definition();
     let source = Source::new("fuzz", text.replace('\r', "\n"));
     let diagnostics = match (language.parse)(&source) {
         Err(error) => vec![error],
         Ok(program) => {
             let mut warnings = program.slips();
             let share = [WHOLE_SHARE, 20, 200][text.len() % 3];
-            for level in [Level::Direct, Level::Optimised, Level::Evaluated] {
+            for level in [Level::O0, Level::O1, Level::O2] {
                 let plan = program.plan_with(level, &Budget::new(500, share)).unwrap();
                 warnings.extend(plan.proof);
                 if let Then::Run(code) = plan.then {
@@ -42,7 +42,7 @@ pub fn parse(language: &str, text: &str) {
     let untranslatable = Translation::new(&source, language, Goal::Clementine)
         .map(|translation| translation.write(&mut std::io::sink()).unwrap());
     for diagnostic in diagnostics.iter().chain(untranslatable.as_ref().err()) {
-        assert!(diagnostic.render(Some(&source)).len() < 5000);
+        assert!(diagnostic.render_in(Colour::Ansi, Some(&source)).len() < 5000);
     }
     if *language == crate::languages::clockwise::LANGUAGE
         && let Ok(svg) = crate::languages::clockwise::svg::draw(&source)

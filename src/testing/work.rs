@@ -10,7 +10,7 @@ use crate::backend::{Role, Target};
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Then};
-use crate::languages::named;
+use crate::languages::Language;
 use crate::source::Source;
 use proptest::sample::select;
 
@@ -19,7 +19,7 @@ use proptest::sample::select;
 const MOST_WORK: u64 = 16 << 20;
 const MOST_WORK_PER_BYTE: u64 = 400;
 const FUEL: u64 = 20_000;
-const LEVELS: [Level; 3] = [Level::Direct, Level::Optimised, Level::Evaluated];
+const LEVELS: [Level; 3] = [Level::O0, Level::O1, Level::O2];
 
 /// The same for what the compiler cannot misreport: the most memory that it holds, and the size of its
 /// object. With this share of the budgets, a source of kilobytes is a large one.
@@ -37,29 +37,31 @@ fn repeated(phrase: &'static str, most: usize) -> impl Strategy<Value = String> 
     vec(run, 1..6).prop_map(|runs| runs.concat())
 }
 
-/// The name of a language, and a program in it.
-fn programs(most_repeats: usize) -> impl Strategy<Value = (&'static str, String)> {
+/// A language, and a program in it.
+fn programs(most_repeats: usize) -> impl Strategy<Value = (Language, String)> {
     let repeated = |phrase| repeated(phrase, most_repeats);
     let underload = || repeated(r"([~:!*a^S]|:\*|\([~:!*a^S]{0,3}\)){1,4}");
     let clementine = repeated(r"([ek]|\[[ek]{0,2}\]){1,4}");
     let rows = vec(repeated(r"[ .;+S?!R-]{1,5}"), 1..12).prop_map(|rows| rows.join("\n"));
     prop_oneof![
         (r"(\(\)~!|\(x\)|\(:\^\)){1,3}", underload(), r"S?\^?")
-            .prop_map(|(start, body, end)| ("underload", start + &body + &end)),
-        underload().prop_map(|body| ("underload", format!("(a)(~)({body}:^):^"))),
-        clementine.prop_map(|body| ("clementine", format!("[e][k]{body}"))),
-        rows.prop_map(|grid| ("clockwise", grid)),
-        repeated(r"[.;+S!-]{1,5}")
-            .prop_map(|lap| ("clockwise", format!(" ?{lap}R\n R{}R\n", "!".repeat(lap.len())))),
-        repeated("[0-9]{1,6}").prop_map(|digits| ("bueue", format!("1{digits}"))),
-        repeated("[01]{1,6}").prop_map(|bits| ("clue", bits)),
+            .prop_map(|(start, body, end)| (Language::Underload, start + &body + &end)),
+        underload().prop_map(|body| (Language::Underload, format!("(a)(~)({body}:^):^"))),
+        clementine.prop_map(|body| (Language::Clementine, format!("[e][k]{body}"))),
+        rows.prop_map(|grid| (Language::Clockwise, grid)),
+        repeated(r"[.;+S!-]{1,5}").prop_map(|lap| (
+            Language::Clockwise,
+            format!(" ?{lap}R\n R{}R\n", "!".repeat(lap.len()))
+        )),
+        repeated("[0-9]{1,6}").prop_map(|digits| (Language::Bueue, format!("1{digits}"))),
+        repeated("[01]{1,6}").prop_map(|bits| (Language::Clue, bits)),
     ]
 }
 
 /// Plans the program at each level, and returns the most work that any took.
-fn work(language: &str, text: &str) -> u64 {
+fn work(language: Language, text: &str) -> u64 {
     let source = Source::new("", text);
-    let program = (named(language).unwrap().parse)(&source).unwrap();
+    let program = (language.definition().parse)(&source).unwrap();
     let work_at = |level| {
         let budget = Budget::new(FUEL, WHOLE_SHARE);
         // The listing is as large as the code, and so stands for the work of lowering.
@@ -73,12 +75,12 @@ fn work(language: &str, text: &str) -> u64 {
 }
 
 /// Compiles the program, and returns the most bytes that were allocated at once, and those of the object.
-fn held_and_output(language: &str, text: &str, level: Level) -> (u64, u64) {
+fn held_and_output(language: Language, text: &str, level: Level) -> (u64, u64) {
     let (source, target, mut output) = (Source::new("", text), Target::host().unwrap(), 0);
     let allocated = allocation_counter::measure(|| {
-        let program = (named(language).unwrap().parse)(&source).unwrap();
+        let program = (language.definition().parse)(&source).unwrap();
         let plan = program.plan_with(level, &Budget::new(FUEL, SMALL_SHARE)).unwrap();
-        output = compile(&plan, level.settings(&target, Role::Guest), Emit::Obj).unwrap().len();
+        output = compile(&plan, level.settings(&target, Role::Guest), Emit::Object).unwrap().len();
     });
     (allocated.bytes_max, output as u64)
 }
@@ -103,7 +105,7 @@ proptest! {
     ) {
         let (held, output) = held_and_output(language, &text, level);
         let bytes = text.len() as u64;
-        let per_byte = if language == "clockwise" { MOST_HELD_PER_CELL } else { MOST_HELD_PER_BYTE };
+        let per_byte = if language == Language::Clockwise { MOST_HELD_PER_CELL } else { MOST_HELD_PER_BYTE };
         prop_assert!(held <= MOST_HELD + per_byte * bytes, "{held} held for {bytes}");
         prop_assert!(output <= MOST_OUTPUT + MOST_OUTPUT_PER_BYTE * bytes, "{output} for {bytes}");
     }
@@ -111,6 +113,6 @@ proptest! {
 
 #[test]
 fn a_value_that_is_used_twice_is_worked_out_once() {
-    let work = work("underload", &format!("()~!{}S", ":*".repeat(40)));
+    let work = work(Language::Underload, &format!("()~!{}S", ":*".repeat(40)));
     assert!(work < 1 << 20, "{work}");
 }

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-pub(super) const COLOURS: &str = include_str!("trace/page/colours.css");
-pub(super) const ELEMENTS: &str = include_str!("trace/page/elements.js");
+pub(super) const COLOURS: &str = include_str!("../browser/colours.css");
+pub(super) const ELEMENTS: &str = include_str!("../browser/elements.js");
 
 pub(super) fn escape_html(text: &str) -> String {
     quick_xml::escape::escape(text.replace(

@@ -86,7 +86,7 @@ fn a_listing_names_the_commands_that_were_joined_to_a_block() {
         listing.lines().find_map(|line| Some(line.split_once(", with ")?.1.to_owned())).unwrap()
     };
     // The `?` never turns, so the cell under it is not named.
-    assert_eq!(first_comment("cw", ";?;R\n ; ;\nR;;R"), "1:2-1:4 2:4-3:4 3:3-3:1");
+    assert_eq!(first_comment("cw", ";?+R\n ; +\nR++R"), "1:2-1:4 2:4-3:4 3:3-3:1");
     assert_eq!(first_comment("ul", "(!)(~S)^"), "1:1 1:4-1:5 1:8");
     assert_eq!(first_comment("bueue", "1284"), "1:3-1:4");
 }

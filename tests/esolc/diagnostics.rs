@@ -194,3 +194,20 @@ fn colour_codes_in_a_grid_get_a_warning_that_does_not_pass_them_on() {
     let ran = folder.esolc(&["check", "a.cw"]).expect(0, "colour codes").expect(0, "a.cw:1:3");
     assert!(!ran.stderr.contains('\x1B'));
 }
+
+#[test]
+fn a_check_knows_the_pushes() {
+    let with =
+        |text, pushes: &[&str]| esolc(&[&["check", "--lang", "ul", "-e", text], pushes].concat());
+    with("~S", &["--push", "a"]).expect(0, "the stack must underflow\n --> <-e>:1:1");
+    assert_eq!(with("~S", &["--push", "a", "--push-numeral", "1e30"]).stderr, "");
+    // A pushed command has no place in the source.
+    for (pushed, warning) in [("!!", "must underflow"), ("x", "unknown command"), (":^", "repeats")]
+    {
+        let ran = with(":^", &["--push", pushed]);
+        assert!(ran.stderr.contains(warning) && !ran.stderr.contains("-->"), "{}", ran.stderr);
+    }
+    with("S", &["--push", "("]).expect(2, "`(`");
+    with("S", &["--push-numeral", "x"]).expect(2, "not a whole number");
+    esolc(&["check", &example("hello.cw"), "--push", "a"]).expect(2, "only for Underload");
+}

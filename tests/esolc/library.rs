@@ -176,3 +176,11 @@ fn errors_go_between_threads() {
     };
     assert!(thread::spawn(parse).join().unwrap().unwrap_err().to_string().contains("unmatched"));
 }
+
+#[test]
+fn the_runtime_is_that_of_the_command_line() {
+    let own = esolc(&["build", "--emit", "runtime", "-o", "-"]);
+    assert_eq!(Target::native().unwrap().runtime().unwrap(), own.stdout);
+    let bare: Target = "aarch64-unknown-none-elf".parse().unwrap();
+    assert!(bare.runtime().unwrap_err().message().contains("no runtime"));
+}

@@ -78,9 +78,9 @@ fn check(work: &Work) -> Result<Message, Diagnostic> {
     let routes = (program.text().len() <= MOST_ROUTED_BYTES).then(|| program.render_svg().ok());
     let bytes = routes.flatten().unwrap_or_default().into_bytes();
     bridge::send_progress(&Message { json: findings(program.slips()), bytes });
-    // A proof takes no account of pushed quotes.
-    let all = if work.has_pushes() { program.slips() } else { program.check() };
-    Ok(Message::of_json(findings(all)))
+    // A push that is wrong may be only half typed, so that is left for a run to say.
+    let all = work.run_options().and_then(|options| program.check_with(&options));
+    Ok(Message::of_json(findings(all.unwrap_or_else(|_| program.slips()))))
 }
 
 fn compile_options(product: Product, level: u8) -> CompileOptions {

@@ -39,10 +39,6 @@ impl Work {
         Program::parse_with(language, &self.text, &options)
     }
 
-    pub fn has_pushes(&self) -> bool {
-        !self.pushes.is_empty()
-    }
-
     pub fn cycle(&self) -> Result<Count, Diagnostic> {
         self.cycle.parse()
     }

@@ -4,6 +4,7 @@
 // fingerprint of its contents: whichever file has the name that the line uses, it is the right one.
 
 import { fingerprint } from "./fingerprint.ts";
+import { LANGUAGES } from "./languages.ts";
 import { powerShellWord, survivesPowerShell, unixWord, windowsCommandLine } from "./shell.ts";
 import { DEFAULT_NAME, IS_ON_WINDOWS, type Work, withPlainCounts } from "./work.ts";
 
@@ -32,7 +33,8 @@ export function isForPowerShell({ target }: Work): boolean {
 
 /** Each value is joined to its option, since Windows PowerShell drops an empty word. */
 function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
-  if (language === "clue") return [`--cycles=${cycle}`, ...(listsCycles ? [] : ["--summary"])];
+  if (LANGUAGES[language].countsCycles)
+    return [`--cycles=${cycle}`, ...(listsCycles ? [] : ["--summary"])];
   return pushes.map(
     ({ kind, text }) => `${kind === "quote" ? "--push" : "--push-numeral"}=${text}`,
   );
@@ -59,7 +61,7 @@ export function startCommand(work: Work, file: string): StartCommand {
   if (options.some((option) => option.includes("\0"))) {
     return { obstacle: "A command line cannot hold the null character that you have pushed." };
   }
-  const input = work.language === "clockwise" ? work.input : "";
+  const input = LANGUAGES[work.language].readsInput ? work.input : "";
   const host = work.target === "wasm" ? ["wasmtime"] : [];
   const isPiped = !isPowerShell && input.length <= MOST_PIPED_CHARACTERS && /^[ -~]+$/.test(input);
   const inputFile = input === "" || isPiped ? undefined : inputName(work);

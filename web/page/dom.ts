@@ -1,9 +1,9 @@
 // Small helpers for the page. Text only ever goes in as text, never as markup.
 
-import { byId as anyById, element } from "../../src/tools/trace/page/elements.js";
+import { byId as anyById, element } from "../../src/browser/elements.js";
 
-export { element, visible } from "../../src/tools/trace/page/elements.js";
-export { download } from "../../src/tools/web/output.js";
+export { element, visible } from "../../src/browser/elements.js";
+export { download } from "../../src/browser/output.js";
 
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return anyById(id) as Kind;

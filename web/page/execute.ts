@@ -6,8 +6,9 @@ import {
   type Outcome,
   plainCount,
   Runner,
-} from "../../src/tools/web/runner.js";
+} from "../../src/browser/runner.js";
 import { Engine, refusal, Stopped } from "./engine.ts";
+import { LANGUAGES } from "./languages.ts";
 import type { Bytes, Ending, Finding } from "./protocol.ts";
 import { isSame, type Work } from "./work.ts";
 
@@ -90,7 +91,7 @@ function findingOf(errors: string): Finding {
 function resultOf({ code, errors, milliseconds }: Outcome, { language, cycle }: Work): Result {
   const finding = findingOf(errors);
   const option = /\(--([a-z-]+)\)/.exec(errors)?.[1] as keyof typeof LIMITS_BY_OPTION;
-  if (code === 0 && language === "clue") {
+  if (code === 0 && LANGUAGES[language].countsCycles) {
     // Clue says when it has halted, and not when it has come to its last cycle.
     const [, halted] = /^halted cycle=(\d+)/.exec(errors) ?? [];
     return {
@@ -149,8 +150,9 @@ export class Execution {
     work: Work,
     take: (bytes: Bytes, isToShow: boolean) => void,
   ): Promise<Result> {
-    const cycle =
-      work.language === "clue" ? { last: work.cycle, listsAll: work.listsCycles } : undefined;
+    const cycle = LANGUAGES[work.language].countsCycles
+      ? { last: work.cycle, listsAll: work.listsCycles }
+      : undefined;
     this.#isExecuting = true;
     const outcome = await runner.run(module, { ...work, cycle }, take);
     this.#isExecuting = false;

@@ -1,10 +1,11 @@
 // One program in a debugger, which lives in a worker. The page holds a record of the steps around
 // the current one, which is what the pictures of the replay pages draw.
 
-import { STEPS_BEHIND } from "../../src/tools/trace/page/pictures.js";
-import { Recording } from "../../src/tools/trace/page/recording.js";
-import { Source } from "../../src/tools/trace/page/source.js";
+import { Recording } from "../../src/browser/recording.js";
+import { Source } from "../../src/browser/source.js";
+import { STEPS_BEHIND } from "../../src/browser/view.js";
 import { Engine } from "./engine.ts";
+import { LANGUAGES } from "./languages.ts";
 import type { Ending } from "./protocol.ts";
 import type { Breakpoint, Work } from "./work.ts";
 
@@ -68,7 +69,8 @@ export class Session {
   async #fetchRecord(step: number) {
     const [first, last] = [Math.max(0, step - STEPS_BEHIND - SPARE_STEPS), step + SPARE_STEPS];
     const { bytes, ending } = await this.#engine.ask("record", { first, last });
-    const run = new Recording(JSON.parse(new TextDecoder().decode(bytes)), ending?.kind === "halt");
+    const data = JSON.parse(new TextDecoder().decode(bytes));
+    const run = new Recording(data, LANGUAGES[this.work.language].view, ending?.kind === "halt");
     this.furthest = Math.max(this.furthest, run.lastStep);
     this.#record = { run, ending };
     return this.#record;

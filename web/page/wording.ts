@@ -1,13 +1,13 @@
 // Numbers, findings and endings, in words.
 
-import { size } from "../../src/tools/web/output.js";
-import { plainCount } from "../../src/tools/web/runner.js";
+import { size } from "../../src/browser/output.js";
+import { plainCount } from "../../src/browser/runner.js";
 import { element } from "./dom.ts";
 import { Refusal } from "./engine.ts";
 import type { Ending, Finding } from "./protocol.ts";
 import type { Place, Work } from "./work.ts";
 
-export { duration, size } from "../../src/tools/web/output.js";
+export { duration, size } from "../../src/browser/output.js";
 
 export function count(number: number, noun = ""): string {
   const digits = number.toLocaleString("en");

@@ -1,6 +1,6 @@
 // A program with its input and options: what is run, stored and shared.
 
-import { plainCount } from "../../src/tools/web/runner.js";
+import { plainCount } from "../../src/browser/runner.js";
 import { LANGUAGE_NAMES, LANGUAGES, type LanguageName } from "./languages.ts";
 
 /** Lines and columns count from 1, and columns count code points. */

@@ -1,7 +1,7 @@
 // The work that is open. Every part of the page reads it here, and hears here when it changes.
 
-import { EXAMPLES } from "./examples.ts";
-import type { LanguageName } from "./languages.ts";
+import { examplesOf } from "./examples.ts";
+import { LANGUAGE_NAMES, type LanguageName } from "./languages.ts";
 import { notify, withdrawNotice } from "./notice.ts";
 import { Claim } from "./storage/claim.ts";
 import { checked, type Draft, newId } from "./storage/database.ts";
@@ -24,7 +24,7 @@ function unkept(work: Work): Draft {
 }
 
 function firstExample(language: LanguageName, settings: Partial<Work> = {}): Draft {
-  return unkept(newWork(language, { ...settings, ...Object.values(EXAMPLES[language])[0] }));
+  return unkept(newWork(language, { ...settings, ...Object.values(examplesOf(language))[0] }));
 }
 
 export class Workspace {
@@ -40,7 +40,7 @@ export class Workspace {
     const resumed = () => shelf.find(noted.id) ?? checked(noted).map(({ work }) => unkept(work))[0];
     const draft = given
       ? unkept(given)
-      : (resumed() ?? shelf.programs[0] ?? firstExample("clockwise"));
+      : (resumed() ?? shelf.programs[0] ?? firstExample(LANGUAGE_NAMES[0]));
     const workspace = new Workspace(shelf, draft);
     await workspace.#claim.checked;
     return workspace;

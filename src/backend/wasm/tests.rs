@@ -144,7 +144,7 @@ proptest! {
     #[test]
     fn any_graph_gives_what_native_code_gives(graph in graphs()) {
         let plan = Plan::run(Main(|e: &mut Emitter| graph.main(e)), None);
-        let run = |runner| execute(&plan, Level::Direct, runner, b"", &Options::DEFAULT);
+        let run = |runner| execute(&plan, Level::O0, runner, b"", &Options::DEFAULT);
         let native = run(None);
         prop_assert_eq!((native.0.len(), native.2), (MEMORY.end as usize, Some(0)));
         if let Some(runner) = RUNNERS.iter().find(|runner| runner.target == "wasm") {
@@ -163,8 +163,8 @@ fn an_instruction_without_a_translation_is_an_error() {
     let target = "wasm".parse().unwrap();
     let compiled = compile(
         &Plan::run(Main(main), None),
-        Level::Direct.settings(&target, Role::Guest),
-        Emit::Obj,
+        Level::O0.settings(&target, Role::Guest),
+        Emit::Object,
     );
     assert!(compiled.unwrap_err().message.contains("udiv.i64 v0, v0"));
 }

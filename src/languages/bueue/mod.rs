@@ -37,6 +37,7 @@ pub(crate) static LANGUAGE: Language = Language {
     counts_cycles: false,
     skips_shebang: true,
     source_options: SourceOptions::NONE,
+    view: &[include_str!("page/view.js")],
 };
 
 impl Program for Integer<'_> {
@@ -69,9 +70,9 @@ impl Program for Integer<'_> {
         let optimised_from =
             |machine: &Interpreter| passes::optimise(expand::expand(machine, true, budget), budget);
         match level {
-            Level::Direct => Ok(Plan::run(expand::expand(&start, false, budget), None)),
-            Level::Optimised => Ok(Plan::run(optimised_from(&start), None)),
-            Level::Evaluated => evaluate(start, budget).into_plan(self.source, |machine| {
+            Level::O0 => Ok(Plan::run(expand::expand(&start, false, budget), None)),
+            Level::O1 => Ok(Plan::run(optimised_from(&start), None)),
+            Level::O2 => evaluate(start, budget).into_plan(self.source, |machine| {
                 let proof = proofs::endless_loop(&machine, budget)
                     .map(|digits| machine.stuck_warning(digits));
                 if proofs::idles(&machine, budget) {

@@ -134,7 +134,7 @@ fn digits_past_the_code_budget_run_in_the_runtime() {
     for integer in [long_loop, many_terms] {
         let source = Source::new("", &integer);
         let parsed = parse(&source).unwrap();
-        let plan = parsed.plan(Level::Optimised).unwrap().then;
+        let plan = parsed.plan_with(Level::O1, &Budget::default()).unwrap().then;
         assert!(
             matches!(&plan, Then::Run(code) if code.to_string().contains("interpret the rest"))
         );

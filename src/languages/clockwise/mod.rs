@@ -45,6 +45,7 @@ pub(crate) static LANGUAGE: Language = Language {
     counts_cycles: false,
     skips_shebang: false,
     source_options: SourceOptions::NONE,
+    view: &[include_str!("page/view.js")],
 };
 
 /// In the units of `Graph::sizes`. Cranelift takes a second or two over this much.
@@ -109,14 +110,14 @@ impl Program for Grid<'_> {
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let plan_from = |state: State| {
             let (compiled, proof) = match level {
-                Level::Direct => (self.lower_directly(state, budget), None),
+                Level::O0 => (self.lower_directly(state, budget), None),
                 _ => self.optimise(state, budget),
             };
             Ok(Plan::run(compiled, proof))
         };
         match level {
-            Level::Direct | Level::Optimised => plan_from(State::START),
-            Level::Evaluated => evaluate(Interpreter::new(self, u64::MAX), budget)
+            Level::O0 | Level::O1 => plan_from(State::START),
+            Level::O2 => evaluate(Interpreter::new(self, u64::MAX), budget)
                 .into_plan(self.source, |machine| plan_from(machine.state)),
         }
     }

@@ -9,7 +9,7 @@ use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::language::{Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
-use crate::source::Source;
+use crate::source::{Colour, Source};
 use crate::testing::differential::{Ending, Trial, check, execute, interpret};
 use crate::testing::shares;
 
@@ -42,7 +42,7 @@ fn chain(steps: &[String], arms: &[String]) -> String {
 fn optimised(text: &str) -> String {
     let source = Source::new("", text);
     let grid = Grid::new(&source);
-    let Then::Run(code) = grid.plan(Level::Optimised).unwrap().then else {
+    let Then::Run(code) = grid.plan_with(Level::O1, &Budget::default()).unwrap().then else {
         panic!("-O1 always has code")
     };
     code.to_string()
@@ -217,7 +217,7 @@ fn the_accumulator_stops_before_it_wraps() {
         let state = State { pointer, accumulator: start, ..State::START };
         let plan = Plan::run(grid.lower_directly(state, &Budget::default()), None);
         let (output, message, exit_code) =
-            execute(&plan, Level::Direct, None, b"", &Trial::DEFAULT.options);
+            execute(&plan, Level::O0, None, b"", &Trial::DEFAULT.options);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
         assert_eq!(
             (message.as_str(), exit_code),
@@ -247,7 +247,7 @@ fn a_countdown_becomes_a_switch() {
 fn a_count_that_is_resumed_is_solved_too() {
     let source = Source::new("", ring(&format!("{}!{}", "-".repeat(3000), "+".repeat(3007))));
     let grid = Grid::new(&source);
-    let plan = grid.plan_with(Level::Evaluated, &Budget::new(20_000, WHOLE_SHARE)).unwrap();
+    let plan = grid.plan_with(Level::O2, &Budget::new(20_000, WHOLE_SHARE)).unwrap();
     assert!(plan.proof.unwrap().message.contains("never halts"));
 }
 
@@ -287,7 +287,7 @@ fn only_possible_paths_count_against_the_limit() {
             &Budget::default(),
         )
         .map(|graph| graph.blocks.len())
-        .map_err(|error| error.render(Some(&source)))
+        .map_err(|error| error.render_in(Colour::Ansi, Some(&source)))
     };
     assert_eq!(paths_in("??", "??"), Ok(1 + 2 * 200));
     let error = paths_in(".?", "?.").unwrap_err();

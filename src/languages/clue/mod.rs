@@ -36,6 +36,7 @@ pub(crate) static LANGUAGE: Language = Language {
     counts_cycles: true,
     skips_shebang: true,
     source_options: SourceOptions::NONE,
+    view: &[include_str!("page/view.js")],
 };
 
 #[derive(Clone, Debug)]
@@ -97,8 +98,8 @@ impl Program for Bits {
 
     /// What a run prints depends on its options, so the run at compile time only yields a proof.
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
-        let evaluation = (level == Level::Evaluated)
-            .then(|| evaluate(Interpreter::silent(self, u64::MAX), budget));
+        let evaluation =
+            (level == Level::O2).then(|| evaluate(Interpreter::silent(self, u64::MAX), budget));
         let proof = evaluation.and_then(|evaluation| match evaluation.outcome {
             Outcome::Repeats { period, .. } => Some(evaluation.machine.endless_warning(period)),
             _ => None,

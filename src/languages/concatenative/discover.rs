@@ -2,46 +2,60 @@
 //!
 //! At first those are the ones that a segment names as a frame or runs outright. As soon as any
 //! segment runs a rope that it does not know, every shape that is ever made counts. The hottest come
-//! first, and get a function each. The others share `templates`. If the budget for those, for shapes
-//! or for work runs out, what is left is interpreted by the runtime.
+//! first, while there is most room for `functions`. If the budget for those, for shapes or for work
+//! runs out, what is left is interpreted by the runtime.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::ir::{End, Op, Routine, Routines, Segment, Source};
+use super::functions::Functions;
+use super::ir::{End, Op, Routines, Segment, Source};
 use super::limits::most_shapes;
 use super::profile::{Profile, profile};
 use super::quote::Quote;
 use super::shapes::{
     self, AGAIN, BUILT_IN, EMPTY, HALT, LAST, NUMERAL, PAIR, REPEAT, Shape, Shapes, WRAP,
 };
-use super::symbolic::{self, Effort, Guards};
+use super::symbolic::{self, Effort};
 use super::syntax::Tokens;
-use super::templates::{Added, Templates};
 use crate::driver::budget::Budget;
 use crate::driver::language::Level;
 
-/// The code for functions of one shape each, in the units of `Segment::size`. Cranelift takes about
-/// a second over 100,000 of those.
-const OWN_CODE: usize = 30_000;
-/// The code for templates: for any program, and at most. Between the two it grows with the source.
-const LEAST_SHARED_CODE: usize = 60_000;
-const MOST_SHARED_CODE: usize = 800_000;
-const TOKENS_PER_UNIT: usize = 8;
 /// At `-O0` every call makes two shapes, whose code is little faster than the runtime's interpreter.
 const MOST_DIRECT_SHAPES: usize = 1 << 16;
-/// What a function costs to compile, over what it holds.
-const FUNCTION_COST: usize = 8;
 /// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
 const MOST_GENERATIONS: u32 = 2;
+
+/// A shape that can run. The hottest goes first, then the oldest generation, then the first found.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Pending {
+    runs: u64,
+    generation: Reverse<u32>,
+    number: Reverse<u32>,
+    id: shapes::Id,
+}
+
+impl Pending {
+    /// The generation of the shapes that its segment makes.
+    fn next_generation(&self) -> u32 {
+        if self.runs > 1 { 1 } else { self.generation.0 + 1 }
+    }
+
+    fn effort(&self, level: Level) -> Effort {
+        match level {
+            Level::O0 => Effort::Direct,
+            _ if self.next_generation() > MOST_GENERATIONS => Effort::Inline,
+            _ => Effort::Specialise,
+        }
+    }
+}
 
 struct Discovery<'a> {
     program: Routines<'a>,
     profile: Profile,
-    /// Shapes that can run: the hottest first, then the oldest generation, then the first found.
-    pending: BinaryHeap<(u64, Reverse<u32>, Reverse<u32>)>,
+    pending: BinaryHeap<Pending>,
     queued: FxHashSet<shapes::Id>,
     /// Shapes that are made, with their generations, while nothing unknown is known to run.
     idle: Option<Vec<(shapes::Id, u32)>>,
@@ -59,7 +73,7 @@ pub(super) fn discover<'a>(
     let stack = shapes.adopt(stack, budget);
     let frames = [vec![HALT], shapes.adopt(frames, budget)].concat();
     let profile = match level {
-        Level::Evaluated => profile(&mut shapes, &stack, &frames, budget),
+        Level::O2 => profile(&mut shapes, &stack, &frames, budget),
         _ => Profile::default(),
     };
     let (used, numbers, routines, pending, queued) = Default::default();
@@ -86,52 +100,30 @@ impl Discovery<'_> {
     }
 
     fn make_routines(&mut self, level: Level, budget: &Budget) {
-        let symbols = self.program.shapes.tokens.len();
-        let shared = (LEAST_SHARED_CODE + symbols / TOKENS_PER_UNIT).min(MOST_SHARED_CODE);
-        let [mut own_room, mut shared_room] = match budget.keeps_places {
-            true => [OWN_CODE + shared, 0],
-            false => [OWN_CODE, shared].map(|code| budget.scale(code)),
-        };
-        let (start, allowance) = (budget.spent(), budget.allowance(symbols));
+        let tokens = self.program.shapes.tokens;
+        let most_work = budget.spent() + budget.allowance(tokens.len());
         let most_shapes = match level {
-            Level::Direct => budget.scale(MOST_DIRECT_SHAPES),
-            _ => most_shapes(self.program.shapes.tokens, budget),
+            Level::O0 => budget.scale(MOST_DIRECT_SHAPES),
+            _ => most_shapes(tokens, budget),
         };
-        let (mut templates, no_guards) = (Templates::default(), Guards::default());
-        while let Some((runs, Reverse(generation), Reverse(number))) = self.pending.pop() {
-            let (id, spent) = (self.program.used[number as usize], budget.spent() - start);
-            let is_spent = spent > allowance || self.program.used.len() > most_shapes;
-            if id >= BUILT_IN && (is_spent || budget.keeps_places && own_room == 0) {
+        let mut functions = Functions::new(tokens.len(), budget);
+        while let Some(next) = self.pending.pop() {
+            let is_spent = budget.spent() > most_work || self.program.used.len() > most_shapes;
+            if next.id >= BUILT_IN && (is_spent || functions.is_full()) {
                 self.program.is_partial = true;
                 break;
             }
-            let effort = match level {
-                Level::Direct => Effort::Direct,
-                _ if runs > 1 => Effort::Specialise,
-                // What is left must be enough for all the rest of the source.
-                _ if spent > allowance / 4 * 3 => Effort::Direct,
-                _ if generation >= MOST_GENERATIONS => Effort::Inline,
-                _ => Effort::Specialise,
-            };
-            let guards = self.profile.guards.get(&id).unwrap_or(&no_guards);
-            let is_guarded = !guards.arms.is_empty();
-            let expected = (guards, &self.profile.guesses);
-            let segment = symbolic::run(&mut self.program.shapes, id, effort, expected, budget);
-            let cost = segment.size() + FUNCTION_COST;
-            self.note_shapes_of(&segment, if runs > 1 { 1 } else { generation + 1 });
-            // Guards have a budget of their own.
-            if id < BUILT_IN || is_guarded || own_room > 0 {
-                own_room = own_room.saturating_sub(if is_guarded { 0 } else { cost });
-                self.program.routines.push(Routine { segment, members: vec![(id, Vec::new())] });
-                continue;
-            }
-            match templates.add(&self.program.shapes, id, &segment, shared_room > 0) {
-                Added::ToOld => {}
-                Added::ToNew => shared_room = shared_room.saturating_sub(cost),
-                Added::No => self.program.is_partial = true,
+            let guards = self.profile.guards.remove(&next.id).unwrap_or_default();
+            let (shapes, expected) = (&mut self.program.shapes, (&guards, &self.profile.guesses));
+            let segment = symbolic::run(shapes, next.id, next.effort(level), expected, budget);
+            self.note_shapes_of(&segment, next.next_generation());
+            if !guards.arms.is_empty() {
+                functions.add_own(next.id, segment);
+            } else if !functions.add(&self.program.shapes, next.id, segment) {
+                self.program.is_partial = true;
             }
         }
-        self.program.routines.extend(templates.into_routines());
+        self.program.routines = functions.into_routines();
     }
 
     /// Gives the shape a place in the executable, along with the constants in it.
@@ -164,7 +156,8 @@ impl Discovery<'_> {
             } else {
                 self.profile.runs.get(&id).copied().unwrap_or(0)
             };
-            self.pending.push((runs, Reverse(generation), Reverse(number)));
+            let (generation, number) = (Reverse(generation), Reverse(number));
+            self.pending.push(Pending { runs, generation, number, id });
         }
     }
 

@@ -271,8 +271,11 @@ impl Evaluable for Interpreter<'_> {
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {
-        Diagnostic::warning("the program never halts: its state repeats")
-            .at(self.tokens.span(self.latest))
-            .note(format!("this command runs with the same stack every {period} steps"))
+        let warning = Diagnostic::warning("the program never halts: its state repeats");
+        let (warning, command) = match self.tokens.position(self.latest).line {
+            0 => (warning, "a command of a pushed quote"),
+            _ => (warning.at(self.tokens.span(self.latest)), "this command"),
+        };
+        warning.note(format!("{command} runs with the same stack every {period} steps"))
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::guesses::Site;
 use super::shapes::{self, Shapes};
 use super::syntax::At;
+use crate::contract::ropes::MARGIN;
 
 /// An index into `Segment::values`. A value refers only to earlier ones.
 pub(super) type Value = u32;
@@ -137,6 +138,25 @@ impl std::ops::Index<Value> for Segment {
 }
 
 impl Segment {
+    /// Whether all that its code stores, and loads from under the quotes, lies within `MARGIN` of
+    /// where it starts. Generated code checks the limits only where it leaves, so this must hold.
+    pub(super) fn fits_margins(&self) -> bool {
+        let depth = |source: &Source| if let Source::Quote(depth) = source { depth + 1 } else { 0 };
+        let mut most = self.values.iter().map(depth).max().unwrap_or(0) as usize;
+        self.path.visit(&mut |path| {
+            let reach = |op: &Op| match *op {
+                Op::Build { offset, ref words } => offset as usize + words.len(),
+                Op::Require(depth) => depth as usize,
+                Op::From(..) | Op::Print(_) => 0,
+            };
+            most = path.ops.iter().map(reach).fold(most, usize::max);
+            if let End::Exit(Exit { quotes_taken, pushed, deferred, .. }) = &path.end {
+                most = most.max(*quotes_taken as usize).max(pushed.len()).max(deferred.len());
+            }
+        });
+        most <= MARGIN
+    }
+
     /// Roughly how many stores and tests its code has.
     pub(super) fn size(&self) -> usize {
         let is_computed = |source: &&Source| matches!(source, Source::Select(..));
@@ -177,4 +197,39 @@ pub(super) struct Routines<'a> {
     /// The stacks at the start, bottom first.
     pub(super) stack: Vec<shapes::Id>,
     pub(super) frames: Vec<shapes::Id>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_past_a_margin_is_found() {
+        let exit = Exit {
+            built_words: 0,
+            quotes_taken: 0,
+            pushed: Vec::new(),
+            frames_taken: 0,
+            deferred: Vec::new(),
+            next: 0,
+            call: None,
+        };
+        let leaving = |exit| (Source::Itself, Path { ops: Vec::new(), end: End::Exit(exit) });
+        let faulting = |source, ops| (source, Path { ops, end: End::Fault });
+        for words in [MARGIN, MARGIN + 1] {
+            let count = words as u32;
+            for (source, path) in [
+                leaving(Exit { pushed: vec![0; words], ..exit.clone() }),
+                leaving(Exit { deferred: vec![(0, false); words], ..exit.clone() }),
+                leaving(Exit { quotes_taken: count, ..exit.clone() }),
+                faulting(Source::Itself, vec![Op::Build { offset: count - 1, words: vec![0] }]),
+                faulting(Source::Itself, vec![Op::Require(count)]),
+                faulting(Source::Quote(count - 1), Vec::new()),
+            ] {
+                let path = Path::branch(0, leaving(exit.clone()).1, path);
+                let segment = Segment { values: vec![source], path };
+                assert_eq!(segment.fits_margins(), words == MARGIN, "{:?}", segment.path);
+            }
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Says how far a symbolic run goes: what it may inline, and when a function is full.
 //!
-//! Any answer gives correct code. These keep the work and the code in proportion to the source:
+//! Any answer gives correct code, since `symbolic` tries again with fewer steps until a segment
+//! `fits_margins`. These keep the work and the code in proportion to the source:
 //!
 //! | When a path has | It |
 //! |---|---|

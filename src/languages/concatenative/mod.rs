@@ -6,10 +6,11 @@
 //! 1. `discover` finds the `shapes` that can run. With `sharing`, equal texts are one shape.
 //! 2. `symbolic` runs each on `terms`, and `materialise` ends that as a segment of `ir`.
 //! 3. At `-O2`, `profile` and `guesses` say where a segment can go on behind a guard.
-//! 4. In a large program, `templates` gives one function to segments that are alike.
+//! 4. `functions` gives each a function. In a large program, those that are alike share `templates`.
 //! 5. `lower` emits the functions.
 
 mod discover;
+mod functions;
 mod generate;
 mod guesses;
 mod interpret;
@@ -36,12 +37,12 @@ pub(crate) mod translate;
 mod values;
 
 use crate::backend::Import;
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
-use crate::driver::evaluate::{Outcome, evaluate, fault_warning};
+use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
 use crate::driver::machine::{Machine, Spot};
 use crate::source::{Source, SourceOptions};
@@ -51,6 +52,7 @@ use syntax::{Dialect, Tokens};
 
 const UNDERLOAD_START: Import = Import::new("esolc_underload_start_known", 0);
 const CLEMENTINE_START: Import = Import::new("esolc_clementine_start_known", 2);
+const STACK_VIEW: &str = include_str!("page/stack.js");
 
 pub(crate) static CLEMENTINE: Language = Language {
     name: "clementine",
@@ -61,6 +63,7 @@ pub(crate) static CLEMENTINE: Language = Language {
     counts_cycles: false,
     skips_shebang: true,
     source_options: SourceOptions { is_raw: false, ..SourceOptions::ALL },
+    view: &[STACK_VIEW, include_str!("page/clementine-view.js")],
 };
 
 pub(crate) static UNDERLOAD: Language = Language {
@@ -72,6 +75,7 @@ pub(crate) static UNDERLOAD: Language = Language {
     counts_cycles: false,
     skips_shebang: true,
     source_options: SourceOptions::ALL,
+    view: &[STACK_VIEW, include_str!("page/underload-view.js")],
 };
 
 impl Tokens<'_> {
@@ -101,6 +105,11 @@ impl Program for Tokens<'_> {
         Some(self.syntax)
     }
 
+    fn proof_with(&self, pushed: &[Push]) -> Option<Diagnostic> {
+        let tokens = self.with_pushed(pushed);
+        evaluate(Interpreter::new(&tokens, u64::MAX), &Budget::default()).proof(self.source)
+    }
+
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
         self.stepper(options, false)
     }
@@ -118,7 +127,7 @@ impl Program for Tokens<'_> {
         let plan_from = |machine: Interpreter, proof| {
             Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, budget), proof))
         };
-        if level < Level::Evaluated {
+        if level < Level::O2 {
             return plan_from(start, None);
         }
         // Both printings of the stack are then left to the executable, which knows what was pushed.
@@ -126,11 +135,9 @@ impl Program for Tokens<'_> {
         start.must_print_stack &= !shows_stack;
         let (mut evaluation, mut proof) = (evaluate(start, budget), None);
         match evaluation.outcome {
-            Outcome::Faulted(stop @ Stop::Underflow { .. }) => {
-                let warning = fault_warning(stop, self.source);
-                proof = Some(
-                    warning.help("if that is its input, run it with --push or --push-numeral"),
-                );
+            Outcome::Faulted(Stop::Underflow { .. }) => {
+                let advice = "if that is its input, run it with --push or --push-numeral";
+                proof = evaluation.proof(self.source).map(|warning| warning.help(advice));
                 evaluation.outcome = Outcome::Unfinished;
             }
             Outcome::Halted if shows_stack => evaluation.outcome = Outcome::Unfinished,

@@ -23,14 +23,13 @@
 //! when a path has done enough for one function, and `materialise` ends it.
 
 use super::guesses::{Guesses, Neighbour, Site};
-use super::ir::{Call, End, Op, Path, Segment, Source, Value};
+use super::ir::{Call, End, Path, Segment, Source, Value};
 use super::limits::{HARD_STEPS, Limits, Progress};
 use super::materialise::{Builder, Code};
 use super::shapes::{self, Filling, LAST, NUMERAL, REPEAT, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
 use super::terms::{Form, Stacks, TermId, Terms};
 use super::values::Values;
-use crate::contract::ropes::MARGIN;
 use crate::driver::budget::Budget;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,7 +79,7 @@ pub(super) fn run(
     budget: &Budget,
 ) -> Segment {
     shapes.analyse(shape, budget);
-    // A function seldom builds more than the margins hold. If it does, a shorter one is tried.
+    // A function seldom passes the margins. If it does, a shorter one is tried, down to one command.
     let mut most_steps = HARD_STEPS;
     let own_text = if let Shape::Text(at) = shapes[shape] { Some(at) } else { None };
     loop {
@@ -99,24 +98,11 @@ pub(super) fn run(
         let path = run.whole_shape(shape, guards);
         let segment = Segment { values: run.values.sources, path };
         budget.charge(16 + 4 * segment.size());
-        if fits_margins(&segment) {
+        if segment.fits_margins() {
             return segment;
         }
         most_steps /= 2;
     }
-}
-
-fn fits_margins(segment: &Segment) -> bool {
-    let mut fits = true;
-    segment.path.visit(&mut |path| {
-        let ends = path.ops.iter().filter_map(|op| match op {
-            Op::Build { offset, words } => Some(*offset as usize + words.len()),
-            _ => None,
-        });
-        fits &= ends.max().unwrap_or(0) <= MARGIN;
-        fits &= !matches!(&path.end, End::Exit(exit) if exit.deferred.len() > MARGIN);
-    });
-    fits
 }
 
 impl<'t> Run<'_, 't> {

@@ -132,7 +132,7 @@ fn listing(language: &Language, text: &str, level: Level, share: u32) -> String 
 }
 
 fn optimised(language: &Language, text: &str) -> String {
-    listing(language, text, Level::Optimised, WHOLE_SHARE)
+    listing(language, text, Level::O1, WHOLE_SHARE)
 }
 
 /// Many tests of a boolean, as a translator writes them, in a loop whose state is slow to repeat.
@@ -276,7 +276,7 @@ fn text_past_the_code_budget_keeps_its_own_text_and_positions() {
     let trial = Trial { options, steps: 1 << 20, share: WHOLE_SHARE / 64, ..Trial::DEFAULT };
     for ending in ["^SS(é\n !!)", "^(\n\u{A0}(é)Sé)"] {
         let program = format!("(x)(y){quotes}{joins}{}{ending}{}^", forget(), forget());
-        assert!(!listing(&UNDERLOAD, &program, Level::Optimised, trial.share).contains("line 2"));
+        assert!(!listing(&UNDERLOAD, &program, Level::O1, trial.share).contains("line 2"));
         assert!(
             matches!(check(&UNDERLOAD, &program, &trial), Some(Ending::Stopped(stop)) if stop.exit_code() == 1)
         );
@@ -291,7 +291,7 @@ fn text_past_the_code_budget_keeps_its_own_text_and_positions() {
 #[test]
 fn a_hot_loop_gets_guards_and_a_numeral_gets_a_value() {
     let euclid = include_str!("../../../benches/workloads/euclid.ul");
-    let listing = listing(&UNDERLOAD, euclid, Level::Evaluated, WHOLE_SHARE);
+    let listing = listing(&UNDERLOAD, euclid, Level::O2, WHOLE_SHARE);
     assert!(listing.contains("    if frame0 is q") && listing.contains(", a numeral\n"));
 }
 
@@ -316,7 +316,7 @@ fn equal_texts_are_one_shape_and_like_ones_share_a_function() {
     let copies = optimised(&UNDERLOAD, &program(400, |_| "(same)S".to_owned()));
     assert_eq!(copies.matches("    print ").count(), 1);
     let text = program(400, |index| format!("({index})S"));
-    let alike = listing(&UNDERLOAD, &text, Level::Optimised, WHOLE_SHARE / 64);
+    let alike = listing(&UNDERLOAD, &text, Level::O1, WHOLE_SHARE / 64);
     assert_eq!(alike.matches("print parameter0").count(), 1);
     assert!(alike.matches("    as q").count() > 400);
 }
@@ -334,7 +334,7 @@ fn a_fault_in_shared_text_names_its_own_place() {
 #[test]
 fn a_deep_constant_is_built_and_run_by_the_compiler() {
     let program = format!("(()a(^)*{}^(.)S:^):^", "a(^)*".repeat(30_000));
-    for level in [Level::Optimised, Level::Evaluated] {
+    for level in [Level::O1, Level::O2] {
         let listing = listing(&UNDERLOAD, &program, level, WHOLE_SHARE);
         let (_, own_code) = listing.split_once("code from line 1, column 2\n").unwrap();
         assert!(
@@ -366,7 +366,7 @@ fn repeats_print_every_lap_whatever_their_length() {
 #[test]
 fn a_numeral_that_was_counted_up_at_compile_time_is_still_a_numeral() {
     let counting = "()(~(:)~*(*)*:(x)~^!(.)S~:^):^";
-    let listing = listing(&UNDERLOAD, counting, Level::Evaluated, WHOLE_SHARE);
+    let listing = listing(&UNDERLOAD, counting, Level::O2, WHOLE_SHARE);
     let stack = listing.lines().find_map(|line| line.strip_prefix("stack: ")).unwrap();
     let is_deep_numeral = |name: &str| {
         let definition = listing.lines().find(|line| line.starts_with(&format!("{name} = ")));

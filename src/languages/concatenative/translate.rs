@@ -14,12 +14,15 @@ use crate::diagnostic::Diagnostic;
 use crate::driver::language::Language;
 use crate::source::Source;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Goal {
+/// The language that [`Program::translate`](crate::Program::translate) writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Clementine.
     Clementine,
-    /// Clementine with only `[]`, `[e]`, `[k]` and `k`
+    /// Clementine with only `[]`, `[e]`, `[k]` and `k`.
     Restricted,
+    /// Underload.
     Underload,
 }
 

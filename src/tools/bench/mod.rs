@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::diagnostic::Diagnostic;
 use crate::host::ScratchFile;
-pub(crate) use probe::{Bound, Probe, find_bound};
+pub(crate) use probe::{Bound, find_bound};
 
 /// Each side runs at least this often, and until this much time has gone by. The best run counts.
 const LEAST_RUNS: usize = 3;

@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 
 use super::Timeline;
 use super::page::page_data;
-use crate::driver::language::Language;
 use crate::driver::trace_log::TraceLog;
 
 /// More than a page shows of the output.
@@ -13,7 +12,7 @@ const PRINTED_BYTES: usize = 4096;
 impl Timeline<'_> {
     /// Goes through some steps, as far as the run has them, and returns their record as JSON. The
     /// first of them stands as having printed all the output before it.
-    pub(crate) fn excerpt(&mut self, language: &Language, steps: RangeInclusive<u64>) -> String {
+    pub(crate) fn excerpt(&mut self, steps: RangeInclusive<u64>) -> String {
         self.go_to(*steps.start());
         let (mut log, first, mut shown) = (TraceLog::excerpt(), self.step(), 0);
         loop {
@@ -33,7 +32,7 @@ impl Timeline<'_> {
             let rope = bytes.map_or(0, |bytes| log.add_rope(bytes));
             log.number("printed", rope.into());
             if is_last {
-                return page_data(language, log, first..=step, self.input()).to_string();
+                return page_data(log, first..=step, self.input()).to_string();
             }
             shown = printed;
         }

@@ -13,16 +13,16 @@ const STYLES: [&str; 2] = [html::COLOURS, include_str!("page.css")];
 /// Each may import from those before it.
 const MODULES: [&str; 5] = [
     html::ELEMENTS,
-    include_str!("output.js"),
-    include_str!("host.js"),
-    include_str!("runner.js"),
+    include_str!("../../browser/output.js"),
+    include_str!("../../browser/host.js"),
+    include_str!("../../browser/runner.js"),
     include_str!("page.js"),
 ];
 /// A browser takes seconds to lay out megabytes.
 const MOST_SOURCE_BYTES: usize = 128 << 10;
 
 /// What the page's fields hold when it opens.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Preset<'a> {
     pub(crate) input: &'a str,
     pub(crate) numerals: &'a [&'a str],

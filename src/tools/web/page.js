@@ -1,10 +1,10 @@
 // The page of `--target web`: its fields, its buttons, and how a run ended.
 
-import { byId, element } from "../trace/page/elements.js";
-import { download, duration, Output, size } from "./output.js";
-import { canRunModules, LACKING, Runner } from "./runner.js";
+import { byId, element } from "../../browser/elements.js";
+import { download, duration, Output, size } from "../../browser/output.js";
+import { canRunModules, LACKING, Runner } from "../../browser/runner.js";
 
-/** @typedef {import("./runner.js").Push} Push */
+/** @typedef {import("../../browser/runner.js").Push} Push */
 /** @typedef {{ input: string, pushes: Push[], cycle: string, listsAll: boolean }} Fields */
 
 const LIMITS = { seconds: null, output: 16 << 20, memory: 1 << 30 };

@@ -82,7 +82,7 @@ export class Editor {
   }
 
   get isGrid(): boolean {
-    return this.#workspace.work.language === "clockwise";
+    return LANGUAGES[this.#workspace.work.language].view.isGrid === true;
   }
 
   get cursor(): Place {

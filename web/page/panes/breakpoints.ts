@@ -1,9 +1,9 @@
 // Sets breakpoints, and runs the program in advance to say which of them it would not pause at.
 
-import { prints } from "../../../src/tools/trace/page/readings.js";
 import { byId, debounced, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { Engine, Refusal, Stopped } from "../engine.ts";
+import { LANGUAGES } from "../languages.ts";
 import { count, describePlace, wholeNumber } from "../wording.ts";
 import {
   type Breakpoint,
@@ -162,8 +162,8 @@ function setUpOthers(workspace: Workspace): void {
   });
 
   workspace.watch(["breakpoints"], ({ language, breakpoints }, isNew) => {
-    byId("break-on-output-label").hidden = !prints(language);
-    byId("break-on-term-label").hidden = language !== "bueue";
+    byId("break-on-output-label").hidden = !LANGUAGES[language].view.prints;
+    byId("break-on-term-label").hidden = !LANGUAGES[language].hasTerms;
     byId("clear-breakpoints").hidden = breakpoints.length === 0;
     byId("clear-breakpoints").textContent = `Clear ${count(breakpoints.length, "breakpoint")}`;
     onOutput.checked = breakpoints.some(({ kind }) => kind === "output");

@@ -1,6 +1,6 @@
 // The debugger's controls. Its commands are carried out in order, and a new one cuts a long one short.
 
-import { STEPS_PER_SECOND, speedOptions } from "../../../src/tools/trace/page/speeds.js";
+import { STEPS_PER_SECOND, speedOptions } from "../../../src/browser/speeds.js";
 import { stoppable } from "../activity.ts";
 import { byId, debounced, markOld, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";

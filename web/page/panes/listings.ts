@@ -5,6 +5,7 @@ import { byId, choose, debounced, download, markOld, onChoice, onClick, say } fr
 import type { Editor } from "../editor/editor.ts";
 import { Listing } from "../editor/listing.ts";
 import { Engine, isLoaded, Stopped } from "../engine.ts";
+import { LANGUAGES } from "../languages.ts";
 import type { Bytes, Product } from "../protocol.ts";
 import { describeError, size } from "../wording.ts";
 import { fileName, type Place, type Work } from "../work.ts";
@@ -17,8 +18,8 @@ const MOST_SHOWN_BYTES = 2 << 20;
 class Cancelled extends Error {}
 
 function whyNoPlaces({ language, level }: Work): string {
-  if (language === "clue") return "Clue rewrites itself, so an engine runs it.";
-  return level === 2 ? "-O2 ran it all in advance. Try -O1." : "";
+  const usual = level === 2 ? "-O2 ran it all in advance. Try -O1." : "";
+  return LANGUAGES[language].whyNoPlaces ?? usual;
 }
 
 function whyNoLines({ level }: Work): string {

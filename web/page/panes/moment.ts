@@ -1,7 +1,7 @@
 // Shows one step of the debugger: in the editor, and with the pictures of the replay pages.
 
-import { type Painter, pictures } from "../../../src/tools/trace/page/pictures.js";
-import { prints, showOutput, showState } from "../../../src/tools/trace/page/readings.js";
+import { showOutput, showState } from "../../../src/browser/readings.js";
+import type { Painter } from "../../../src/browser/view.js";
 import { byId } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Moment } from "../session.ts";
@@ -32,9 +32,9 @@ export class MomentView {
     const { run, source } = moment;
     if (isOfNewProgram) {
       byId("picture").replaceChildren();
-      byId("debug-printing").hidden = !prints(run.language);
+      byId("debug-printing").hidden = !run.view.prints;
       this.#painters = [
-        pictures[run.language](byId("picture"), source, this.onCell),
+        run.view.picture(byId("picture"), source, this.onCell),
         showOutput(byId("debug-output")),
         showState(byId("state")),
       ];

@@ -107,8 +107,8 @@ export function setUpOptions(workspace: Workspace): void {
   setUpEngine(workspace);
   setUpLimits(workspace);
   workspace.watch([], ({ language }) => {
-    byId("input-row").hidden = language !== "clockwise";
-    byId("cycle-row").hidden = language !== "clue";
+    byId("input-row").hidden = !LANGUAGES[language].readsInput;
+    byId("cycle-row").hidden = !LANGUAGES[language].countsCycles;
     byId("stack-row").hidden = !LANGUAGES[language].hasStack;
   });
 }

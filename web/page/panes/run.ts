@@ -1,12 +1,13 @@
 // Runs or benchmarks the program, and shows what comes of it.
 
-import { Output } from "../../../src/tools/web/output.js";
+import { Output } from "../../../src/browser/output.js";
 import { stoppable } from "../activity.ts";
 import { benchmark } from "../benchmark.ts";
 import { byId, debounced, download, element, type Mood, markOld, onClick, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import { Builder, Execution, engineOf, prepareToExecute, type Result } from "../execute.ts";
+import { LANGUAGES } from "../languages.ts";
 import type { Bytes } from "../protocol.ts";
 import { Provenance } from "../provenance.ts";
 import {
@@ -43,12 +44,14 @@ function magnitude(digits: string): number {
 }
 
 function unitOf({ language }: Work): string {
-  return language === "clue" ? "cycle" : "step";
+  return LANGUAGES[language].countsCycles ? "cycle" : "step";
 }
 
 /** One cycle of Clue comes from the library's engine, which is the code that a module would hold. */
 function needsModule(work: Work): boolean {
-  return engineOf(work) === "compiled" && (work.language !== "clue" || work.listsCycles);
+  return (
+    engineOf(work) === "compiled" && (!LANGUAGES[work.language].countsCycles || work.listsCycles)
+  );
 }
 
 export class RunPane {
@@ -98,7 +101,7 @@ export class RunPane {
   run(): Promise<void> {
     return this.#perform((work) => {
       byId("output").hidden = false;
-      return work.language === "clue" ? this.#runClue(work) : this.#runToEnd(work);
+      return LANGUAGES[work.language].countsCycles ? this.#runClue(work) : this.#runToEnd(work);
     });
   }
 

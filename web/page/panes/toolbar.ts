@@ -2,14 +2,14 @@
 
 import { byId, choose, onChoice, onClick } from "../dom.ts";
 import type { Direction, Editor } from "../editor/editor.ts";
-import { EXAMPLES } from "../examples.ts";
-import type { LanguageName } from "../languages.ts";
+import { examplesOf } from "../examples.ts";
+import { LANGUAGES, type LanguageName } from "../languages.ts";
 import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
 function setUpExamples(workspace: Workspace): void {
   const menu = byId<HTMLSelectElement>("examples");
-  const examples = () => EXAMPLES[workspace.work.language];
+  const examples = () => examplesOf(workspace.work.language);
 
   // The arrow keys go on from the entry that is shown, so it must be the one that is open.
   function showOpen(): void {
@@ -55,7 +55,7 @@ export function setUpToolbar(workspace: Workspace, editor: Editor): void {
   });
   workspace.watch([], ({ language }) => {
     choose("language", language);
-    byId("grid-tools").hidden = language !== "clockwise";
+    byId("grid-tools").hidden = !LANGUAGES[language].view.isGrid;
   });
   setUpExamples(workspace);
   setUpGridTools(editor);

@@ -1,7 +1,7 @@
 // Brings along the work of format 1: a draft for each language, and a list of those that it replaced,
 // in both the browser's storage and the tab's.
 
-import { EXAMPLES } from "../examples.ts";
+import { examplesOf } from "../examples.ts";
 import { fingerprint } from "../fingerprint.ts";
 import { LANGUAGE_NAMES } from "../languages.ts";
 import { checkedWork, isSame, newWork, type Work } from "../work.ts";
@@ -19,7 +19,7 @@ export interface Migration {
 
 /** Format 1 also stored an example, or a blank, that had only been looked at. */
 function isUntouched(work: Work): boolean {
-  const parts = [{}, ...Object.values(EXAMPLES[work.language])];
+  const parts = [{}, ...Object.values(examplesOf(work.language))];
   return parts.some((own) => isSame(work, newWork(work.language, own)));
 }
 

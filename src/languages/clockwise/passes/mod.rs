@@ -5,7 +5,6 @@ pub(super) mod find_waits;
 mod fold_updates;
 mod form_switches;
 pub(super) mod liveness;
-mod merge_blocks;
 mod order_blocks;
 mod prune_branches;
 mod rings;
@@ -14,7 +13,6 @@ mod skip_jumps;
 mod solve_counting;
 mod split_blocks;
 mod tabulate;
-mod thread_jumps;
 mod unroll_rings;
 
 use super::cfg::Graph;
@@ -45,10 +43,7 @@ pub(super) fn simplify(graph: Graph, budget: &Budget) -> Graph {
             &order_blocks,
             &|graph| prune_branches::prune_branches(graph, budget),
             &skip_jumps::skip_jumps,
-            &thread_jumps::thread_jumps,
-            &skip_jumps::skip_jumps,
             &order_blocks,
-            &merge_blocks::merge_blocks,
             &share_blocks::share_blocks,
             &order_blocks,
             &|graph| close_rings::close_rings(graph, budget),

@@ -50,6 +50,7 @@ fn arguments(registers: Registers) -> [BlockArg; PARAMETERS] {
 }
 
 pub(super) fn lower(e: &mut Emitter, symbols: &Symbols, routine: &Routine, registers: Registers) {
+    assert!(routine.segment.fits_margins());
     let again = block_taking_registers(e);
     e.ins().jump(again, &arguments(registers));
     e.switch_to_block(again);

@@ -1,4 +1,4 @@
-//! `trace --html`: one page that replays a run. Its script knows how to show each language's state,
+//! `trace --html`: one page that replays a run. Its script knows how to show the language's state,
 //! but takes every state from the record, and runs nothing.
 
 use std::ops::RangeInclusive;
@@ -21,27 +21,22 @@ const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
 const MOST_BYTES: u64 = 256 << 20;
 
 const TEMPLATE: &str = include_str!("page.html");
-const STYLES: [&str; 3] = [html::COLOURS, include_str!("pictures.css"), include_str!("page.css")];
-/// Each may import from those before it.
-const MODULES: [&str; 7] = [
-    include_str!("recording.js"),
+const STYLES: [&str; 3] =
+    [html::COLOURS, include_str!("../../../browser/pictures.css"), include_str!("page.css")];
+/// Each may import from those before it. The language's own follow, and then the player.
+const MODULES: [&str; 6] = [
+    include_str!("../../../browser/recording.js"),
     html::ELEMENTS,
-    include_str!("source.js"),
-    include_str!("pictures.js"),
-    include_str!("readings.js"),
-    include_str!("speeds.js"),
-    include_str!("player.js"),
+    include_str!("../../../browser/source.js"),
+    include_str!("../../../browser/view.js"),
+    include_str!("../../../browser/readings.js"),
+    include_str!("../../../browser/speeds.js"),
 ];
+const PLAYER: &str = include_str!("player.js");
 
 /// A record, as `recording.js` takes it.
-pub(super) fn page_data(
-    language: &Language,
-    log: TraceLog,
-    steps: RangeInclusive<u64>,
-    input: &[u8],
-) -> Value {
+pub(super) fn page_data(log: TraceLog, steps: RangeInclusive<u64>, input: &[u8]) -> Value {
     json!({
-        "language": language.name,
         "firstStep": steps.start(),
         "lastStep": steps.end(),
         "isExcerpt": log.is_excerpt(),
@@ -103,13 +98,13 @@ impl Recording {
 
     pub(crate) fn into_page(self, language: &Language, source: &Source) -> String {
         let ending = self.ending();
-        let mut data = page_data(language, self.log, 0..=self.last_step, &self.input);
+        let mut data = page_data(self.log, 0..=self.last_step, &self.input);
         (data["source"], data["ending"]) = (source.text().into(), ending);
         let fill = |part: &str| match part {
             "name" => escape_html(&source.title(language.name)),
             "language" => language.name.to_owned(),
             "style" => STYLES.concat(),
-            "script" => html::script(&MODULES),
+            "script" => html::script(&[&MODULES, language.view, &[PLAYER]].concat()),
             "data" => html::data(&data),
             text => text.to_owned(),
         };

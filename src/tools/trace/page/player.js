@@ -1,22 +1,22 @@
 // The controls, which choose the step that the rest of the page shows.
 
-import { byId } from "./elements.js";
-import { pictures } from "./pictures.js";
-import { prints, showOutput, showState } from "./readings.js";
-import { Recording } from "./recording.js";
-import { Source, showSource } from "./source.js";
-import { STEPS_PER_SECOND, speedOptions } from "./speeds.js";
+import { byId } from "../../../browser/elements.js";
+import { showOutput, showState } from "../../../browser/readings.js";
+import { Recording } from "../../../browser/recording.js";
+import { Source, showSource } from "../../../browser/source.js";
+import { STEPS_PER_SECOND, speedOptions } from "../../../browser/speeds.js";
+import { view } from "./view.js";
 
-/** @type {import("./recording.js").Data & { source: string, ending: { kind: string, message: string } }} */
+/** @type {import("../../../browser/recording.js").Data & { source: string, ending: { kind: string, message: string } }} */
 const data = JSON.parse(byId("data").textContent ?? "");
-const run = new Recording(data, data.ending.kind === "halt");
+const run = new Recording(data, view, data.ending.kind === "halt");
 const source = new Source(data.source);
 
 const slider = /** @type {HTMLInputElement} */ (byId("slider"));
 const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
 const status = byId("status");
 const painters = [
-  pictures[data.language](byId("picture"), source, ({ line, column }) =>
+  view.picture(byId("picture"), source, ({ line, column }) =>
     runTo((step) => run.number("column", step) === column && run.number("line", step) === line),
   ),
   showSource(byId("source"), source, (index) =>
@@ -115,8 +115,8 @@ function onKey(event) {
 
 speed.append(...speedOptions());
 slider.max = String(data.lastStep);
-byId("printing").hidden = !prints(data.language);
-byId("source").classList.toggle("unwrapped", data.language === "clockwise");
+byId("printing").hidden = !view.prints;
+byId("source").classList.toggle("unwrapped", view.isGrid === true);
 slider.addEventListener("input", () => goTo(Number(slider.value)));
 byId("start").addEventListener("click", () => goTo(0));
 byId("back").addEventListener("click", () => goTo(current - 1));

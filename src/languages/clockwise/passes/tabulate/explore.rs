@@ -6,7 +6,7 @@ use crate::languages::clockwise::cfg::{Arm, Exit, Graph, Id, Op, Transition};
 
 /// The most operations between two reads, and in all exploration together.
 const MOST_STEPS: usize = 4096;
-pub(super) const MOST_WORK: usize = 1 << 22;
+const MOST_WORK: usize = 1 << 22;
 
 /// An operation in the graph, and the accumulator before it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -8,7 +8,6 @@
 //! is only usually small gains too.
 
 mod explore;
-mod minimise;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -38,18 +37,17 @@ pub(super) fn tabulate(mut graph: Graph, budget: &Budget) -> Graph {
     for blocks in branchy_loops(&graph).into_iter().take(MOST_LOOPS) {
         let mut explorer =
             Explorer { graph: &graph, blocks: &blocks, is_needed: &is_needed, work: &mut work };
-        let Some((states, by_bit)) =
+        let Some((states, transitions)) =
             ATTEMPTS.into_iter().find_map(|bounds| explorer.explore(bounds))
         else {
             continue;
         };
-        let (rows, transitions) = minimise::minimise(&by_bit, &mut work);
         if let Some(left) = room
             .checked_sub(transitions.len() / 2)
             .filter(|_| transitions.iter().any(Option::is_some))
         {
             room = left;
-            let states: Vec<_> = rows.into_iter().map(i64::from).zip(states).collect();
+            let states: Vec<_> = (0..).zip(states).collect();
             install(&mut graph, &states, &is_needed, Lookup { transitions, escape: 0 });
         }
     }
@@ -110,7 +108,6 @@ fn install(graph: &mut Graph, states: &[(i64, State)], is_needed: &[bool], mut l
         } else {
             Block::setting(entries[0].0, Exit::Jump(table), origin)
         };
-        // A row stands for several reads, and a fault for lack of input must name the right one.
         graph.blocks[reads[0].0].exit =
             Exit::Input { bits: LEAST_READY, ready: graph.add(way_in), starved: plain };
     }

@@ -1,6 +1,6 @@
 // Keeps all that a run prints, and shows its two ends, so that a flood costs the page little.
 
-import { element, visible } from "../trace/page/elements.js";
+import { element, visible } from "./elements.js";
 
 const HEAD_BYTES = 24 << 10;
 const TAIL_BYTES = 8 << 10;

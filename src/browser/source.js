@@ -11,9 +11,8 @@ import { element, reveal, visible } from "./elements.js";
 const PAGE = 4000;
 
 export class Source {
-  /** The indices of the digits of a Bueue or Clue program. @type {number[]} */
-  #digits = [];
-  #leadingZeros;
+  /** The indices of its digits. @type {number[]} */
+  digits = [];
 
   /** @param {string} text */
   constructor(text) {
@@ -21,25 +20,15 @@ export class Source {
     this.lineStarts = [0];
     for (const [index, character] of this.characters.entries()) {
       if (character === "\n") this.lineStarts.push(index + 1);
-      if (character >= "0" && character <= "9") this.#digits.push(index);
+      if (character >= "0" && character <= "9") this.digits.push(index);
     }
-    this.#leadingZeros = this.#digits.findIndex((index) => this.characters[index] !== "0");
+    this.leadingZeros = this.digits.findIndex((index) => this.characters[index] !== "0");
   }
 
   /** The index of the character that runs next, if that is in the source.
    * @param {Recording} run @param {number} step @returns {number | undefined} */
   indexOf(run, step) {
-    if (run.language === "bueue") {
-      const isFirst = run.number("term", step) === 1 && run.value("position", step) !== null;
-      const digit = this.#leadingZeros + run.number("position", step) - 1;
-      return isFirst ? this.#digits[digit] : undefined;
-    }
-    if (run.language === "clue") {
-      // On the tape, the program's first bit lies half of its length before zero.
-      const onTape = run.number("pointer", step) + run.number("string", step);
-      const bit = onTape + Math.floor(this.#digits.length / 2);
-      return run.number("length", step) > 0 ? this.#digits[bit] : undefined;
-    }
+    if (run.view.indexOf) return run.view.indexOf(this, run, step);
     const line = run.number("line", step);
     const index = this.lineStarts[line - 1] + run.number("column", step) - 1;
     return index < (this.lineStarts[line] ?? this.characters.length) ? index : undefined;
@@ -48,7 +37,7 @@ export class Source {
   /** The same as a line and a column. A grid's pointer may also be on a cell past the end of a row.
    * @param {Recording} run @param {number} step @returns {Place | undefined} */
   placeOf(run, step) {
-    if (run.language === "clockwise") {
+    if (run.view.isGrid) {
       return { line: run.number("line", step), column: run.number("column", step) };
     }
     const index = this.indexOf(run, step);

@@ -3,9 +3,7 @@
 /**
  * @typedef {string | number | boolean | null | string[]} Value
  * @typedef {{ steps: number[], values: Value[], tape: string, origin: number }} Column
- * @typedef {{ magnitudes: number[], highest: { length: number, leading: string } }} Sequence
  * @typedef {object} Data
- * @property {string} language
  * @property {string} input
  * @property {number} firstStep
  * @property {number} lastStep
@@ -15,21 +13,11 @@
  * @property {string} record.bytes
  * @property {number[]} record.ropes
  * @property {number[]} record.lists
- * @property {{ brackets?: string, sequence?: Sequence }} record.facts
+ * @property {{ brackets?: string } & Record<string, unknown>} record.facts
  */
 
-/** Where `esolc trace` cuts a quote, and a Clementine term. */
-const TRACE_BYTES = 1 << 16;
-const TERM_BYTES = 64 << 20;
-
-/** @type {Record<string, string>} */
-const FIELDS = {
-  clockwise: "line column heading cell accumulator bits",
-  bueue: "term number position digit queue",
-  clue: "cycle pointer string",
-  clementine: "term",
-  underload: "line column stack program",
-};
+/** The longest text that `esolc trace` shows whole. */
+export const MOST_BYTES = 64 << 20;
 
 /** Reads bytes as UTF-8. If `isStrict` and they are not, each stands for itself. If they are cut
  * short, so may their last character be, which is then left out.
@@ -50,9 +38,10 @@ function decode(raw, isStrict = false, isCutShort = false) {
 export class Recording {
   #record;
 
-  /** @param {Data} data @param {boolean} halts Whether the program halts at the last step. */
-  constructor(data, halts) {
-    this.language = data.language;
+  /** @param {Data} data @param {import("./view.js").View} view
+   * @param {boolean} halts Whether the program halts at the last step. */
+  constructor(data, view, halts) {
+    this.view = view;
     this.input = data.input;
     this.firstStep = data.firstStep;
     this.lastStep = data.lastStep;
@@ -140,39 +129,23 @@ export class Recording {
     return raw.length > room ? `${decode(raw.slice(0, room), false, true)}...` : decode(raw);
   }
 
-  /** A Clementine term, in parts.
-   * @param {number} step */
-  #term(step) {
-    const quotes = this.wrapped(this.stack("stack", step).reverse());
-    return [this.slice("inert", step), ...quotes, ...this.stack("frames", step)];
-  }
-
-  /** The state as `esolc trace --json` gives it. Any of its fields may be worked out in another way.
-   * @param {number} step @param {Record<string, () => Value>} instead
-   * @returns {Record<string, Value>} */
-  fields(step, instead = {}) {
-    /** @type {Record<string, () => Value>} */
-    const readers = {
-      queue: () => this.slice("queue", step),
-      string: () => this.slice("string", step),
-      stack: () =>
-        this.stack("stack", step)
-          .map((rope) => this.text([rope], TRACE_BYTES))
-          .reverse(),
-      program: () => this.text(this.stack("frames", step, TRACE_BYTES), TRACE_BYTES).trimEnd(),
-      printed: () => decode(this.flatten([this.number("printed", step)], TERM_BYTES), true),
-      ...(this.language === "clementine" && {
-        term: () => this.text(this.#term(step), TERM_BYTES),
-      }),
-      ...instead,
-    };
-    const names = FIELDS[this.language].split(" ");
-    if (this.number("printed", step) > 0) names.push("printed");
-    const state = Object.fromEntries(
-      names.map((name) => [name, name in readers ? readers[name]() : this.value(name, step)]),
-    );
+  /** The state as `esolc trace --json` gives it, or in brief if only so much of a print is wanted.
+   * @param {number} step @param {number} [printedRoom] @returns {Record<string, Value>} */
+  fields(step, printedRoom) {
+    /** @type {Record<string, Value>} */
+    const state = { step };
+    for (const [name, { whole, brief }] of Object.entries(this.view.fields)) {
+      const read = printedRoom ? brief : whole;
+      state[name] = read ? read(this, step) : this.value(name, step);
+    }
+    const printed = [this.number("printed", step)];
+    if (printed[0] > 0) {
+      state.printed = printedRoom
+        ? this.ending(printed, printedRoom)
+        : decode(this.flatten(printed, MOST_BYTES), true);
+    }
     if (step === this.lastStep && this.halts) state.halted = true;
-    return { step, ...state };
+    return state;
   }
 
   /** The last so many bytes of some ropes that were printed, less any character that is cut in two.

@@ -1,0 +1,26 @@
+//! Options whose value is one of a few words.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::api::Language;
+
+/// Each choice is its word, what it stands for, and its line of help, which may be empty.
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T, &'static str)],
+) -> impl TypedValueParser<Value = T> {
+    let possible = choices.iter().map(|&(word, _, help)| match help {
+        "" => PossibleValue::new(word),
+        _ => PossibleValue::new(word).help(help),
+    });
+    PossibleValuesParser::new(possible).try_map(|given| {
+        let chosen = choices.iter().find(|(word, ..)| given.eq_ignore_ascii_case(word));
+        chosen.map(|&(_, value, _)| value).ok_or("it is none of the choices")
+    })
+}
+
+pub(super) fn language() -> impl TypedValueParser<Value = Language> {
+    let names =
+        |language: &Language| PossibleValue::new(language.name()).aliases(language.extensions());
+    PossibleValuesParser::new(Language::ALL.iter().map(names))
+        .try_map(|name| name.parse::<Language>())
+}
