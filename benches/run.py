@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Reproduces the figures in docs/performance.md. Needs cargo, gcc and GNU time, and for WebAssembly
+"""Reproduces the figures in docs/performance.md and docs/tuning.md. Needs cargo, gcc and GNU time, and for WebAssembly
 Node.js 20 and `pip install wasmtime`."""
 
 import argparse
@@ -116,7 +116,7 @@ def affordable_bytes(bench: Bench, source: Path) -> int:
 
 
 def drawn(bench: Bench) -> None:
-    paths = {"This CPU": "", "With only AVX2": "avx2", "Baseline path": "baseline"}
+    paths = {"With all vectors": "", "With only AVX2": "avx2", "With no vectors": "baseline"}
     table("Median, lowest", "Programs", *paths)
     for name, extension in [("Clockwise", ".cw"), ("Bueue", ".bueue")]:
         ratios: dict[str, list[float]] = {limit: [] for limit in paths.values()}
@@ -143,7 +143,10 @@ def large(bench: Bench) -> None:
             results.append([bench.time_ratio(theirs, command) for command in ours])
             ratios = (f"{ratio:.1f}x" for ratio in results[-1])
             row(generate.__name__, f"{source.stat().st_size:,}", *ratios, *cost)
-    row("Median, lowest", "", *(summary(list(ratios)) for ratios in zip(*results)), "", "")
+    is_small = [index % len(translated.SIZES) < len(translated.SIZES) // 2 for index in range(len(results))]
+    for name, wanted in [("the smaller half", [True]), ("the larger half", [False]), ("all", [True, False])]:
+        chosen = [ratios for ratios, own in zip(results, is_small) if own in wanted]
+        row(f"Median and lowest of {name}", "", *(summary(list(ratios)) for ratios in zip(*chosen)), "", "")
 
 
 def side_of(bench: Bench, edge: Edge, index: int) -> float:

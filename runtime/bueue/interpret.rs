@@ -1,6 +1,6 @@
 //! Runs sub-programs by their digits, and offers each loop that lasts to a table.
 
-use super::queue::Queue;
+use super::queue::{Queue, STRAIGHT_DIGITS};
 use super::table;
 use crate::contract::layout::{
     CHUNK_BITS, LOOP_AT_MARKER, LOOP_ENDED_TERM, LOOP_LEFT, MOST_LOOP_DIGITS,
@@ -69,12 +69,15 @@ fn run_digits<const IS_LONG: bool>(
     out: &mut Output,
 ) -> u64 {
     // A copy can stay in registers.
-    let (mut queue, mut left, mut text) = (*saved, *laps, [0; 256]);
+    let (mut queue, mut left, mut text) = (*saved, *laps, [0; CHUNK_BITS]);
     let outcome = loop {
         if IS_LONG {
             let (count, printed) = queue.run_straight(&digits[at.min(digits.len())..], &mut text);
-            out.writer().write(&text[..printed]);
+            out.writer().write_short(&text, printed);
             at += count;
+            if count == STRAIGHT_DIGITS {
+                continue;
+            }
         }
         let Some(&digit) = digits.get(at) else { break LOOP_LEFT };
         at += 1;

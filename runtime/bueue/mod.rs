@@ -1,6 +1,7 @@
 //! Bueue at run time: the queue's storage, and the sub-programs that have no native code.
 
 mod interpret;
+mod pairs;
 mod queue;
 mod table;
 

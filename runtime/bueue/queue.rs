@@ -5,6 +5,7 @@
 use alloc::collections::VecDeque;
 use core::cell::{Cell, RefCell};
 
+use super::pairs::Pair;
 use crate::contract::layout::CHUNK_BITS;
 use crate::contract::stop::Stop;
 use crate::global::Global;
@@ -53,38 +54,9 @@ extern "C" fn take_chunk() -> u64 {
     CHUNKS.borrow_mut().pop_front().unwrap_or(0).into()
 }
 
-/// What a digit does, as numbers that are zero where it does nothing.
-struct Action {
-    /// It marks, jumps or takes a byte.
-    is_special: bool,
-    prints: u8,
-    pops: usize,
-    pushes: usize,
-    /// What is pushed: this bit, or the front one if it `copies`.
-    constant: u64,
-    copies: u64,
-    flip: u64,
-}
-
-static ACTIONS: [Action; 16] = {
-    const fn action(digit: usize) -> Action {
-        Action {
-            is_special: !matches!(digit, 0 | 1 | 5..=8),
-            prints: (digit == 8) as u8,
-            pops: matches!(digit, 5 | 7) as usize,
-            pushes: matches!(digit, 0 | 1 | 5) as usize,
-            constant: (digit == 1) as u64,
-            copies: (digit == 5) as u64,
-            flip: ((digit == 6) as u64) << 63,
-        }
-    }
-    let (mut all, mut digit) = ([const { action(0) }; 16], 0);
-    while digit < all.len() {
-        all[digit] = action(digit);
-        digit += 1;
-    }
-    all
-};
+/// The most digits that `run_straight` takes. They cannot empty a word of over a chunk, or overfill
+/// one of under a chunk.
+pub const STRAIGHT_DIGITS: usize = CHUNK_BITS - 2;
 
 /// The ends of the queue. A copy is only for keeping them in registers.
 #[derive(Clone, Copy)]
@@ -211,33 +183,37 @@ impl Queue {
         }
     }
 
-    /// Runs digits with no branch on what they are, as far as both ends stay in their words and the
-    /// digits are among 0, 1 and 5 to 8. Returns how many it ran, and how many bytes it printed.
+    /// Runs digits two at a time with no branch on what they are, as far as they are among 0, 1 and 5
+    /// to 8. Returns how many it ran, and how many bytes it printed.
     #[inline(always)]
-    pub fn run_straight(&mut self, digits: &[u8], text: &mut [u8; 256]) -> (usize, usize) {
-        if self.room() < CHUNK_BITS as u64 {
+    pub fn run_straight(&mut self, digits: &[u8], text: &mut [u8; CHUNK_BITS]) -> (usize, usize) {
+        if self.room() < STRAIGHT_DIGITS as u64 {
             return (0, 0);
         }
-        let Self { mut front, mut front_length, mut back, mut back_length, .. } = *self;
-        let (mut count, mut printed) = (0, 0u8);
-        for &digit in digits.iter().take(u8::MAX.into()) {
-            let action = &ACTIONS[usize::from(digit & 15)];
-            // With two bits or more, the front bit is not the back one too.
-            if action.is_special || front_length < 2 || back_length + 1 == CHUNK_BITS {
-                break;
-            }
-            let bit = front >> 63;
-            text[usize::from(printed)] = b'0' + bit as u8;
-            printed += action.prints;
-            back = back << action.pushes | action.constant | action.copies & bit;
-            front = (front ^ action.flip) << action.pops;
-            (front_length, back_length) = (front_length - action.pops, back_length + action.pushes);
-            count += 1;
+        if self.front_length <= CHUNK_BITS && CHUNK_COUNT.get() > 0 {
+            self.front |= take_chunk() << (CHUNK_BITS - self.front_length);
+            self.front_length += CHUNK_BITS;
         }
-        let length = self.length + (front_length + back_length) as u64
-            - (self.front_length + self.back_length) as u64;
-        *self = Self { front, front_length, back, back_length, length, ..*self };
-        (count, printed.into())
+        // Two bits stay in the word, so that the front bit is never the back one too.
+        let most = self.front_length.saturating_sub(2).min(STRAIGHT_DIGITS);
+        let pairs = digits.as_chunks().0.iter().take(most / 2).map(|&digits| Pair::of(digits));
+        let (mut count, mut printed, mut pops, mut pushes) = (0, 0, 0, 0);
+        for pair in pairs.take_while(|pair| pair.is_plain) {
+            let bits = (self.front >> 62) as usize;
+            text[printed..printed + 2].copy_from_slice(&pair.printed[bits]);
+            self.back = self.back << pair.pushes | u64::from(pair.pushed[bits]);
+            self.front = self.front << pair.pops ^ u64::from(pair.flips) << 63;
+            (count, printed) = (count + 2, printed + usize::from(pair.prints));
+            (pops, pushes) = (pops + pair.pops, pushes + pair.pushes);
+        }
+        self.front_length -= usize::from(pops);
+        self.back_length += usize::from(pushes);
+        self.length = self.length + u64::from(pushes) - u64::from(pops);
+        if self.back_length >= CHUNK_BITS {
+            self.back_length -= CHUNK_BITS;
+            store_chunk((self.back >> self.back_length) as u32);
+        }
+        (count, printed)
     }
 
     pub fn back(&self) -> bool {
