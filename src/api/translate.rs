@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::{Diagnostic, Program};
+use super::{Diagnostic, Language, Program};
 use crate::languages::concatenative::translate::{self, Goal};
 
 /// A translation that is known to exist. Its text can be thousands of times as long as the program,
@@ -22,6 +22,13 @@ impl Translation<'_> {
 impl fmt::Debug for Translation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Translation").finish_non_exhaustive()
+    }
+}
+
+impl Language {
+    /// Refuses a language that has no translation, before any program in it is parsed.
+    pub(crate) fn check_translatable(self) -> Result<(), Diagnostic> {
+        Ok(translate::check_language(self.definition())?)
     }
 }
 

@@ -27,7 +27,9 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let program = self.program.load()?.parse_quietly()?;
+        let loaded = self.program.load()?;
+        loaded.language.check_translatable()?;
+        let program = loaded.parse_quietly()?;
         let translation = program.translate(self.to)?;
         Ok(Destination::Stdout.write_with(PLAIN, |out| translation.write_to(out))?)
     }

@@ -74,15 +74,18 @@ fn work(language: Language, text: &str) -> u64 {
     LEVELS.map(work_at).into_iter().max().unwrap()
 }
 
-/// Compiles the program, and returns the most bytes that were allocated at once, and those of the object.
-fn held_and_output(language: Language, text: &str, level: Level) -> (u64, u64) {
+fn check_memory_and_output(language: Language, text: &str, level: Level) {
     let (source, target, mut output) = (Source::new("", text), Target::host().unwrap(), 0);
     let allocated = allocation_counter::measure(|| {
         let program = (language.definition().parse)(&source).unwrap();
         let plan = program.plan_with(level, &Budget::new(FUEL, SMALL_SHARE)).unwrap();
         output = compile(&plan, level.settings(&target, Role::Guest), Emit::Object).unwrap().len();
     });
-    (allocated.bytes_max, output as u64)
+    let (held, bytes) = (allocated.bytes_max, text.len() as u64);
+    let per_byte =
+        if language == Language::Clockwise { MOST_HELD_PER_CELL } else { MOST_HELD_PER_BYTE };
+    assert!(held <= MOST_HELD + per_byte * bytes, "{held} bytes held for {bytes}");
+    assert!(output as u64 <= MOST_OUTPUT + MOST_OUTPUT_PER_BYTE * bytes, "{output} for {bytes}");
 }
 
 proptest! {
@@ -103,11 +106,17 @@ proptest! {
         (language, text) in programs(20_000),
         level in select(&LEVELS),
     ) {
-        let (held, output) = held_and_output(language, &text, level);
-        let bytes = text.len() as u64;
-        let per_byte = if language == Language::Clockwise { MOST_HELD_PER_CELL } else { MOST_HELD_PER_BYTE };
-        prop_assert!(held <= MOST_HELD + per_byte * bytes, "{held} held for {bytes}");
-        prop_assert!(output <= MOST_OUTPUT + MOST_OUTPUT_PER_BYTE * bytes, "{output} for {bytes}");
+        check_memory_and_output(language, &text, level);
+    }
+}
+
+#[test]
+fn one_segment_cannot_make_a_shape_for_each_command() {
+    for command in ["a", ":*", "(y)*"] {
+        let text = format!("~(x){}:S^", command.repeat(50_000));
+        for level in LEVELS {
+            check_memory_and_output(Language::Underload, &text, level);
+        }
     }
 }
 

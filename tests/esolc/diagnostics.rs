@@ -211,3 +211,8 @@ fn a_check_knows_the_pushes() {
     with("S", &["--push-numeral", "x"]).expect(2, "not a whole number");
     esolc(&["check", &example("hello.cw"), "--push", "a"]).expect(2, "only for Underload");
 }
+
+#[test]
+fn a_language_without_a_translation_is_refused_before_its_text_is_read() {
+    esolc(&["translate", "--lang=bueue", "-e", "x", "--to=underload"]).expect(2, "not bueue");
+}

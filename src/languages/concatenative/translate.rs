@@ -91,22 +91,29 @@ pub(crate) struct Translation<'a> {
     goal: Goal,
 }
 
+fn dialect_of(language: &Language) -> Result<Dialect, Diagnostic> {
+    let dialects = [(&CLEMENTINE, Dialect::Clementine), (&UNDERLOAD, Dialect::Underload)];
+    dialects.into_iter().find_map(|(own, dialect)| (own == language).then_some(dialect)).ok_or_else(
+        || {
+            let name = language.name;
+            Diagnostic::usage(format!(
+                "only Clementine and Underload can be translated, not {name}"
+            ))
+        },
+    )
+}
+
+pub(crate) fn check_language(language: &Language) -> Result<(), Diagnostic> {
+    dialect_of(language).map(drop)
+}
+
 impl<'a> Translation<'a> {
     pub(crate) fn new(
         source: &'a Source,
         language: &Language,
         goal: Goal,
     ) -> Result<Self, Diagnostic> {
-        let dialect = [(&CLEMENTINE, Dialect::Clementine), (&UNDERLOAD, Dialect::Underload)]
-            .into_iter()
-            .find(|(own, _)| *own == language);
-        let (_, dialect) = dialect.ok_or_else(|| {
-            Diagnostic::usage(format!(
-                "only Clementine and Underload can be translated, not {}",
-                language.name
-            ))
-        })?;
-        let tokens = Tokens::parse(source, dialect)?;
+        let tokens = Tokens::parse(source, dialect_of(language)?)?;
         let is_untranslatable =
             |&at: &At| matches!(tokens[at].command, Command::Print | Command::Unknown);
         if let Some(at) =

@@ -218,3 +218,18 @@ test("numbers may be typed as the page writes them", async () => {
     }
   });
 });
+
+test("the findings are for the quotes that are pushed now", () =>
+  playWith({ language: "underload", text: ":^" }, async (page) => {
+    await awaitText(page, "#findings", /must underflow/);
+    await page.click("#push-quote");
+    const quote = page.getByLabel("Quote 1", { exact: true });
+    await quote.fill(":^");
+    await awaitText(page, "#findings", /never halts/);
+    await quote.fill("S");
+    await awaitText(page, "#check-status", /^No problems/);
+    await quote.fill("!!");
+    await awaitText(page, "#findings", /must underflow/);
+    await quote.fill("(");
+    await awaitText(page, "#check-status", /^No problems/);
+  }));
