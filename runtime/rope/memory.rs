@@ -9,6 +9,9 @@ use crate::contract::ropes::{
 };
 use crate::heap::Zeroed;
 
+/// The collector reads two words after the first of any node, even of one that fills the margin.
+const SPARE_WORDS: usize = MARGIN + 2;
+
 /// Generated code trusts that `floor <= top <= limit` when it is given the top, and that `MARGIN`
 /// words follow the limit. The fields are private so that only this file can break that.
 pub struct Area {
@@ -23,7 +26,7 @@ pub struct Area {
 impl Area {
     /// An area with no room yet, whose first words are zeros.
     pub fn new(floor: usize) -> Self {
-        Self { words: Zeroed::new(floor + MARGIN), floor, top: floor, limit: 0 }
+        Self { words: Zeroed::new(floor + SPARE_WORDS), floor, top: floor, limit: 0 }
     }
 
     #[inline]
@@ -65,13 +68,17 @@ impl Area {
     }
 
     pub fn usage(&self, wanted: usize) -> Usage {
-        Usage { used: self.top - self.floor, size: self.words.len() - MARGIN - self.floor, wanted }
+        Usage {
+            used: self.top - self.floor,
+            size: self.words.len() - SPARE_WORDS - self.floor,
+            wanted,
+        }
     }
 
     /// Makes room for so many words above the floor, with a limit of at most `highest`. The array
     /// may move.
     pub fn resize(&mut self, size: usize, highest: usize) {
-        self.words.resize(self.floor + size + MARGIN, self.top);
+        self.words.resize(self.floor + size + SPARE_WORDS, self.top);
         self.limit = highest.min(self.floor + size);
     }
 
@@ -80,7 +87,7 @@ impl Area {
         let areas = [(heap, sizes[0]), (quotes, sizes[1]), (frames, sizes[2])];
         Zeroed::resize_together(areas.map(|(area, size)| {
             area.limit = 0;
-            (&mut area.words, area.floor + size + MARGIN, area.top)
+            (&mut area.words, area.floor + size + SPARE_WORDS, area.top)
         }));
     }
 

@@ -349,6 +349,19 @@ fn a_deep_constant_is_built_and_run_by_the_compiler() {
 }
 
 #[test]
+fn a_function_may_fill_the_whole_margin_just_before_a_collection() {
+    // Each lap wraps three quotes, and with 128 wraps in all it builds exactly `MARGIN` words.
+    let under = |code: String| format!("a({code})~*^");
+    for wraps in 41..=43 {
+        let [first, second, third] = [wraps, 43, 43].map(|count| "a".repeat(count));
+        let lap = under(first) + &under(under(second)) + &under(under(under(third)));
+        let program = format!("(x)(y)(z)({lap}(.)S:^):^");
+        let options = Options { max_output: 2000, ..Options::DEFAULT };
+        check(&UNDERLOAD, &program, &Trial { options, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
+    }
+}
+
+#[test]
 fn repeats_print_every_lap_whatever_their_length() {
     for (length, count) in [(1, 400_001), (3, 99_999), (40_000, 11), (300_000, 9)] {
         let digits = count.to_string();
