@@ -1,5 +1,5 @@
 // Runs a compiled module for a page. Each run has a worker of its own, and ending that is what stops
-// it and gives its memory back. The playground and `--target web` share this.
+// it and gives its memory back. The playground shares this with the pages of `--target web`.
 
 import { serve } from "./host.js";
 

@@ -23,7 +23,7 @@ use super::syntax::Tokens;
 use crate::driver::budget::Budget;
 use crate::driver::language::Level;
 
-/// At `-O0` every call makes two shapes, whose code is little faster than the runtime's interpreter.
+/// At `-O0` every call makes two shapes, so a large program would take longer to build than at `-O1`.
 const MOST_DIRECT_SHAPES: usize = 1 << 16;
 /// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
 const MOST_GENERATIONS: u32 = 2;

@@ -24,6 +24,8 @@ use crate::driver::budget::Budget;
 const MOST_PIECES: usize = 8;
 /// The most pieces that the frames are cut into, to save building them.
 const MOST_FRAMES: usize = 64;
+/// In commands.
+const LONG_TEXT: usize = 32;
 
 /// A sequence in the making, and what fills its holes.
 #[derive(Default)]
@@ -136,7 +138,7 @@ impl Builder<'_, '_> {
     }
 
     /// Frames for these terms, first first. Known code runs on into one frame, until that is heavy
-    /// or has called something unknown.
+    /// or long, or has called something unknown.
     fn merged_frames(&mut self, parts: &[TermId]) -> Vec<Frame> {
         let (mut frames, mut draft, mut weight) = (Vec::new(), Draft::default(), 0);
         for (index, &part) in parts.iter().enumerate() {
@@ -147,7 +149,11 @@ impl Builder<'_, '_> {
             }
             self.add_piece(&mut draft, part, false);
             weight += self.terms[part].weight;
-            if is_opaque || weight >= MOST_WEIGHT || index + 1 == parts.len() {
+            if is_opaque
+                || weight >= MOST_WEIGHT
+                || self.is_long_text(part)
+                || index + 1 == parts.len()
+            {
                 let Draft { pieces, holes } = std::mem::take(&mut draft);
                 let shape = self.shape_of(pieces, holes.len(), !holes.is_empty());
                 let slots = holes.into_iter().chain([self.values.constant(shape)]);
@@ -156,6 +162,12 @@ impl Builder<'_, '_> {
             }
         }
         frames
+    }
+
+    /// Such a text would be compiled again for each frame that it is merged with, and that code would
+    /// seldom get as far as the rest of the frame.
+    fn is_long_text(&self, term: TermId) -> bool {
+        matches!(self.terms[term].form, Form::Text(at) if self.shapes.tokens.run_from(at).nth(LONG_TEXT).is_some())
     }
 
     /// Puts a path before `as_written` that makes all the copies at once. It is taken if the value

@@ -362,6 +362,15 @@ fn a_function_may_fill_the_whole_margin_just_before_a_collection() {
 }
 
 #[test]
+fn a_long_text_is_not_compiled_again_for_each_frame_that_follows_it() {
+    let program = format!("~(~^{}):*:*^", ":!".repeat(20));
+    let listing = listing(&UNDERLOAD, &program, Level::O1, WHOLE_SHARE);
+    // The only shape that is made of others is the doubled quote itself.
+    let joined = listing.lines().filter(|line| line.starts_with('q') && line.contains(" = q"));
+    assert_eq!(joined.count(), 1, "{listing}");
+}
+
+#[test]
 fn repeats_print_every_lap_whatever_their_length() {
     for (length, count) in [(1, 400_001), (3, 99_999), (40_000, 11), (300_000, 9)] {
         let digits = count.to_string();

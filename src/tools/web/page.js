@@ -9,7 +9,7 @@ import { canRunModules, LACKING, Runner } from "../../browser/runner.js";
 
 const LIMITS = { seconds: null, output: 16 << 20, memory: 1 << 30 };
 
-/** `takes` says which of the fields the language has.
+/** `takes` names the language's field.
  * @type {{ name: string, takes: "input" | "pushes" | "cycle" | null, fields: Fields, module: string }} */
 const data = JSON.parse(`${byId("data").textContent}`);
 const storageKey = `esolc.page.${location.pathname}.${data.name}`;
