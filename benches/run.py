@@ -58,6 +58,7 @@ BITS = {
 DRAWN_OF_EACH_KIND = 6
 DRAWN_BYTES = 15_000_000
 DRAWN_SECONDS = 2
+CENSUS_INTEGERS = 200_000
 
 
 def table(*headings: str) -> None:
@@ -219,6 +220,26 @@ def clue(bench: Bench) -> None:
         row(name, f"{bench.time_ratio(command, plain):.3f}", f"{bench.peak_mebibytes(command):.0f}")
 
 
+def censuses(bench: Bench) -> None:
+    table("Bueue, on one core", "Times as fast as C")
+    subprocess.run(bench.gcc(BASELINES / "bueue_census.c"), check=True)
+    rng = random.Random(bench.seed)
+    for first in [1, *sorted(rng.randrange(10**digits) for digits in [7, 8, 9, 9, 12])]:
+        last = str(first + CENSUS_INTEGERS - 1)
+        theirs: Command = [bench.folder / "baseline", str(first), last, "4000"]
+        ours: Command = [bench.esolc, "search", "--lang=bueue", f"--from={first}", f"--to={last}", "--steps=4000", "-j1"]
+        halts = [[line.split(b"\t")[:2] for line in subprocess.check_output(own).splitlines()] for own in [theirs, ours]]
+        if halts[0] != halts[1]:
+            sys.exit(f"the lists differ from {first}")
+        row(f"{CENSUS_INTEGERS:,} integers from {first:,}", f"{bench.time_ratio(theirs, ours):.1f}x")
+
+    table("Clue's `110`, to cycle", "Time of 1,000 samples, over that of the last alone")
+    engine = bench.build(WORKLOADS / "grow.cue", "-O2")
+    for power in [9, 18, 30, 60, 100]:
+        alone: Command = [engine, "--summary", f"1e{power}"]
+        row(f"10^{power}", f"{bench.time_ratio([*alone, '--samples=1000'], alone):.2f}")
+
+
 def countdown_grid(rng: random.Random, cases: int) -> str:
     """Counts its input down along a chain of tests, each of which leads to a bit of its own."""
     bits = "".join(rng.choice("+ ") + " " for _ in range(cases))
@@ -298,7 +319,7 @@ def wasm(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, clue, builds, wasm]}
+    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, clue, censuses, builds, wasm]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")

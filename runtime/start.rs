@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::contract::options::{self, Extras, HELP, Options, Request};
+use crate::contract::options::{self, Extras, HELP, Mistake, Options, Request};
 use crate::contract::stop::USAGE_EXIT_CODE;
 use crate::ticker::Drain;
 use crate::{exit, sink, sys, ticker};
@@ -41,11 +41,14 @@ pub fn start(extras: Extras<'static, '_>, drain: Option<Drain>) -> Options<'stat
             }
             sys::exit(0)
         }
-        Err(mistake) => {
-            exit::complain(format_args!("error: {mistake}\nFor the options, try --help.\n"));
-            sys::exit(USAGE_EXIT_CODE)
-        }
+        Err(mistake) => refuse(mistake),
     }
+}
+
+#[inline(always)]
+pub fn refuse(mistake: Mistake) -> ! {
+    exit::complain(format_args!("error: {mistake}\nFor the options, try --help.\n"));
+    sys::exit(USAGE_EXIT_CODE)
 }
 
 #[inline(never)]

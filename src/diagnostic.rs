@@ -15,6 +15,8 @@ pub(crate) enum Severity {
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
     pub(crate) severity: Severity,
+    /// Names the kind of finding for scripts, and so never changes. `docs/editors.md` lists them.
+    pub(crate) code: &'static str,
     pub(crate) message: String,
     pub(crate) span: Option<Range<usize>>,
     pub(crate) footers: Vec<Footer>,
@@ -27,29 +29,35 @@ pub(crate) enum Footer {
 }
 
 impl Diagnostic {
-    fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), span: None, footers: Vec::new() }
+    fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
+        Self { severity, code, message: message.into(), span: None, footers: Vec::new() }
     }
 
     pub(crate) fn error(message: impl Into<String>) -> Self {
-        Self::new(Severity::Error, message)
+        Self::new(Severity::Error, "failed", message)
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, message)
+    pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code, message)
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
-        Self::new(Severity::Usage, message)
+        Self::new(Severity::Usage, "usage", message)
     }
 
     /// A valid program that passes a limit of the compiler.
     pub(crate) fn too_large_to_compile(message: String) -> Self {
-        Self::error(message).help("`esolc run --interpret` can run this program")
+        Self::error(message)
+            .code("too-large-to-compile")
+            .help("`esolc run --interpret` can run this program")
     }
 
     pub(crate) fn into_warning(self) -> Self {
         Self { severity: Severity::Warning, ..self }
+    }
+
+    pub(crate) fn code(self, code: &'static str) -> Self {
+        Self { code, ..self }
     }
 
     /// Points at a range of bytes in the source.

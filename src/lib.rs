@@ -13,13 +13,14 @@
 //! | To | Call |
 //! |---|---|
 //! | Get errors and warnings | [`Program::parse`], [`Program::check`], [`Program::check_with`] |
+//! | Decide whether it halts | [`Program::verdict`], and [`Census`] for many programs |
 //! | Run within limits | [`Program::run`] |
 //! | Step, and read the state | [`Program::start`] |
 //! | Use breakpoints, and step back | [`Program::debug`] |
 //! | Make an executable or a listing | [`Program::compile`] |
-//! | Find Clue's state at any cycle | [`Program::clue_state`] |
+//! | Find Clue's state at any cycle | [`Program::clue_state`], [`Program::clue_samples`] |
 //! | Translate, or write a program | [`Program::translate`], [`Language::generate`] |
-//! | Draw | [`Program::render_svg`], [`Program::render_png`], [`Program::replay_page`] |
+//! | Draw | [`Program::render_svg`], [`Program::render_png`], [`Program::clue_growth`], [`Program::replay_page`] |
 //!
 //! The library is a guest in your process. It never exits, prints, reads a clock or the environment,
 //! starts a thread, installs a handler, or keeps anything between calls. Bad input and limits are

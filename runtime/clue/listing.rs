@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::progress::Progress;
 use super::stop_at;
 use crate::clue_engine::Full;
+use crate::contract::gate::Gate;
 use crate::{exit, output, start, ticker};
 
 /// Free space made in front of the string at a time. Moving the string to make it costs no more
@@ -51,21 +52,21 @@ impl Line {
     }
 
     /// Runs one cycle, and returns the new pointer.
-    fn step(&mut self, pointer: usize) -> Result<usize, Full> {
+    fn step(&mut self, pointer: usize, gate: Gate) -> Result<usize, Full> {
         let bits = self.bits();
         let next = if bits[pointer] == b'0' {
             self.bytes.swap_remove(self.bytes.len() - 2);
             pointer + 1
         } else {
             let (a, b) = ((pointer + 1) % bits.len(), (pointer + 2) % bits.len());
-            self.push_front(bits[a] & bits[b] ^ 1)?;
+            self.push_front(b'0' + u8::from(gate.apply(bits[a] == b'1', bits[b] == b'1')))?;
             b + 2
         };
         Ok(if next < self.bits().len() { next } else { 0 })
     }
 }
 
-pub fn print(packed: &[u64], length: usize, cycles: u64, mut progress: Progress) {
+pub fn print(packed: &[u64], length: usize, gate: Gate, cycles: u64, mut progress: Progress) {
     let mut line = Line::new(packed, length).unwrap_or_else(|full| stop_at(full, &[]));
     let (mut pointer, mut cycle) = (0, 0);
     while !line.bits().is_empty() {
@@ -73,7 +74,7 @@ pub fn print(packed: &[u64], length: usize, cycles: u64, mut progress: Progress)
             return;
         }
         output::lock().writer().write(&line.bytes[line.start..]);
-        pointer = line.step(pointer).unwrap_or_else(|full| stop_at(full, &[cycle]));
+        pointer = line.step(pointer, gate).unwrap_or_else(|full| stop_at(full, &[cycle]));
         cycle += 1;
         progress.update(&[cycle]);
     }

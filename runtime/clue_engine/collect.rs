@@ -55,6 +55,7 @@ impl Store {
     pub fn collect(&mut self, root: Id) -> Id {
         self.mark_from(root);
         self.table.clear();
+        self.tally.clear();
         let (mut kept, mut limbs_kept) = (0, 0);
         for id in 0..=root {
             if !self.is_live(id) {

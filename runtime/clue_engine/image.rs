@@ -34,7 +34,7 @@ impl Store {
         let (image, exit) = match self.shape(id) {
             Shape::Leaf { bits, length } => {
                 let new = transducer::read_word(state, bits, length);
-                (self.leaf(new.bits, new.count.into())?, new.state)
+                (self.leaf(self.gate.apply_to_words(new.a, new.b), new.count.into())?, new.state)
             }
             Shape::Pair(left, right) => {
                 let (earlier, middle) = self.image_unmeasured(left, state)?;

@@ -15,6 +15,17 @@ fn batches(ids: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     ids.clone().step_by(BATCH).map(move |start| start..ids.end.min(start + BATCH))
 }
 
+/// Returns the carry.
+#[inline(always)]
+pub(super) fn add_into(sum: &mut [u64], sides: [&[u64]; 2]) -> bool {
+    let mut carry = false;
+    for (index, limb) in sum.iter_mut().enumerate() {
+        let [left, right] = sides.map(|side| side.get(index).copied().unwrap_or(0));
+        (*limb, carry) = left.carrying_add(right, carry);
+    }
+    carry
+}
+
 impl Store {
     /// Reads what the sums for these nodes will need, in loops with little else to wait for.
     fn bring_into_cache(&self, ids: Range<usize>) {
@@ -29,13 +40,7 @@ impl Store {
     #[inline]
     fn add_lengths(&mut self, sides: [Id; 2], into: Range<usize>) -> bool {
         let (earlier, sum) = self.limbs[..into.end].split_at_mut(into.start);
-        let [left, right] = sides.map(|side| self.nodes[side as usize].length(earlier));
-        let mut carry = false;
-        for (index, limb) in sum.iter_mut().enumerate() {
-            let [left, right] = [left, right].map(|side| side.get(index).copied().unwrap_or(0));
-            (*limb, carry) = left.carrying_add(right, carry);
-        }
-        carry
+        add_into(sum, sides.map(|side| self.nodes[side as usize].length(earlier)))
     }
 
     /// Gives every new pair its length.

@@ -11,14 +11,16 @@ mod intern;
 mod measure;
 mod store;
 mod sweep;
+mod tally;
 mod transducer;
 
 use core::fmt;
 
+use crate::contract::gate::Gate;
 use crate::numbers::natural::{self, Natural};
 pub use store::Full;
 use store::{EMPTY, Id, Store};
-use sweep::Sweep;
+use sweep::{Sweep, Swept};
 
 /// A collection is not worth its time with fewer nodes than this.
 const LEAST_COLLECTION: usize = 1 << 16;
@@ -43,6 +45,14 @@ impl fmt::Display for Summary {
     }
 }
 
+/// A state that the run passes through. Its string is the engine's, until the next sweep.
+pub struct Glimpse {
+    pub cycle: Natural,
+    pub length: Natural,
+    pointer: Natural,
+    string: Id,
+}
+
 pub struct Engine {
     store: Store,
     string: Id,
@@ -57,8 +67,14 @@ pub struct Engine {
 
 impl Engine {
     /// `packed` holds `length` bits, the first in the lowest bit of the first word.
-    pub fn new(packed: &[u64], length: usize, pointer: u64, max_memory: u64) -> Result<Self, Full> {
-        let mut store = Store::new(max_memory)?;
+    pub fn new(
+        packed: &[u64],
+        length: usize,
+        pointer: u64,
+        gate: Gate,
+        max_memory: u64,
+    ) -> Result<Self, Full> {
+        let mut store = Store::new(gate, max_memory)?;
         let string = store.string(packed, length)?;
         let (pointer, cycle) = (Natural::new(&[pointer]), Natural::default());
         Ok(Self {
@@ -74,6 +90,17 @@ impl Engine {
 
     pub fn cycle(&self) -> &Natural {
         &self.cycle
+    }
+
+    pub fn length(&self) -> &[u64] {
+        self.store.length(self.string)
+    }
+
+    /// The bits and the pointer of a string that is short enough to list.
+    #[allow(dead_code, reason = "only the library looks at the string")]
+    pub fn unfold(&self) -> (impl Iterator<Item = bool>, u64) {
+        let indices = 0..natural::saturated(self.length());
+        (indices.map(|index| self.store.bit(self.string, index)), natural::saturated(&self.pointer))
     }
 
     pub fn has_halted(&self) -> bool {
@@ -102,24 +129,59 @@ impl Engine {
     /// Makes one sweep of a run that `is_before` its limit. Returns false if the run is found to
     /// repeat, and there is no limit to skip to.
     pub fn advance(&mut self, limit: Option<&Natural>) -> Result<bool, Full> {
+        let swept = self.sweep_with_room(limit)?;
+        Ok(self.go_on_from(swept, limit))
+    }
+
+    /// Makes one sweep towards a cycle, and returns the state there, or at the halt, once it is known.
+    ///
+    /// The run itself stays at the end of a whole sweep. Going on from the middle of one would put the
+    /// rope together in another way, of which less is remembered.
+    pub fn approach(&mut self, goal: &Natural) -> Result<Option<Glimpse>, Full> {
+        if !self.is_before(Some(goal)) {
+            return Ok(Some(self.glimpse()));
+        }
+        let swept = self.sweep_with_room(Some(goal))?;
+        if swept.is_whole {
+            self.go_on_from(swept, Some(goal));
+            return Ok(None);
+        }
+        let (length, Swept { pointer, string, .. }) = (self.store.length(swept.string), swept);
+        Ok(Some(Glimpse { cycle: goal.clone(), length: Natural::new(length), pointer, string }))
+    }
+
+    pub fn glimpse(&self) -> Glimpse {
+        let (cycle, pointer) = (self.cycle.clone(), self.pointer.clone());
+        Glimpse { cycle, length: Natural::new(self.length()), pointer, string: self.string }
+    }
+
+    /// Takes more memory than `into_summary`, but the run can go on.
+    pub fn summarise(&mut self, glimpse: Glimpse) -> Result<Summary, Full> {
+        let Glimpse { cycle, length, pointer, string } = glimpse;
+        Ok(Summary { cycle, length, pointer, ones: self.store.ones(string)? })
+    }
+
+    fn sweep_with_room(&mut self, limit: Option<&Natural>) -> Result<Swept, Full> {
         if self.store.len() >= self.collect_at {
             self.collect();
         }
-        if let Err(full) = self.sweep(limit) {
+        self.sweep(limit).or_else(|full| {
             let before = self.store.len();
             self.collect();
             // Going on with next to nothing freed would mean a collection for every sweep.
-            if self.store.len() > before - before / 8 {
-                return Err(full);
-            }
-            self.sweep(limit)?;
-        }
+            if self.store.len() > before - before / 8 { Err(full) } else { self.sweep(limit) }
+        })
+    }
+
+    fn go_on_from(&mut self, swept: Swept, limit: Option<&Natural>) -> bool {
+        self.cycle.add(&swept.cycles);
+        (self.string, self.pointer) = (swept.string, swept.pointer);
         match (self.period(), limit) {
-            (Some(_), None) => return Ok(false),
+            (Some(_), None) => return false,
             (Some(period), Some(limit)) => self.skip_periods(period, limit),
             (None, _) => {}
         }
-        Ok(true)
+        true
     }
 
     #[allow(dead_code, reason = "only the library counts work")]
@@ -152,15 +214,12 @@ impl Engine {
         self.landmark = None;
     }
 
-    fn sweep(&mut self, limit: Option<&Natural>) -> Result<(), Full> {
+    fn sweep(&mut self, limit: Option<&Natural>) -> Result<Swept, Full> {
         let cycles_left = limit.cloned().map(|mut left| {
             left.subtract(&self.cycle);
             left
         });
-        let swept = Sweep::run(&mut self.store, self.string, &self.pointer, cycles_left)?;
-        self.cycle.add(&swept.cycles);
-        (self.string, self.pointer) = (swept.string, swept.pointer);
-        Ok(())
+        Sweep::run(&mut self.store, self.string, &self.pointer, cycles_left)
     }
 
     /// Frees the nodes that are no longer part of the string.

@@ -9,6 +9,8 @@ use core::ops::Range;
 
 use super::collect::Marks;
 use super::intern::Table;
+use super::tally::Tally;
+use crate::contract::gate::Gate;
 use crate::contract::stop::Stop;
 use crate::numbers::natural::{self, Natural};
 
@@ -111,13 +113,15 @@ pub struct Store {
     pub(super) marks: Vec<Marks>,
     /// How many nodes have their true length.
     pub(super) measured: usize,
+    pub(super) tally: Tally,
+    pub(super) gate: Gate,
     max_memory: u64,
 }
 
 impl Store {
-    pub fn new(max_memory: u64) -> Result<Self, Full> {
-        let (nodes, limbs, table, marks, measured) = Default::default();
-        let mut store = Self { nodes, limbs, table, marks, measured, max_memory };
+    pub fn new(gate: Gate, max_memory: u64) -> Result<Self, Full> {
+        let (nodes, limbs, table, marks, measured, tally) = Default::default();
+        let mut store = Self { nodes, limbs, table, marks, measured, tally, gate, max_memory };
         store.push(Node::new(0, 0))?;
         Ok(store)
     }
@@ -147,7 +151,8 @@ impl Store {
         let used = self.nodes.capacity() * size_of::<Node>()
             + self.limbs.capacity() * size_of::<u64>()
             + self.marks.capacity() * size_of::<Marks>()
-            + self.table.bytes();
+            + self.table.bytes()
+            + self.tally.bytes();
         // Half of what is left, so that the arrays cannot starve each other.
         (self.max_memory.saturating_sub(used as u64) / 2 / size as u64).min(wanted as u64) as usize
     }

@@ -12,6 +12,8 @@ pub struct Swept {
     pub string: Id,
     pub pointer: Natural,
     pub cycles: Natural,
+    /// Whether the pointer wrapped before the cycles ran out.
+    pub is_whole: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,9 +122,10 @@ impl<'a> Sweep<'a> {
                 self.ending = Some(Ending::LastBit(bit));
                 break;
             }
-            let (state, new) = self.state.read(bit);
+            let (state, operands) = self.state.read(bit);
             (self.state, closed, zeros) = (state, closed + 1 + is_zero, zeros + is_zero);
-            if let Some(new) = new {
+            if let Some((a, b)) = operands {
+                let new = self.store.gate.apply(a, b);
                 (new_bits, made) = (new_bits << 1 | u64::from(new), made + 1);
             }
             if zeros + made == cycles_left {
@@ -163,8 +166,9 @@ impl<'a> Sweep<'a> {
                 }
                 let after_operands = wrapped.checked_sub(1).map_or(0, |last| last % length + 2);
                 pointer.add(&[if after_operands > length { 0 } else { after_operands }]);
-                let nand = self.store.leaf(u64::from(read.1 == Some(true)), 1)?;
-                string = self.store.join(nand, string)?;
+                let new = read.1.is_some_and(|(a, b)| self.store.gate.apply(a, b));
+                let new = self.store.leaf(new.into(), 1)?;
+                string = self.store.join(new, string)?;
                 cycles.add(&[1]);
             }
             _ => {
@@ -172,6 +176,6 @@ impl<'a> Sweep<'a> {
                 pointer.subtract(&self.gap);
             }
         }
-        Ok(Swept { string, pointer, cycles })
+        Ok(Swept { string, pointer, cycles, is_whole: self.ending != Some(Ending::OutOfCycles) })
     }
 }

@@ -1,4 +1,4 @@
-//! A sweep as a machine of four states, which reads bits and yields the NAND of each `1AB`.
+//! A sweep as a machine of four states, which reads bits and yields the operands of each `1AB`.
 
 /// How much of a `1AB` command has been read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,33 +17,35 @@ impl State {
         (self as u64).min(2)
     }
 
-    /// The next state, and the new bit if this one ends a `1AB`.
-    pub const fn read(self, bit: bool) -> (Self, Option<bool>) {
+    /// The next state, and A and B if this bit ends a `1AB`.
+    pub const fn read(self, bit: bool) -> (Self, Option<(bool, bool)>) {
         match (self, bit) {
             (Self::Command, false) => (Self::Command, None),
             (Self::Command, true) => (Self::FirstOperand, None),
             (Self::FirstOperand, false) => (Self::AfterZero, None),
             (Self::FirstOperand, true) => (Self::AfterOne, None),
-            (Self::AfterZero, _) => (Self::Command, Some(true)),
-            (Self::AfterOne, _) => (Self::Command, Some(!bit)),
+            (Self::AfterZero, _) => (Self::Command, Some((false, bit))),
+            (Self::AfterOne, _) => (Self::Command, Some((true, bit))),
         }
     }
 }
 
-/// The new bits so far, the newest lowest since it ends up in front, and the state reached.
+/// The operands so far, the newest lowest since its result ends up in front, and the state reached.
+/// The gate is applied to them afterwards, so one table serves every gate.
 #[derive(Clone, Copy)]
 pub struct Yield<Bits> {
-    pub bits: Bits,
+    pub a: Bits,
+    pub b: Bits,
     pub count: u8,
     pub state: State,
 }
 
 const fn read_bits(mut so_far: Yield<u64>, mut bits: u64, mut count: u64) -> Yield<u64> {
     while count > 0 {
-        let (state, new) = so_far.state.read(bits & 1 == 1);
+        let (state, operands) = so_far.state.read(bits & 1 == 1);
         so_far.state = state;
-        if let Some(new) = new {
-            so_far.bits = so_far.bits << 1 | new as u64;
+        if let Some((a, b)) = operands {
+            (so_far.a, so_far.b) = (so_far.a << 1 | a as u64, so_far.b << 1 | b as u64);
             so_far.count += 1;
         }
         (bits, count) = (bits >> 1, count - 1);
@@ -52,12 +54,12 @@ const fn read_bits(mut so_far: Yield<u64>, mut bits: u64, mut count: u64) -> Yie
 }
 
 static BY_BYTE: [[Yield<u8>; 256]; 4] = {
-    let mut table = [[Yield { bits: 0, count: 0, state: State::Command }; 256]; 4];
+    let mut table = [[Yield { a: 0, b: 0, count: 0, state: State::Command }; 256]; 4];
     let mut index = 0;
     while index < 4 * 256 {
-        let start = Yield { bits: 0, count: 0, state: State::ALL[index / 256] };
-        let Yield { bits, count, state } = read_bits(start, index as u64 % 256, 8);
-        table[index / 256][index % 256] = Yield { bits: bits as u8, count, state };
+        let start = Yield { a: 0, b: 0, count: 0, state: State::ALL[index / 256] };
+        let Yield { a, b, count, state } = read_bits(start, index as u64 % 256, 8);
+        table[index / 256][index % 256] = Yield { a: a as u8, b: b as u8, count, state };
         index += 1;
     }
     table
@@ -65,10 +67,11 @@ static BY_BYTE: [[Yield<u8>; 256]; 4] = {
 
 /// Reads the low `count` bits of a word, lowest first.
 pub fn read_word(state: State, mut bits: u64, count: u64) -> Yield<u64> {
-    let mut so_far = Yield { bits: 0, count: 0, state };
+    let mut so_far = Yield { a: 0, b: 0, count: 0, state };
     for _ in 0..count / 8 {
         let byte = BY_BYTE[so_far.state as usize][bits as u8 as usize];
-        so_far.bits = so_far.bits << byte.count | u64::from(byte.bits);
+        so_far.a = so_far.a << byte.count | u64::from(byte.a);
+        so_far.b = so_far.b << byte.count | u64::from(byte.b);
         (so_far.count, so_far.state) = (so_far.count + byte.count, byte.state);
         bits >>= 8;
     }

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod accumulator;
+pub mod gate;
 pub mod layout;
 pub mod options;
 pub mod quotes;

@@ -11,6 +11,9 @@ pub const LEAST_MEMORY: u64 = 64 << 10;
 pub const FLUSH_INTERVAL_MS: u64 = 25;
 /// How long after `--timeout` a reader may take to accept the output so far.
 pub const STUCK_READER_MS: u64 = 1000;
+/// The most that `--push-stdin` takes, which is as much as a source may have.
+pub const MOST_PUSHED_BYTES: usize = 64 << 20;
+pub const MOST_SAMPLES: u32 = 1_000_000;
 /// Holds the path of an executable that `esolc run` started from a file, which it must remove.
 pub const SCRATCH_VARIABLE: &CStr = c"ESOLC_SCRATCH_FILE";
 
@@ -28,11 +31,13 @@ Options:
 pub const CLUE_HELP: &str =
     "  --cycles N, or N    Stop at the start of cycle N, such as 5000 or 1e30
   --summary           Print only the final state
+  --samples N         With both, print N states, evenly spaced on a log scale
 ";
 
 pub const PUSH_HELP: &str =
     "  --push TEXT         Start with this quote on the stack; it may repeat
   --push-numeral N    Start with the Church numeral N on the stack
+  --push-stdin        Start with all of standard input as a quote on the stack
 ";
 
 /// A quote to start with, as it was written.
@@ -42,19 +47,61 @@ pub enum Push<'a> {
     Numeral(&'a [u8]),
 }
 
+#[derive(Clone, Copy)]
+pub enum Name {
+    Help,
+    MaxOutput,
+    MaxMemory,
+    Timeout,
+    Push,
+    PushNumeral,
+    PushStdin,
+    Cycles,
+    Summary,
+    Samples,
+}
+
+const NAMES: [(&str, Name); 11] = [
+    ("-h", Name::Help),
+    ("--help", Name::Help),
+    ("--max-output", Name::MaxOutput),
+    ("--max-memory", Name::MaxMemory),
+    ("--timeout", Name::Timeout),
+    ("--push", Name::Push),
+    ("--push-numeral", Name::PushNumeral),
+    ("--push-stdin", Name::PushStdin),
+    ("--cycles", Name::Cycles),
+    ("--summary", Name::Summary),
+    ("--samples", Name::Samples),
+];
+
+/// What is wrong with a value, if anything is.
+pub type Taken = Result<(), &'static str>;
+
 /// The options that only some languages have.
 pub enum Extras<'a, 'f> {
     None,
-    Cycles,
-    /// The function takes each quote, or says what is wrong with it.
-    Pushes(&'f mut dyn FnMut(Push<'a>) -> Result<(), &'static str>),
+    /// The function takes the name and value of each of Clue's options. Since it is passed in, other
+    /// executables leave it out.
+    Cycles(fn(&mut Options<'a>, Name, &'a [u8]) -> Taken),
+    /// The function takes each quote, or says what is wrong with it. `None` is `--push-stdin`.
+    Pushes(&'f mut dyn FnMut(Option<Push<'a>>) -> Taken),
 }
 
 impl Extras<'_, '_> {
+    pub const CYCLES: Self = Self::Cycles(|options, name, text| {
+        match name {
+            Name::Summary => options.summary = true,
+            Name::Samples => options.samples = Some(parse_samples(text).ok_or(NOT_SAMPLES)?),
+            _ => options.cycles = Some(parse_count(text).ok_or(NOT_A_COUNT)?),
+        }
+        Ok(())
+    });
+
     pub fn help(&self) -> &'static str {
         match self {
             Self::None => "",
-            Self::Cycles => CLUE_HELP,
+            Self::Cycles(_) => CLUE_HELP,
             Self::Pushes(_) => PUSH_HELP,
         }
     }
@@ -67,6 +114,7 @@ pub struct Options<'a> {
     pub timeout_ms: u64,
     pub cycles: Option<Count<'a>>,
     pub summary: bool,
+    pub samples: Option<u32>,
     /// Bottom first. An executable is given these one by one instead.
     pub pushed: &'a [Push<'a>],
 }
@@ -78,8 +126,16 @@ impl Options<'_> {
         timeout_ms: u64::MAX,
         cycles: None,
         summary: false,
+        samples: None,
         pushed: &[],
     };
+
+    /// What is wrong with Clue's options as a whole.
+    pub fn mistake(&self) -> Option<Mistake<'static>> {
+        let ends = self.cycles.is_some_and(Count::is_exact);
+        (self.samples.is_some() && !(self.summary && ends))
+            .then_some(Mistake(b"--samples", "needs --summary, and --cycles of up to 1e20000"))
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -90,11 +146,14 @@ pub enum Request<'a> {
 
 /// A word of the command line, and what is wrong with it.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Mistake<'a>(&'a [u8], &'static str);
+pub struct Mistake<'a>(pub &'a [u8], pub &'static str);
 
 pub const NOT_A_SIZE: &str = "is not a size in bytes, such as 4096, 64K, 16M or 2G";
 pub const NOT_A_COUNT: &str = "is not a whole number of cycles, such as 5000 or 1e30";
 pub const NOT_A_TIME: &str = "is not a number of seconds, such as 10 or 0.5";
+pub const NOT_SAMPLES: &str = "is not a number of samples from 1 to 1000000";
+pub const ONLY_ONCE: &str = "may be given only once";
+pub const TOO_MUCH_PUSHED: &str = "has more than 64 MiB";
 pub const ONLY_QUOTES: &str = "is only for Underload and Clementine programs";
 pub const ONLY_CLUE: &str = "is only for Clue programs";
 
@@ -144,6 +203,7 @@ fn parse_decimal(text: &[u8]) -> Option<u64> {
     is_decimal(text).then(|| text.iter().fold(0, append))
 }
 
+#[inline(never)]
 pub fn parse_size(text: &[u8]) -> Option<u64> {
     let (digits, shift) = match text {
         [digits @ .., b'K' | b'k'] => (digits, 10),
@@ -152,6 +212,10 @@ pub fn parse_size(text: &[u8]) -> Option<u64> {
         digits => (digits, 0),
     };
     Some(parse_decimal(digits)?.saturating_mul(1 << shift))
+}
+
+pub fn parse_samples(text: &[u8]) -> Option<u32> {
+    parse_decimal(text)?.try_into().ok().filter(|count| (1..=MOST_SAMPLES).contains(count))
 }
 
 pub fn parse_memory(text: &[u8]) -> Option<u64> {
@@ -192,38 +256,46 @@ pub fn parse<'a>(
     mut words: impl Iterator<Item = &'a [u8]>,
     mut extras: Extras<'a, '_>,
 ) -> Result<Request<'a>, Mistake<'a>> {
-    let (mut options, is_clue) = (Options::DEFAULT, matches!(extras, Extras::Cycles));
+    let (mut options, is_clue) = (Options::DEFAULT, matches!(extras, Extras::Cycles(_)));
     while let Some(word) = words.next() {
         let is_count = is_clue && word.first().is_some_and(u8::is_ascii_digit);
         let (name, attached) =
             if is_count { (&b"--cycles"[..], Some(word)) } else { split_at_first(word, b'=') };
-        let mut value = || attached.or_else(|| words.next()).ok_or(Mistake(name, "needs a value"));
-        if word == b"--help" || word == b"-h" {
-            return Ok(Request::Help);
-        } else if name == b"--max-output" {
-            let text = value()?;
-            options.max_output = parse_size(text).ok_or(Mistake(text, NOT_A_SIZE))?;
-        } else if name == b"--max-memory" {
-            let text = value()?;
-            options.max_memory = parse_memory(text).ok_or(Mistake(text, NOT_A_SIZE))?;
-        } else if name == b"--timeout" {
-            let text = value()?;
-            options.timeout_ms = parse_milliseconds(text).ok_or(Mistake(text, NOT_A_TIME))?;
-        } else if name == b"--push" || name == b"--push-numeral" {
-            let Extras::Pushes(take) = &mut extras else { return Err(Mistake(name, ONLY_QUOTES)) };
-            let text = value()?;
-            let push = if name == b"--push" { Push::Text(text) } else { Push::Numeral(text) };
-            take(push).map_err(|problem| Mistake(text, problem))?;
-        } else if name != b"--cycles" && word != b"--summary" {
-            return Err(Mistake(word, "is not an option"));
-        } else if !is_clue {
-            return Err(Mistake(name, ONLY_CLUE));
-        } else if word == b"--summary" {
-            options.summary = true;
-        } else {
-            let text = value()?;
-            options.cycles = Some(parse_count(text).ok_or(Mistake(text, NOT_A_COUNT))?);
-        }
+        let known = NAMES.iter().find(|own| own.0.as_bytes() == name).map(|own| own.1);
+        let is_flag = matches!(known, Some(Name::Help | Name::PushStdin | Name::Summary));
+        let known = known.filter(|_| !is_flag || attached.is_none());
+        let known = known.ok_or(Mistake(word, "is not an option"))?;
+        let text = if is_flag { Some(word) } else { attached.or_else(|| words.next()) };
+        let value = text.unwrap_or_default();
+        let taken = match (known, &mut extras) {
+            (Name::Help, _) => return Ok(Request::Help),
+            (
+                Name::Push | Name::PushNumeral | Name::PushStdin,
+                Extras::None | Extras::Cycles(_),
+            ) => {
+                return Err(Mistake(name, ONLY_QUOTES));
+            }
+            (Name::Cycles | Name::Samples | Name::Summary, Extras::None | Extras::Pushes(_)) => {
+                return Err(Mistake(name, ONLY_CLUE));
+            }
+            _ if text.is_none() => return Err(Mistake(name, "needs a value")),
+            (Name::MaxOutput, _) => {
+                parse_size(value).map(|own| options.max_output = own).ok_or(NOT_A_SIZE)
+            }
+            (Name::MaxMemory, _) => {
+                parse_memory(value).map(|own| options.max_memory = own).ok_or(NOT_A_SIZE)
+            }
+            (Name::Timeout, _) => {
+                parse_milliseconds(value).map(|own| options.timeout_ms = own).ok_or(NOT_A_TIME)
+            }
+            (_, Extras::Cycles(take)) => take(&mut options, known, value),
+            (_, Extras::Pushes(take)) => take(match known {
+                Name::Push => Some(Push::Text(value)),
+                Name::PushNumeral => Some(Push::Numeral(value)),
+                _ => None,
+            }),
+        };
+        taken.map_err(|problem| Mistake(value, problem))?;
     }
     Ok(Request::Run(options))
 }
@@ -235,7 +307,7 @@ mod tests {
     fn parse_line(line: &str, is_clue: bool) -> Result<Request<'_>, Mistake<'_>> {
         parse(
             line.split(' ').map(str::as_bytes),
-            if is_clue { Extras::Cycles } else { Extras::None },
+            if is_clue { Extras::CYCLES } else { Extras::None },
         )
     }
 
@@ -277,9 +349,13 @@ mod tests {
             timeout_ms: 500,
             cycles: parse_count(b"1e3"),
             summary: true,
+            samples: Some(9),
             pushed: &[],
         };
-        let parsed = parse_line("--max-output=7 --max-memory 1 --timeout .5 1e3 --summary", true);
+        let parsed = parse_line(
+            "--max-output=7 --max-memory 1 --timeout .5 1e3 --summary --samples 9",
+            true,
+        );
         assert_eq!(parsed, Ok(Request::Run(expected)));
     }
 

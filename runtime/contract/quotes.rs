@@ -85,11 +85,17 @@ impl Syntax {
         if self.is_clementine && self.symbols(text).any(is_stray) {
             return Err(NOT_CLEMENTINE);
         }
+        if self.depth_after(0, text) == Some(0) { Ok(()) } else { Err(UNBALANCED) }
+    }
+
+    /// How many brackets are open after some more text, unless it closes one too many.
+    #[inline(always)]
+    pub fn depth_after(self, depth: usize, text: &[u8]) -> Option<usize> {
         let [opening, closing] = self.brackets();
         let deepen = |depth: usize, &byte: &u8| {
             (depth + usize::from(byte == opening)).checked_sub(usize::from(byte == closing))
         };
-        if text.iter().try_fold(0, deepen) == Some(0) { Ok(()) } else { Err(UNBALANCED) }
+        text.iter().try_fold(depth, deepen)
     }
 
     /// Appends the quote, in its brackets. It must have passed `check`. Returns a numeral's value.

@@ -13,6 +13,13 @@ impl Term {
         Self(digits.to_vec())
     }
 
+    /// The same as `new`, in the memory of this one.
+    #[allow(dead_code, reason = "only the library starts over")]
+    pub fn set(&mut self, digits: &[u8]) {
+        self.0.clear();
+        self.0.extend_from_slice(digits);
+    }
+
     pub fn digits(&self) -> &[u8] {
         &self.0
     }

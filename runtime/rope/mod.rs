@@ -13,19 +13,17 @@ mod interpret;
 mod memory;
 mod policy;
 mod print;
+mod pushes;
 mod recent;
 mod room;
 mod text;
 
-use alloc::vec::Vec;
 use core::cell::{Cell, RefCell, RefMut};
 
-use crate::contract::options::Extras;
 use crate::contract::quotes::Syntax;
 use crate::contract::ropes::*;
 use crate::global::{Global, Table};
-use crate::ticker::Drain;
-use crate::{output, sink, start, ticker};
+use crate::{output, sink, ticker};
 use collect::Collector;
 use interpret::{Mode, Pause};
 use memory::{Area, Ropes};
@@ -126,20 +124,6 @@ fn load_records(records: &[u32], functions: &[u64]) -> Area {
     heap
 }
 
-/// Parses the options, and returns the pushed quotes in their brackets, and a note of each.
-fn start_with_pushes(syntax: Syntax, drain: Option<Drain>) -> (Vec<u8>, Vec<Pushed>) {
-    let (mut text, mut notes) = (Vec::new(), Vec::new());
-    let mut take = |push| {
-        syntax.check(push)?;
-        let start = text.len() as u32 + 1;
-        let value = syntax.spell(push, &mut text).filter(|&value| value < MOST_NUMERAL.into());
-        notes.push(Pushed { start, numeral: value.map_or(0, |value| value as u32 + 1) });
-        Ok(())
-    };
-    start::start(Extras::Pushes(&mut take), drain);
-    (text, notes)
-}
-
 #[unsafe(no_mangle)]
 extern "C" fn esolc_rope_start(
     syntax: u64,
@@ -152,7 +136,7 @@ extern "C" fn esolc_rope_start(
     functions: Table<u64>,
 ) {
     let syntax = Syntax::from_word(syntax);
-    let pushed = start_with_pushes(syntax, Some(output::DRAIN));
+    let pushed = pushes::start_with(syntax, Some(output::DRAIN));
     let mut quotes = Area::new(MARGIN);
     quotes.words_mut()[..MARGIN].fill(MISSING);
     MACHINE.replace(Some(Machine {
@@ -175,21 +159,6 @@ extern "C" fn esolc_rope_fill(quotes: Table<Rope>, frames: Table<Rope>) {
     let mut machine = machine();
     machine.fill(quotes.get(), frames.get()).unwrap_or_else(|| room::exceeded());
     machine.give_registers(EMPTY);
-}
-
-/// Starts an Underload program that is known never to reach the pushed quotes.
-#[unsafe(no_mangle)]
-extern "C" fn esolc_underload_start_known() {
-    start::start(Extras::Pushes(&mut |push| Syntax::default().check(push)), None);
-}
-
-/// The same for Clementine, which prints those quotes before the others if it halts.
-#[unsafe(no_mangle)]
-extern "C" fn esolc_clementine_start_known(syntax: u64, halts: u64) {
-    let (pushed, _) = start_with_pushes(Syntax::from_word(syntax), None);
-    if halts != 0 {
-        ticker::hold(|| sink::write(&pushed));
-    }
 }
 
 /// Makes room, and runs the next rope if it has no native code.

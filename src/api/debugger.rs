@@ -8,7 +8,7 @@ use crate::contract::options::Options;
 use crate::contract::stop::Position;
 use crate::driver::buffers::Buffers;
 use crate::driver::machine::Spot;
-use crate::tools::trace::{Breakpoints, Timeline};
+use crate::tools::trace::{Breakpoints, Timeline, Transcript};
 
 /// Where a [`Debugger`] pauses. One that no step can reach has no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +76,12 @@ impl Program {
         let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
         let buffers = Buffers::new(options.input.clone(), options.max_output);
         let run = Debugging::new(self.clone(), |program| {
-            Timeline::new(program.parsed().debuggee(&own), buffers, options.max_steps, room)
+            Timeline::new(
+                program.parsed().debuggee(&own),
+                Transcript::new(buffers),
+                options.max_steps,
+                room,
+            )
         });
         Ok(Debugger { run, placed: Vec::new() })
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Limit;
+use crate::contract::stop::LIMIT_EXIT_CODE;
 use crate::diagnostic::{self, Diagnostic as Finding, Footer};
 use crate::source::{Colour, Source};
 
@@ -53,6 +54,7 @@ impl Position {
 /// let error = Program::parse(Language::Bueue, "1,284").unwrap_err();
 /// assert_eq!(error.severity(), Severity::Error);
 /// assert_eq!(error.message(), "`,` is not a digit");
+/// assert_eq!(error.code(), "bad-character");
 /// assert_eq!(error.range().unwrap().start.column(), 2);
 /// assert!(error.render().contains("1 | 1,284\n  |  ^\n"));
 /// ```
@@ -73,7 +75,7 @@ impl Diagnostic {
     }
 
     pub(super) fn of_limit(limit: Limit, message: String) -> Self {
-        Self { limit: Some(limit), ..Self::new(Finding::error(message)) }
+        Self { limit: Some(limit), ..Self::new(Finding::error(message).code("limit")) }
     }
 
     pub(crate) fn error(message: impl Into<String>) -> Self {
@@ -89,6 +91,10 @@ impl Diagnostic {
         Self { finding: self.finding.help(help), ..self }
     }
 
+    pub(crate) fn with_code(self, code: &'static str) -> Self {
+        Self { finding: self.finding.code(code), ..self }
+    }
+
     pub(super) fn about(self, name: &str) -> Self {
         Self { finding: self.finding.about(name), ..self }
     }
@@ -99,6 +105,11 @@ impl Diagnostic {
             diagnostic::Severity::Warning => Severity::Warning,
             diagnostic::Severity::Error | diagnostic::Severity::Usage => Severity::Error,
         }
+    }
+
+    /// A short name for its kind, such as `bad-character`. Unlike the message, it never changes.
+    pub fn code(&self) -> &'static str {
+        self.finding.code
     }
 
     /// What is wrong, in one line.
@@ -137,7 +148,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn exit_code(&self) -> u8 {
-        self.finding.exit_code()
+        if self.limit.is_some() { LIMIT_EXIT_CODE } else { self.finding.exit_code() }
     }
 }
 
@@ -151,6 +162,7 @@ impl fmt::Debug for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Diagnostic")
             .field("severity", &self.severity())
+            .field("code", &self.code())
             .field("message", &self.message())
             .field("range", &self.range())
             .field("notes", &self.notes().collect::<Vec<_>>())

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Diagnostic, Language, Level, RunOptions};
+use super::{Diagnostic, Gate, Language, Level, RunOptions};
 use crate::backend::Role;
 use crate::contract::options::Push;
 use crate::diagnostic::Diagnostic as Finding;
@@ -49,6 +49,12 @@ impl ParseOptions {
         self
     }
 
+    /// As `--gate`: what Clue's `1` computes, in the place of NAND.
+    pub fn gate(mut self, gate: Gate) -> Self {
+        self.source.gate = Some(gate.0);
+        self
+    }
+
     /// As `--show-stack`: an Underload or Clementine executable prints its stack on standard error
     /// when it halts. On the interpreter, [`Machine::state`](super::Machine::state) has the stack.
     pub fn show_stack(mut self, shows_stack: bool) -> Self {
@@ -68,7 +74,7 @@ fn within_limit<'a>(bytes: &'a [u8], name: &str) -> Result<&'a [u8], Diagnostic>
         return Ok(bytes);
     }
     let message = format!("{name} is larger than the source limit of {MOST_SOURCE_MEBIBYTES} MiB");
-    Err(Diagnostic::error(message))
+    Err(Finding::error(message).code("too-large").into())
 }
 
 /// Turns the bytes of a file into text as [`Program::parse`] does, whether or not it is a program.

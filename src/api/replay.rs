@@ -3,7 +3,7 @@
 use super::{Diagnostic, Program, RunOptions};
 use crate::contract::options::Options;
 use crate::driver::buffers::Buffers;
-use crate::tools::trace::Recording;
+use crate::tools::trace::{Recording, Stretch};
 
 impl Program {
     /// Records up to so many steps as one web page, as `esolc trace --html` does.
@@ -25,7 +25,8 @@ impl Program {
         let pushed = options.pushes_for(self)?;
         let own = Options { max_memory: options.max_memory, pushed: &pushed, ..Options::DEFAULT };
         let mut input = Buffers::new(options.input.clone(), 0);
-        let recording = Recording::new(&mut *self.parsed().tracer(&own), steps, &mut input);
+        let recording =
+            Recording::new(Stretch::opening(self.parsed().tracer(&own), steps), steps, &mut input);
         Ok(recording.into_page(self.language().definition(), self.source()))
     }
 }

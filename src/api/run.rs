@@ -99,7 +99,7 @@ impl RunOptions {
             room = room.checked_sub(size).ok_or_else(|| {
                 Diagnostic::usage(format!("the pushed quotes pass {MOST_SOURCE_MEBIBYTES} MiB"))
             })?;
-            program.check_push(push, "a push").map(|()| push)
+            program.check_push(push, "a push", None).map(|()| push)
         });
         pushes.collect()
     }
@@ -150,7 +150,7 @@ impl Ending {
         match interrupt {
             Interrupt::Stop(Stop::OutputLimit(_)) => Self::Limit(Limit::Output),
             Interrupt::Stop(stop) if stop.exit_code() == FAULT_EXIT_CODE => {
-                let mut fault = Finding::error(stop.to_string());
+                let mut fault = Finding::error(stop.to_string()).code("fault");
                 fault.span = stop.place().map(|at| program.source().span(at));
                 Self::Fault(program.diagnostic(fault))
             }
@@ -210,13 +210,20 @@ impl Run {
 }
 
 impl Program {
-    /// Whether a run can start with this quote. `subject` is what the user knows a push as.
-    pub(super) fn check_push(&self, push: Push, subject: &str) -> Result<(), Diagnostic> {
+    /// Whether a run can start with this quote. `subject` is what the user knows a push as. A message
+    /// shows its text, unless it has a `name`.
+    pub(super) fn check_push(
+        &self,
+        push: Push,
+        subject: &str,
+        name: Option<&str>,
+    ) -> Result<(), Diagnostic> {
         let syntax = self.parsed().syntax_of_pushes();
         let syntax = syntax.ok_or_else(|| Diagnostic::usage(format!("{subject} {ONLY_QUOTES}")))?;
         let (Push::Text(text) | Push::Numeral(text)) = push;
         syntax.check(push).map_err(|problem| {
-            Diagnostic::usage(format!("`{}` {problem}", abbreviate(text).escape_debug()))
+            let shown = name.map_or_else(|| abbreviate(text), str::to_owned);
+            Diagnostic::usage(format!("`{}` {problem}", shown.escape_debug())).with_code("bad-push")
         })
     }
 

@@ -1,4 +1,4 @@
-//! What a build may use of the process that it runs in.
+//! What a build or a census may use of the process that it runs in.
 
 use std::any::Any;
 use std::io;
@@ -38,7 +38,7 @@ impl Role {
     }
 
     /// The results of `work` for each index under `count`, in order. Each thread has its own `state`.
-    pub(super) fn map<S, R: Send>(
+    pub(crate) fn map<S, R: Send>(
         self,
         count: usize,
         state: impl Fn() -> S + Send + Sync,

@@ -5,6 +5,7 @@
  * @typedef {{ steps: number[], values: Value[], tape: string, origin: number }} Column
  * @typedef {object} Data
  * @property {string} input
+ * @property {string} [earlierOutput] The end of what was printed before the first step.
  * @property {number} firstStep
  * @property {number} lastStep
  * @property {boolean} isExcerpt
@@ -43,6 +44,7 @@ export class Recording {
   constructor(data, view, halts) {
     this.view = view;
     this.input = data.input;
+    this.earlierOutput = data.earlierOutput ?? "";
     this.firstStep = data.firstStep;
     this.lastStep = data.lastStep;
     this.isExcerpt = data.isExcerpt;
@@ -149,7 +151,7 @@ export class Recording {
   }
 
   /** The last so many bytes of some ropes that were printed, less any character that is cut in two.
-   * @param {number[]} ropes @param {number} room */
+   * @param {(number | string)[]} ropes @param {number} room */
   ending(ropes, room) {
     const raw = this.flatten(ropes, room, true);
     if (raw.length <= room) return decode(raw, true);
@@ -164,6 +166,6 @@ export class Recording {
       const rope = this.number("printed", earlier);
       if (rope > 0) printed.push(rope);
     }
-    return this.ending(printed.reverse(), room);
+    return this.ending([this.earlierOutput, ...printed.reverse()], room);
   }
 }

@@ -43,7 +43,9 @@ struct Report {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let (loaded, options) = self.options.load(self.program)?;
+        let (loaded, mut options) = self.options.load(self.program)?;
+        options.pushes.check_stdin(self.input.as_deref().map(Origin::from_path).as_slice())?;
+        options.pushes.read_stdin()?;
         let read = |path| Origin::from_path(path).read_at_most(options.max_memory, "--max-memory");
         let (input, level) =
             (self.input.as_deref().map(read).transpose()?, self.optimisation.level);

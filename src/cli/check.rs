@@ -5,9 +5,10 @@ use clap::{Args, ValueHint};
 use serde_json::json;
 
 use super::program_arguments::{LanguageChoice, Loaded, SourceOptions};
-use super::report::say;
-use crate::api::command::{Failure, Outcome, Pushes};
-use crate::api::{Diagnostic, RunOptions, Severity};
+use super::report::{say, warn};
+use super::verdicts;
+use crate::api::command::{Failure, Outcome, Pushes, values};
+use crate::api::{Diagnostic, Program, RunOptions, Severity};
 use crate::host::{Origin, output_file};
 
 /// Report errors and warnings, without building
@@ -15,6 +16,7 @@ use crate::host::{Origin, output_file};
 #[command(after_help = "Examples:
   esolc check *.cw
   esolc check --json hello.cw
+  esolc check --verdict --lang bueue -e 3133847
   esolc check gcd.ul --push-numeral 12 --push-numeral 18
   esolc check --unreachable --lang bueue -e 27")]
 pub(super) struct Arguments {
@@ -29,6 +31,12 @@ pub(super) struct Arguments {
     /// Print each finding as a line of JSON on standard output, for editors
     #[arg(long)]
     json: bool,
+    /// Print each program's verdict: halts, faults, repeats, endless or undecided
+    #[arg(long, conflicts_with = "unreachable")]
+    verdict: bool,
+    /// How far to follow a run for its verdict
+    #[arg(long, value_name = "N", value_parser = values::steps, default_value = "1e7", requires = "verdict")]
+    steps: u64,
     #[command(flatten)]
     options: SourceOptions,
     /// Also warn of cells and sub-programs that can never run
@@ -38,13 +46,26 @@ pub(super) struct Arguments {
     pushes: Pushes,
 }
 
+type Findings = Result<Vec<Diagnostic>, Diagnostic>;
+
 impl Arguments {
-    pub(super) fn execute(self) -> Outcome {
+    pub(super) fn execute(mut self) -> Outcome {
         let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
-        let (options, mut exit_codes) = (self.pushes.run_options()?, Vec::new());
-        for origin in self.files.iter().map(|path| Origin::from_path(path)).chain(text) {
+        let origins: Vec<_> =
+            self.files.iter().map(|path| Origin::from_path(path)).chain(text).collect();
+        self.pushes.check_stdin(&origins)?;
+        self.pushes.read_stdin()?;
+        let (options, mut exit_codes) =
+            (self.pushes.run_options()?.max_steps(self.steps), Vec::new());
+        for origin in origins {
             let name = origin.name();
-            for finding in self.check(origin, &options).unwrap_or_else(|error| vec![error]) {
+            let program = Loaded::new(origin, self.language.chosen, self.options)
+                .and_then(|own| own.parse_quietly());
+            let findings = match program {
+                Ok(program) if self.verdict => self.judge(&name, &program, &options)?,
+                program => program.and_then(|program| self.check(&program, &options)),
+            };
+            for finding in findings.unwrap_or_else(|error| vec![error]) {
                 let is_error = finding.severity() == Severity::Error;
                 match self.json {
                     true => output_file::print(format!("{}\n", as_json(&name, &finding)))?,
@@ -57,8 +78,19 @@ impl Arguments {
         exit_codes.into_iter().min().map_or(Ok(()), |code| Err(Failure::already_reported(code)))
     }
 
-    fn check(&self, origin: Origin, options: &RunOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let program = Loaded::new(origin, self.language.chosen, self.options)?.parse_quietly()?;
+    /// Prints the verdict. Slips go to standard error, so that each file has one line of output.
+    fn judge(&self, name: &str, program: &Program, options: &RunOptions) -> Outcome<Findings> {
+        warn(program.slips());
+        let line = match program.verdict(options) {
+            Ok(verdict) if self.json => verdicts::as_json("file", name, &verdict).to_string(),
+            Ok(verdict) => format!("{name}: {verdict}"),
+            Err(error) => return Ok(Err(error)),
+        };
+        output_file::print(line + "\n")?;
+        Ok(Ok(Vec::new()))
+    }
+
+    fn check(&self, program: &Program, options: &RunOptions) -> Findings {
         let mut findings = program.check_with(options)?;
         if self.unreachable && findings.iter().all(|own| own.severity() == Severity::Warning) {
             findings.extend(program.unreachable());
@@ -78,5 +110,6 @@ fn as_json(file: &str, finding: &Diagnostic) -> serde_json::Value {
         "end_line": end.map(|at| at.line()),
         "end_column": end.map(|at| at.column()),
         "notes": finding.notes().collect::<Vec<_>>(),
+        "code": finding.code(),
     })
 }

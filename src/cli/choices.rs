@@ -1,8 +1,10 @@
 //! Options whose value is one of a few words.
 
+use std::str::FromStr;
+
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::api::Language;
+use crate::api::{Diagnostic, Language};
 
 /// Each choice is its word, what it stands for, and its line of help, which may be empty.
 pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
@@ -23,4 +25,11 @@ pub(super) fn language() -> impl TypedValueParser<Value = Language> {
         |language: &Language| PossibleValue::new(language.name()).aliases(language.extensions());
     PossibleValuesParser::new(Language::ALL.iter().map(names))
         .try_map(|name| name.parse::<Language>())
+}
+
+/// For a value that the library parses, with the advice of its error.
+pub(super) fn parsed<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Diagnostic| {
+        error.notes().fold(error.to_string(), |all, note| format!("{all}\n  {note}"))
+    })
 }

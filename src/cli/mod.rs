@@ -19,6 +19,7 @@ mod search;
 mod targets;
 mod trace;
 mod translate;
+mod verdicts;
 
 use std::process::ExitCode;
 

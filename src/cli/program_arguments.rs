@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 
 use super::choices::{self, one_of};
 use super::report::warn;
-use crate::api::{Diagnostic, Language, Level, ParseOptions, Program};
+use crate::api::{Diagnostic, Gate, Language, Level, ParseOptions, Program};
 use crate::host::Origin;
 
 const LEVELS: &[(&str, Level, &str)] = &[
@@ -31,6 +31,7 @@ fn language_of(origin: &Origin, chosen: Option<Language>) -> Result<Language, Di
         .iter()
         .map(|language| format!("{} (.{})", language.name(), language.extensions().join(" .")));
     Err(Diagnostic::usage(format!("cannot tell the language of {}: {reason}", origin.name()))
+        .with_code("unknown-language")
         .help(format!("choose one with --lang: {}", known.collect::<Vec<_>>().join(", "))))
 }
 
@@ -59,6 +60,9 @@ pub(super) struct SourceOptions {
     /// Underload: the source is bytes, kept exactly, with no decoding
     #[arg(long, help_heading = "Underload and Clementine")]
     raw: bool,
+    /// What `1` computes: a name such as nor, or its results for AB = 00, 01, 10 and 11 [default: nand]
+    #[arg(long, value_name = "G", value_parser = choices::parsed::<Gate>, help_heading = "Clue")]
+    pub(super) gate: Option<Gate>,
 }
 
 #[derive(Args)]
@@ -105,13 +109,14 @@ impl Loaded {
     pub(super) fn new(
         origin: Origin,
         chosen: Option<Language>,
-        SourceOptions { show_stack, lenient, raw }: SourceOptions,
+        SourceOptions { show_stack, lenient, raw, gate }: SourceOptions,
     ) -> Result<Self, Diagnostic> {
         let options = ParseOptions::new()
             .name(origin.name())
             .show_stack(show_stack)
             .lenient(lenient)
             .raw(raw);
+        let options = gate.into_iter().fold(options, ParseOptions::gate);
         Ok(Self { language: language_of(&origin, chosen)?, bytes: origin.read()?, origin, options })
     }
 

@@ -1,4 +1,4 @@
-//! `--push` and `--push-numeral`, whose order among each other matters.
+//! `--push`, `--push-numeral` and `--push-stdin`, whose order among each other matters.
 
 use std::ffi::OsString;
 
@@ -20,6 +20,7 @@ impl Args for Pushes {
         command
             .arg(option(PushFlag::Text, "TEXT", "Underload, Clementine: start with this quote on the stack. It may repeat, bottom first"))
             .arg(option(PushFlag::Numeral, "N", "The same, with the Church numeral N"))
+            .arg(option(PushFlag::Stdin, "", "The same, with all of standard input as the quote").value_name(None).num_args(0).allow_hyphen_values(false).default_missing_value(""))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -37,9 +38,12 @@ impl FromArgMatches for Pushes {
                 .flatten()
                 .zip(values.map(move |value| (flag, value.clone())))
         };
-        let mut all: Vec<_> = given(PushFlag::Text).chain(given(PushFlag::Numeral)).collect();
+        let mut all: Vec<_> = [PushFlag::Text, PushFlag::Numeral, PushFlag::Stdin]
+            .into_iter()
+            .flat_map(given)
+            .collect();
         all.sort();
-        Ok(Self(all.into_iter().map(|(_, option)| option).collect()))
+        Ok(Self::new(all.into_iter().map(|(_, option)| option).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

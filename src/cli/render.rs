@@ -5,18 +5,20 @@ use clap::{Args, ValueHint};
 use super::program_arguments::{Loaded, ProgramArguments};
 use super::report::say;
 use crate::api::command::{Outcome, Picture, Scale, values};
-use crate::api::{Diagnostic, Language};
-use crate::host::Origin;
+use crate::api::{Count, Diagnostic, Language, RunOptions};
 use crate::host::output_file::{Destination, PLAIN};
+use crate::host::{Origin, memory};
 
 const DEFAULT_CYCLES: u64 = 5000;
+const PLOTTED_CYCLES: u64 = 1_000_000_000;
 const MOST_FACTOR: u64 = 1 << 14;
 
-/// Draw a Clue run as a PNG, or a Clockwise grid with its paths as an SVG
+/// Draw a Clue run (.png), its length against its cycles (.svg), or a Clockwise grid (.svg)
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc render grid.cw -o grid.svg
   esolc render grow.cue --cycles 5000 -o grow.png
+  esolc render grow.cue --cycles 1e30 -o grow.svg
   esolc run grow.cue 500 | esolc render - --trace --scale 2 -o grow.png")]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -24,12 +26,15 @@ pub(super) struct Arguments {
     /// The picture to write, or - for standard output
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
-    /// Clue: how many cycles to draw [default: 5000, or all of a trace]
-    #[arg(long, value_name = "N", value_parser = values::steps)]
-    cycles: Option<u64>,
+    /// Clue: how many cycles to draw [default: 5000, or all of a trace, or 1e9 for a plot]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    cycles: Option<Count>,
     /// Clue: pixels for each bit, such as 4 or 1/4. A run that is too large is shrunk to fit
     #[arg(long, value_name = "S", value_parser = scale)]
     scale: Option<Scale>,
+    /// Clue: the memory for a plot
+    #[arg(long, value_name = "BYTES", value_parser = values::memory, default_value = "2G")]
+    max_memory: u64,
     /// Clue: FILE is a saved trace, a line a cycle. This is assumed if its extension is no
     /// language's
     #[arg(long)]
@@ -56,15 +61,16 @@ impl Arguments {
         let may_be_trace = !matches!(origin, Origin::Argument(_)) && !self.has_extension("svg");
         if self.trace || language.is_none() && may_be_trace {
             self.expect_format("png", "a Clue trace")?;
-            let picture = Picture::of_trace(&origin, self.cycles.unwrap_or(u64::MAX), scale)?;
+            let picture = Picture::of_trace(&origin, self.rows(u64::MAX), scale)?;
             return write_picture(picture, scale, &destination);
         }
         let loaded = Loaded::new(origin, language, self.program.options)?;
         match loaded.language {
             Language::Clockwise => self.draw_grid(&loaded, &destination),
+            Language::Clue if self.has_extension("svg") => self.plot(&loaded, &destination),
             Language::Clue => {
                 self.expect_format("png", "a Clue run")?;
-                let cycles = self.cycles.unwrap_or(DEFAULT_CYCLES);
+                let cycles = self.rows(DEFAULT_CYCLES);
                 write_picture(
                     Picture::of_run(&loaded.parse()?, cycles, scale)?,
                     scale,
@@ -79,6 +85,25 @@ impl Arguments {
                     .into())
             }
         }
+    }
+
+    fn rows(&self, default: u64) -> u64 {
+        self.cycles.as_ref().map_or(default, |count| count.to_u64().unwrap_or(u64::MAX))
+    }
+
+    fn plot(&self, loaded: &Loaded, destination: &Destination) -> Outcome {
+        if self.scale.is_some() {
+            return Err(Diagnostic::usage("--scale is only for a .png").into());
+        }
+        let last = self.cycles.clone().unwrap_or(PLOTTED_CYCLES.into());
+        let options = RunOptions::new().max_steps(u64::MAX).max_memory(self.max_memory);
+        memory::begin_run();
+        let growth = loaded.parse()?.clue_growth(&last, &options, |_| {});
+        let growth = growth.map_err(|error| match error.limit() {
+            Some(_) => error.help("give it more with --max-memory, or plot fewer --cycles"),
+            None => error,
+        })?;
+        Ok(destination.write(PLAIN, growth.svg().as_bytes())?)
     }
 
     fn has_extension(&self, extension: &str) -> bool {
@@ -97,8 +122,8 @@ impl Arguments {
 
     fn draw_grid(&self, loaded: &Loaded, destination: &Destination) -> Outcome {
         self.expect_format("svg", "a Clockwise grid")?;
-        if self.cycles.is_some() || self.scale.is_some() {
-            return Err(Diagnostic::usage("--cycles and --scale are only for Clue").into());
+        if self.cycles.is_some() || self.scale.is_some() || self.program.options.gate.is_some() {
+            return Err(Diagnostic::usage("--cycles, --scale and --gate are only for Clue").into());
         }
         Ok(destination.write(PLAIN, loaded.parse()?.render_svg()?.as_bytes())?)
     }

@@ -5,7 +5,7 @@ use clap::Args;
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{say, warn};
 use super::run_options::RunOptions;
-use crate::api::command::Outcome;
+use crate::api::command::{Outcome, values};
 
 /// Compile and run a program, leaving no file
 #[derive(Args)]
@@ -21,6 +21,9 @@ pub(super) struct Arguments {
     /// Use the plain reference interpreter instead of compiling
     #[arg(long)]
     interpret: bool,
+    /// Stop, with exit code 124, rather than take more steps than this. It implies --interpret
+    #[arg(long, value_name = "N", value_parser = values::steps, overrides_with = "max_steps")]
+    max_steps: Option<u64>,
     #[command(flatten)]
     options: RunOptions,
 }
@@ -29,7 +32,7 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let (loaded, options) = self.options.load(self.program)?;
         let program = loaded.parse()?;
-        if !self.interpret {
+        if !self.interpret && self.max_steps.is_none() {
             // A person wants to know why nothing more appears; a script wants the program's own
             // messages.
             let warn = io::stderr().is_terminal().then_some(warn as _);
@@ -39,7 +42,7 @@ impl Arguments {
             };
             say(&format!("note: using the interpreter: {obstacle}"));
         }
-        program.run_interpreted(&options)?.inspect(|note| say(note));
+        program.run_interpreted(options, self.max_steps)?.inspect(|note| say(note));
         Ok(())
     }
 }

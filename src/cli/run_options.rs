@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::program_arguments::{Loaded, ProgramArguments};
 use crate::api::Diagnostic;
-use crate::api::command::values::{count, memory, milliseconds, size};
+use crate::api::command::values::{count, memory, milliseconds, samples, size};
 use crate::api::command::{ProcessOptions, Pushes};
 
 /// Checks a count, and keeps it as it was written.
@@ -35,6 +35,9 @@ pub(super) struct RunOptions {
     /// Clue: print only the final state
     #[arg(long)]
     summary: bool,
+    /// Clue: with --summary, print N states, evenly spaced on a log scale up to --cycles
+    #[arg(long, value_name = "N", value_parser = samples, overrides_with = "samples")]
+    samples: Option<u32>,
 }
 
 impl RunOptions {
@@ -49,8 +52,16 @@ impl RunOptions {
         if program.text.is_some() && in_place_of_file.is_some() && self.cycles.is_none() {
             (program.file, self.cycles) = (None, in_place_of_file);
         }
-        let Self { max_output, max_memory, timeout_ms, pushes, cycles, bare_cycles, summary } =
-            self;
+        let Self {
+            max_output,
+            max_memory,
+            timeout_ms,
+            pushes,
+            cycles,
+            bare_cycles,
+            summary,
+            samples,
+        } = self;
         let (is_cycles_bare, cycles) = (bare_cycles.is_some(), cycles.or(bare_cycles));
         let options = ProcessOptions {
             max_output,
@@ -60,7 +71,9 @@ impl RunOptions {
             cycles,
             is_cycles_bare,
             summary,
+            samples,
         };
+        options.pushes.check_stdin(&[program.origin()?])?;
         let loaded = program.load()?;
         options.check_for(loaded.language).map(|()| (loaded, options))
     }

@@ -6,8 +6,9 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 
 use super::program_arguments::ProgramArguments;
+use super::report::say;
 use crate::api::Diagnostic;
-use crate::api::command::{Outcome, Pushes, TraceForm, values};
+use crate::api::command::{Outcome, Pushes, Span, TraceForm, values};
 use crate::host::Origin;
 use crate::host::output_file::Destination;
 
@@ -18,13 +19,24 @@ use crate::host::output_file::Destination;
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc trace hello.cw --steps 20
+  esolc trace fizzbuzz.ul --last 20
+  esolc trace hello.cw --from 100 --until 6:1
   esolc trace hello.cw --watch
   esolc trace hello.cw --html -o hello.html
   esolc trace --lang bueue -e 27 --steps 12 --json")]
 pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
-    /// Stop after this many steps [default: at the halt, or 10000 with --html]
+    /// Run to this step in silence first
+    #[arg(long, value_name = "STEP", value_parser = values::steps, default_value = "0")]
+    from: u64,
+    /// Stop at the first step that starts at this place in the source
+    #[arg(long, value_name = "LINE:COLUMN", value_parser = place)]
+    until: Option<(u32, u32)>,
+    /// Show only the last N states, such as those before a fault
+    #[arg(long, value_name = "N", value_parser = state_count)]
+    last: Option<u64>,
+    /// Stop this many steps after the first [default: at the halt, or 10000 with --html]
     #[arg(long, value_name = "N", value_parser = values::steps)]
     steps: Option<u64>,
     /// Print each state as a line of JSON
@@ -49,8 +61,21 @@ pub(super) struct Arguments {
     pushes: Pushes,
 }
 
+fn place(text: &str) -> Result<(u32, u32), &'static str> {
+    let ordinal = |part: &str| part.parse().ok().filter(|&number| number > 0);
+    let parts = text.split_once(':').and_then(|(line, column)| ordinal(line).zip(ordinal(column)));
+    parts.ok_or("a place is LINE:COLUMN, such as 3:14, and both count from 1")
+}
+
+fn state_count(text: &str) -> Result<u64, String> {
+    Some(values::steps(text)?)
+        .filter(|&count| count > 0)
+        .ok_or("a trace has at least one state".into())
+}
+
 impl Arguments {
-    pub(super) fn execute(self) -> Outcome {
+    pub(super) fn execute(mut self) -> Outcome {
+        self.pushes.check_stdin(&[self.program.origin()?])?;
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
         if self.watch && !io::stdout().is_terminal() {
@@ -72,6 +97,10 @@ impl Arguments {
             Self { json: true, .. } => TraceForm::Json,
             _ => TraceForm::Text,
         };
-        program.trace(form, self.steps, &self.pushes, input, &destination)
+        let span = Span { from: self.from, steps: self.steps, until: self.until, last: self.last };
+        self.pushes.read_stdin()?;
+        program.trace(form, span, (&self.pushes, input), &destination, |note| {
+            say(&format!("note: {note}"))
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::machine::{Interrupt, Io, Machine};
+use super::machine::{BRIEF_COST, Interrupt, Io, Machine};
 use crate::contract::options::{FLUSH_INTERVAL_MS, Options, STUCK_READER_MS};
 use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE, Stop};
 use crate::host::streams::{self, Channel, Stream};
@@ -71,6 +71,7 @@ pub(crate) struct Console {
 impl Console {
     pub(crate) fn new(options: &Options, input: Input) -> Self {
         let (Options { max_output, timeout_ms, .. }, started) = (*options, Instant::now());
+        watch_the_time(timeout_ms);
         let waiting = Vec::with_capacity(BUFFER_BYTES);
         Self {
             input,
@@ -82,6 +83,12 @@ impl Console {
             started,
             last_flush: started,
         }
+    }
+
+    /// Takes all the input, or a little over `most` bytes of it.
+    pub(crate) fn take_input(&mut self, most: usize) -> Result<Vec<u8>, Interrupt> {
+        self.input.get(most as u64)?;
+        Ok(std::mem::take(&mut self.input.bytes))
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), Interrupt> {
@@ -138,12 +145,19 @@ impl Io for Console {
 }
 
 /// Runs a machine to its end on the process's own streams.
-pub(crate) fn run(machine: &mut dyn Machine, console: &mut Console) -> Result<(), Interrupt> {
-    watch_the_time(console.timeout_ms);
+pub(crate) fn run(
+    machine: &mut dyn Machine,
+    console: &mut Console,
+    max_steps: Option<u64>,
+) -> Result<(), Interrupt> {
     memory::begin_run();
-    let mut result = Ok(());
+    let (mut result, mut steps) = (Ok(()), 0);
     while result.is_ok() && !machine.has_halted() {
-        result = machine.run_briefly(console).and_then(|_| console.flush_if_due());
+        let burst = match max_steps {
+            Some(most) => run_briefly_counting(machine, console, &mut steps, most),
+            None => machine.run_briefly(console).map(drop),
+        };
+        result = burst.and_then(|()| console.flush_if_due());
     }
     if let Err(Interrupt::Stop(stop @ Stop::TimeLimit(_))) = result {
         result = Err(machine.at_limit(stop));
@@ -156,6 +170,26 @@ pub(crate) fn run(machine: &mut dyn Machine, console: &mut Console) -> Result<()
         result = machine.print_aside(console).and_then(|()| console.flush()).and(result);
     }
     result
+}
+
+/// As `run_briefly`, but it counts the steps as a trace does, and takes no more than `most` in all.
+fn run_briefly_counting(
+    machine: &mut dyn Machine,
+    io: &mut dyn Io,
+    steps: &mut u64,
+    most: u64,
+) -> Result<(), Interrupt> {
+    let mut cost = 0;
+    while cost < BRIEF_COST && !machine.has_halted() {
+        *steps += u64::from(machine.is_next_step_traced());
+        if *steps > most {
+            let message = format!("reached the step limit of {most} steps (--max-steps)");
+            return Err(Interrupt::Failure { message, exit_code: LIMIT_EXIT_CODE });
+        }
+        machine.step(io)?;
+        cost += machine.last_step_cost();
+    }
+    Ok(())
 }
 
 /// Ends a run that cannot look at the clock, because it waits for input or for its reader.

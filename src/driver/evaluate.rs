@@ -21,6 +21,12 @@ pub(crate) trait Evaluable: Machine + Clone {
     /// quick must take its cost from `fuel`.
     fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool;
 
+    /// Whether the two states are the same in the language's own terms, unless they are too large to
+    /// tell. The default is for a machine whose `repeats` is exact.
+    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
+        Some(self.repeats(earlier, &mut { u64::MAX }))
+    }
+
     /// The warning for a run whose state comes back after `period` steps.
     fn endless_warning(&self, period: u64) -> Diagnostic;
 }
@@ -62,6 +68,10 @@ pub(crate) struct Silence;
 impl Io for Silence {
     fn print(&mut self, _: &[u8]) -> Result<(), Interrupt> {
         Ok(())
+    }
+
+    fn is_listening(&self) -> bool {
+        false
     }
 }
 
@@ -145,15 +155,17 @@ fn split_off_block(printed: &mut Vec<u8>, length: usize) -> Vec<u8> {
 
 /// The warning for a fault that every run ends in.
 pub(crate) fn fault_warning(stop: Stop, source: &Source) -> Diagnostic {
-    let message = match stop {
-        Stop::LeftGrid { .. } => "the pointer must leave the grid",
-        Stop::Underflow { .. } => "the stack must underflow",
-        Stop::UnknownCommand { .. } => "the program must run an unknown command",
-        _ => return Diagnostic::warning(stop.to_string()),
+    let (code, message) = match stop {
+        Stop::LeftGrid { .. } => ("must-leave-grid", "the pointer must leave the grid"),
+        Stop::Underflow { .. } => ("must-underflow", "the stack must underflow"),
+        Stop::UnknownCommand { .. } => {
+            ("must-run-unknown-command", "the program must run an unknown command")
+        }
+        _ => return Diagnostic::warning("must-fault", stop.to_string()),
     };
     // A command in a pushed quote has no place in the source.
     let span = stop.place().map(|at| source.span(at));
-    Diagnostic { span, ..Diagnostic::warning(message) }
+    Diagnostic { span, ..Diagnostic::warning(code, message) }
         .note(format!("the run ends in a fault: {stop}"))
 }
 

@@ -9,6 +9,7 @@ use crate::contract::stop::{Position, Quoted, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::machine::{Machine, Spot};
+use crate::driver::verdict::{Limits, Verdict};
 use crate::source::{Source, SourceOptions};
 
 type Parse = for<'a> fn(&'a Source) -> Result<Box<dyn Program + 'a>, Diagnostic>;
@@ -115,6 +116,9 @@ pub(crate) trait Program: Send + Sync {
     fn proof_with(&self, _pushed: &[Push]) -> Option<Diagnostic> {
         None
     }
+
+    /// How a run ends that starts with these quotes, and has no input.
+    fn verdict(&self, pushed: &[Push], limits: Limits) -> Verdict;
 
     /// The machine whose steps `esolc trace` shows.
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {

@@ -7,6 +7,9 @@ use serde_json::Value;
 use super::trace_log::TraceLog;
 use crate::contract::stop::Stop;
 
+/// About a millisecond, in plain steps.
+pub(crate) const BRIEF_COST: u64 = 1 << 16;
+
 /// Why a step did not finish.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Interrupt {
@@ -28,6 +31,11 @@ impl From<Stop> for Interrupt {
 /// The world outside a machine.
 pub(crate) trait Io {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt>;
+
+    /// If not, a machine need not work out what it prints, which in Underload could take years.
+    fn is_listening(&self) -> bool {
+        true
+    }
 
     /// The byte of input at `offset`, or `None` past the end.
     fn input(&mut self, _offset: u64) -> Result<Option<u8>, Interrupt> {
@@ -108,6 +116,11 @@ pub(crate) trait Machine {
         Ok(())
     }
 
+    /// Whether the next step is one that a trace counts.
+    fn is_next_step_traced(&self) -> bool {
+        true
+    }
+
     /// Roughly how many plain steps' worth of time the last step took.
     fn last_step_cost(&self) -> u64 {
         1
@@ -117,7 +130,7 @@ pub(crate) trait Machine {
     /// dynamic call for each.
     fn run_briefly(&mut self, io: &mut dyn Io) -> Result<u64, Interrupt> {
         let (mut steps, mut cost) = (0, 0);
-        while cost < 1 << 16 && !self.has_halted() {
+        while cost < BRIEF_COST && !self.has_halted() {
             self.step(io)?;
             steps += 1;
             cost += self.last_step_cost();

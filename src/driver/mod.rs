@@ -10,3 +10,4 @@ pub(crate) mod language;
 pub(crate) mod machine;
 pub(crate) mod screen;
 pub(crate) mod trace_log;
+pub(crate) mod verdict;

@@ -3,6 +3,7 @@
 //! The files here are the same everywhere. They rest on `system`, which is `unix/` or `windows/`;
 //! both have the same few functions.
 
+pub(crate) mod farewell;
 pub(crate) mod memory;
 mod origin;
 pub(crate) mod output_file;

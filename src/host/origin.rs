@@ -54,6 +54,7 @@ impl Origin {
         let metadata = path.metadata().ok();
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(Diagnostic::error(format!("{} is a folder, not a program", self.name()))
+                .code("unreadable")
                 .help("name a file in it; `esolc package` builds a whole folder"));
         }
         let file = File::open(path).map_err(|error| self.unreadable(&error))?;
@@ -61,7 +62,7 @@ impl Origin {
     }
 
     pub(crate) fn unreadable(&self, error: &io::Error) -> Diagnostic {
-        Diagnostic::error(format!("cannot read {}: {error}", self.name()))
+        Diagnostic::error(format!("cannot read {}: {error}", self.name())).code("unreadable")
     }
 
     pub(crate) fn read(&self) -> Result<Vec<u8>, Diagnostic> {
@@ -69,6 +70,17 @@ impl Origin {
             MOST_SOURCE_MEBIBYTES << 20,
             &format!("the source limit of {MOST_SOURCE_MEBIBYTES} MiB"),
         )
+    }
+
+    /// The contents, or only so many bytes of them.
+    pub(crate) fn read_start(&self, most: u64) -> Result<Vec<u8>, Diagnostic> {
+        let mut bytes = Vec::new();
+        self.open()?
+            .0
+            .take(most)
+            .read_to_end(&mut bytes)
+            .map_err(|error| self.unreadable(&error))?;
+        Ok(bytes)
     }
 
     /// Refuses more than `limit` bytes at once, even from a stream that never ends.
@@ -82,7 +94,8 @@ impl Origin {
                 .map_err(|error| self.unreadable(&error))?;
         }
         if size.max(bytes.len() as u64) > limit {
-            return Err(Diagnostic::error(format!("{} is larger than {limit_name}", self.name())));
+            return Err(Diagnostic::error(format!("{} is larger than {limit_name}", self.name()))
+                .code("too-large"));
         }
         Ok(bytes)
     }

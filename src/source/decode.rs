@@ -4,12 +4,14 @@ use encoding_rs::{DecoderResult, Encoding, WINDOWS_1252};
 
 use crate::diagnostic::Diagnostic;
 
-const SAVE_AS: &str = "save the file as UTF-8";
+fn bad_encoding(message: &str) -> Diagnostic {
+    Diagnostic::error(message).code("bad-encoding").help("save the file as UTF-8")
+}
 
 /// Decodes UTF-8, UTF-16 with a byte-order mark, or else Windows-1252, and makes line ends LF.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
-        return Err(Diagnostic::error("the file is UTF-32, which is not supported").help(SAVE_AS));
+        return Err(bad_encoding("the file is UTF-32, which is not supported"));
     }
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, mark_length)) => decode_marked(encoding, bytes, mark_length)?,
@@ -30,7 +32,7 @@ fn decode_marked(
             let (name, offset) = (encoding.name(), start + read - usize::from(length + after));
             let message =
                 format!("the file is marked as {name}, but is not valid {name} at byte {offset}");
-            Err(Diagnostic::error(message).help(SAVE_AS))
+            Err(bad_encoding(&message))
         }
         _ => Ok(text),
     }
@@ -50,9 +52,10 @@ fn decode_unmarked(bytes: &[u8]) -> Result<String, Diagnostic> {
     }
     let half_zero = bytes.chunks_exact(2).filter(|pair| (pair[0] == 0) != (pair[1] == 0)).count();
     Err(if half_zero * 5 > bytes.len() * 2 {
-        Diagnostic::error("the file looks like UTF-16 without a byte-order mark").help(SAVE_AS)
+        bad_encoding("the file looks like UTF-16 without a byte-order mark")
     } else {
         Diagnostic::error("this is a binary file, not the text of a program")
+            .code("binary-file")
             .help("give the source file, saved as plain text")
     })
 }

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::path::Path;
 
+use crate::contract::gate::Gate;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 pub(crate) use decode::decode;
@@ -20,34 +21,39 @@ const STRIDE: usize = 256;
 
 pub(crate) const COPY_WITHOUT_COLOUR: &str = "copy the program again, from output without colour";
 
-/// How an Underload or Clementine program is read and ends. They are fixed in its executable.
+/// How a program is read, runs and ends. They are fixed in its executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SourceOptions {
     pub(crate) shows_stack: bool,
     pub(crate) is_lenient: bool,
     pub(crate) is_raw: bool,
+    pub(crate) gate: Option<Gate>,
 }
 
 impl SourceOptions {
-    pub(crate) const NONE: Self = Self { shows_stack: false, is_lenient: false, is_raw: false };
-    pub(crate) const ALL: Self = Self { shows_stack: true, is_lenient: true, is_raw: true };
+    pub(crate) const NONE: Self =
+        Self { shows_stack: false, is_lenient: false, is_raw: false, gate: None };
+    pub(crate) const OF_QUOTES: Self =
+        Self { shows_stack: true, is_lenient: true, is_raw: true, gate: None };
 
     pub(crate) fn among(self, other: Self) -> Self {
         Self {
             shows_stack: self.shows_stack && other.shows_stack,
             is_lenient: self.is_lenient && other.is_lenient,
             is_raw: self.is_raw && other.is_raw,
+            gate: other.gate.and(self.gate),
         }
     }
 
     /// As they are written on a command line.
-    pub(crate) fn words(self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn words(self) -> impl Iterator<Item = String> {
         let all = [
             (self.shows_stack, "--show-stack"),
             (self.is_lenient, "--lenient"),
             (self.is_raw, "--raw"),
         ];
-        all.into_iter().filter_map(|(is_set, word)| is_set.then_some(word))
+        let flags = all.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned());
+        flags.chain(self.gate.map(|Gate(results)| format!("--gate={results:04b}")))
     }
 }
 
@@ -187,6 +193,7 @@ impl Source {
             self.text[start + line.len()..].trim_end().lines().next_back() == Some(marks);
         (line.starts_with(marks) && (marks == "```" || is_closed)).then(|| {
             Diagnostic::error("the program is inside a Markdown code fence")
+                .code("markdown-fence")
                 .at(start..start + line.len())
                 .help("remove this line, and the one that closes the fence")
         })

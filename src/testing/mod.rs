@@ -9,6 +9,8 @@ mod runners;
 #[cfg(test)]
 mod seeded;
 #[cfg(test)]
+pub(crate) mod verdicts;
+#[cfg(test)]
 mod work;
 
 #[cfg(test)]

@@ -67,6 +67,41 @@ for (const [name, [args, ending, code = 0]] of Object.entries(RUNS)) {
   });
 }
 
+for (const [name, [args, , code = 0]] of Object.entries(RUNS)) {
+  test(`${name} has a page for its last states alone`, async () => {
+    const late = [...args, "--steps", "300", "--last", "7"];
+    const lines = esolc(["trace", ...late, "--json"], code).trimEnd();
+    const expected = lines.split("\n").map((line) => JSON.parse(line));
+    let output;
+    const whole = async (page) => {
+      await page.keyboard.press("End");
+      output = await page.textContent("#output");
+    };
+    await replay([...args, "--steps", "300"], whole, { code });
+    const compare = async (page) => {
+      const later = await statesAfter(page, "forward", expected.length - 1);
+      assert.equal(await page.textContent("#output"), output);
+      await page.keyboard.press("Home");
+      await page.keyboard.press("ArrowLeft");
+      assert.deepEqual([await state(page), ...later], expected);
+    };
+    await replay(late, compare, { code });
+  });
+}
+
+test("a page can start in a run whose state is vast, or whose quote is very deep", async () => {
+  for (const [text, from] of [
+    ["(x)(~a~:^):^", 200_000],
+    ["(x)(~a~:^):^", 20_000_000],
+  ]) {
+    const args = ["--lang=ul", "-e", text, `--from=${from}`, "--steps=3"];
+    await replay(args, async (page) => {
+      await page.keyboard.press("End");
+      assert.match(await page.textContent("#state"), RegExp(`^step${from + 3}.*\\({20}`));
+    });
+  }
+});
+
 test("the keys, the slider and the buttons choose the step", () =>
   replay([example("hello.cw")], async (page) => {
     for (const [key, expected] of [

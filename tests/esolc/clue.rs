@@ -106,3 +106,57 @@ fn the_time_limit_says_which_cycle_was_reached() {
         assert_eq!(ran.expect(124, "200 ms (--timeout) at cycle ").stdout, b"");
     }
 }
+
+#[test]
+fn every_engine_has_every_gate_and_the_same_samples() {
+    let folder = Folder::with("p.cue", "1101110111011".repeat(7));
+    let mut listings = std::collections::HashSet::new();
+    for gate in (0..16).map(|results| format!("--gate={results:04b}")) {
+        for options in [&["300"][..], &["--summary", "2e5", "--samples", "40"]] {
+            let [compiled, interpreted] = ["-O2", "--interpret"].map(|engine| {
+                folder.esolc(&[&["run", engine, "p.cue", &gate], options].concat()).text()
+            });
+            assert_eq!(compiled, interpreted, "{gate}");
+            listings.insert(compiled);
+        }
+    }
+    assert!(listings.len() > 16);
+    let traced = esolc(&["trace", "--lang=clue", "-e", "101", "--gate=and", "--steps=1"]).text();
+    assert!(traced.ends_with("string=0101\n"), "{traced}");
+}
+
+#[test]
+fn samples_end_at_the_last_cycle_or_at_the_halt() {
+    let run =
+        |file, options: &[&str]| esolc(&[&["run", &example(file), "--summary"], options].concat());
+    let series = run("grow.cue", &["1e30", "--samples=10"]).text();
+    assert_eq!(series.lines().count(), 10);
+    assert_eq!(series.lines().nth(5), run("grow.cue", &["1e18"]).text().lines().next());
+    assert!(series.ends_with(&run("grow.cue", &["1e30"]).text()));
+    assert_eq!(run("grow.cue", &["3", "--samples=10"]).text().lines().count(), 3);
+    let halting = run("shrink.cue", &["1e6", "--samples=6"]).text();
+    assert_eq!((halting.lines().count(), halting.lines().last()), (3, Some("halted cycle=609")));
+
+    let folder = Folder::new();
+    folder.esolc(&["build", &example("grow.cue")]).text();
+    for (options, message) in
+        [(&["--samples=3"][..], "needs --summary"), (&["9", "--samples=0"], "1 to 1000000")]
+    {
+        run("grow.cue", options).expect(2, message);
+        folder.execute("grow", options).expect(2, message);
+    }
+}
+
+#[test]
+fn a_plot_has_log_axes_and_keeps_a_name_as_text() {
+    let folder = Folder::with("a&b.cue", "110");
+    folder.esolc(&["render", "a&b.cue", "--cycles", "1e30", "-o", "plot.svg"]).text();
+    let svg = String::from_utf8(folder.read("plot.svg")).unwrap();
+    assert!(svg.contains(">a&amp;b.cue<") && svg.contains("At cycle 1e30 its length is 2.74e29"));
+    let points = svg.split("points=\"").nth(1).unwrap().split('"').next().unwrap().split(' ');
+    let across: Vec<f64> =
+        points.map(|own| own.split(',').next().unwrap().parse().unwrap()).collect();
+    assert_eq!((across.len(), across[149], across[299]), (300, 342.0, 612.0));
+    let options = ["render", "a&b.cue", "--cycles", "1e99", "--max-memory", "1M", "-o", "plot.svg"];
+    folder.esolc(&options).expect(124, "the memory limit at cycle");
+}

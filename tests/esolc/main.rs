@@ -28,6 +28,7 @@ mod targets;
 mod trace;
 #[cfg(unix)]
 mod unix;
+mod verdicts;
 mod wasm;
 #[cfg(windows)]
 mod windows;

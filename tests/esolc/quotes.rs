@@ -158,3 +158,34 @@ fn a_late_fault_keeps_its_place_if_only_the_end_of_its_quote_is_like_another() {
     let ran = folder.execute("late", &[]).expect(1, "at line 2, column 6\n");
     assert!(!ran.stderr.contains("note"));
 }
+
+#[test]
+fn standard_input_is_pushed_in_its_turn_whatever_its_size() {
+    let folder = Folder::with("three.ul", "SSS");
+    folder.write("known.ul", "(k)S");
+    folder.write("none.clm", "");
+    let long = "(é)\n".repeat(100_000);
+    for engine in ["-O0", "-O2", "--interpret"] {
+        let run = |file, input: &str| {
+            let pushes =
+                ["--push", if file == "none.clm" { "e" } else { "a" }, "--push-stdin", "--push=k"];
+            folder.feed(&[&["run", engine, file][..], &pushes].concat(), input.as_bytes())
+        };
+        assert!(run("three.ul", &long).text() == format!("k{long}a"));
+        assert_eq!(run("known.ul", &long).text(), "k");
+        assert_eq!(run("none.clm", "[] e\n").text(), "[e][[]e][k]\n");
+        for file in ["three.ul", "known.ul"] {
+            run(file, &(long.clone() + "(")).expect(2, "`--push-stdin` has an unmatched bracket");
+            run(file, &"x".repeat((64 << 20) + 1)).expect(2, "`--push-stdin` has more than 64 MiB");
+        }
+        let waiting = folder.spawn(&["run", engine, "three.ul", "--push-stdin", "--timeout=0.1"]);
+        assert_eq!(waiting.finish().0, Some(124));
+    }
+    let traced = folder.feed(&["trace", "three.ul", "--push-stdin", "--steps=0"], b"abc").text();
+    assert!(traced.contains("stack=(abc)"));
+    let judged = folder.feed(&["check", "--verdict", "three.ul", "--push-stdin"], b"abc").text();
+    assert_eq!(judged, "three.ul: faults after 1 step\n");
+    folder.esolc(&["run", "--lang=ul", "-", "--push-stdin"]).expect(2, "standard input to itself");
+    folder.esolc(&["run", "three.ul", "--push-stdin", "--push-stdin"]).expect(2, "only once");
+    folder.esolc(&["run", &example("hello.cw"), "--push-stdin"]).expect(2, "only for Underload");
+}

@@ -95,3 +95,78 @@ fn a_page_grows_with_the_steps_and_not_with_the_states() {
         assert!(long <= 10_000_000 && long <= 13 * short, "{name}: {short}, {long}");
     }
 }
+
+#[test]
+fn a_stretch_of_a_trace_is_those_lines_of_the_whole() {
+    let folder = Folder::with("late.ul", format!("(x)(:S){}^!!", ":*".repeat(16)));
+    // Its last step prints, and then leaves the grid.
+    folder.write("off.cw", ".;;;;;;;");
+    folder.write("term.clm", "[[]e]k[][k]e[e]ek");
+    for (file, code) in
+        [("late.ul", 1), ("off.cw", 1), ("term.clm", 0), (&example("shrink.cue"), 0)]
+    {
+        // Underload's states are long, so the whole of that trace is taken from near its end.
+        let start: usize = if file == "late.ul" { 131_000 } else { 0 };
+        let trace = |from: usize, more: &[&str]| {
+            let from = format!("--from={}", start + from);
+            folder.feed(&[&["trace", file, "--json", &from], more].concat(), b"a")
+        };
+        let whole = String::from_utf8(trace(0, &[]).expect(code, "").stdout).unwrap();
+        let lines: Vec<_> = whole.split_inclusive('\n').collect();
+        let end = lines.len();
+        for (from, more, range, code) in [
+            (2, &[][..], 2..end, code),
+            (1, &["--steps=1"], 1..3, 0),
+            (0, &["--last=1"], end - 1..end, code),
+            (0, &["--last=3"], end - 3..end, code),
+            (1, &["--last=1e30"], 1..end, code),
+            (0, &["--steps=2", "--last=2"], 1..3, 0),
+            (end - 1, &[], end - 1..end, code),
+            (end + 5, &[], end - 1..end, code),
+        ] {
+            let ran = trace(from, more)
+                .expect(code, if from > end { "the run ends at step" } else { "" });
+            assert_eq!(
+                String::from_utf8(ran.stdout).unwrap(),
+                lines[range].concat(),
+                "{file} {from} {more:?}"
+            );
+        }
+    }
+    let ran = folder.esolc(&["trace", "late.ul", "--last", "1"]).expect(1, "stack underflow");
+    assert!(ran.stdout.starts_with(b"131108  line=1  column=42 "));
+}
+
+#[test]
+fn a_trace_ends_at_the_first_step_at_a_place() {
+    let steps = |options: &[&str]| {
+        let text = esolc(&[&["trace", "--lang=ul", "-e", "((a)S:^):^"], options].concat()).text();
+        text.lines().map(|line| line[..5].trim().parse().unwrap()).collect::<Vec<u64>>()
+    };
+    assert_eq!(steps(&["--until=1:1"]), [0]);
+    assert_eq!(steps(&["--until=1:5"]), [0, 1, 2, 3, 4]);
+    assert_eq!(steps(&["--until=1:5", "--from=1001"]), [1001, 1002, 1003, 1004]);
+    assert_eq!(steps(&["--until=1:5", "--from=1001", "--last=2"]), [1003, 1004]);
+    assert_eq!(steps(&["--until=1:5", "--from=1000", "--last=2"]), [1000]);
+    for (option, message) in [
+        ("--until=9:9", "no step starts at line 9"),
+        ("--until=0:1", "LINE:COLUMN"),
+        ("--last=0", "at least one"),
+    ] {
+        for file in ["hello.cw", "hello.ul", "swap.clm", "ones.bueue", "grow.cue"] {
+            esolc(&["trace", &example(file), option]).expect(2, message);
+        }
+    }
+}
+
+#[test]
+fn a_run_may_take_as_many_steps_as_its_verdict_says_and_no_fewer() {
+    for file in ["hello.cw", "hello.ul", "swap.clm", "shrink.cue"].map(example) {
+        let verdict = esolc(&["check", "--verdict", &file]).text();
+        let steps: u64 = verdict.rsplit(' ').nth(1).unwrap().parse().unwrap();
+        assert_eq!(esolc(&["trace", &file]).text().lines().count() as u64, steps + 1);
+        let run = |steps: u64| esolc(&["run", &file, "--max-steps", &steps.to_string()]);
+        assert_eq!(run(steps).text(), esolc(&["run", &file]).text());
+        run(steps - 1).expect(124, &format!("limit of {} steps (--max-steps)", steps - 1));
+    }
+}

@@ -43,27 +43,29 @@ pub fn run(work: &Work) -> Result<Message, Diagnostic> {
     }
 }
 
-/// Finds the state of a Clue run at a cycle, with the engine.
+/// Finds the state of a Clue run at a cycle with the engine, and plots the way there.
 pub fn find_cycle(work: &Work) -> Result<Message, Diagnostic> {
     let (program, goal, mut pace) = (work.program()?, work.cycle()?, Pace::new());
     let started = milliseconds();
-    let found = program.clue_state_with_progress(&goal, &work.run_options()?, |cycle| {
+    let found = program.clue_growth(&goal, &work.run_options()?, |cycle| {
         if pace.is_time_to_report() {
             let progress = json!({ "cycle": cycle.to_string(), "goal": goal.to_string() });
             send_progress(&Message::of_json(progress));
         }
     });
-    let state = match found {
+    let growth = match found {
         Err(error) if error.limit().is_some() => {
             return Ok(Message::of_json(json!({ "limit": "memory" })));
         }
         found => found?,
     };
-    Ok(Message::of_json(json!({
+    let state = growth.state();
+    let json = json!({
         "milliseconds": milliseconds() - started,
         "summary": state.to_string(),
         "hasHalted": state.has_halted(),
         "cycle": state.cycle().to_string(),
         "length": state.length().to_string(),
-    })))
+    });
+    Ok(Message { json, bytes: growth.svg().into() })
 }

@@ -25,6 +25,7 @@ pub struct Work {
     name: String,
     text: String,
     is_lenient: bool,
+    gate: String,
     input: String,
     pushes: Vec<Push>,
     cycle: String,
@@ -35,7 +36,8 @@ impl Work {
     pub fn program(&self) -> Result<Program, Diagnostic> {
         let language: esolc::Language = self.language.parse()?;
         let name = format!("{}.{}", self.name, language.extension());
-        let options = ParseOptions::new().name(name).lenient(self.is_lenient);
+        let options =
+            ParseOptions::new().name(name).lenient(self.is_lenient).gate(self.gate.parse()?);
         Program::parse_with(language, &self.text, &options)
     }
 

@@ -10,7 +10,7 @@ import {
 import { Engine, refusal, Stopped } from "./engine.ts";
 import { LANGUAGES } from "./languages.ts";
 import type { Bytes, Ending, Finding } from "./protocol.ts";
-import { isSame, type Work } from "./work.ts";
+import { isSame, SOURCE_KEYS, type Work } from "./work.ts";
 
 export const CAN_COMPILE = canRunModules();
 export const WHY_INTERPRETED = `Run uses the interpreter, since ${LACKING}.`;
@@ -47,7 +47,7 @@ export class Builder {
 
   build(work: Work): Promise<Bytes> {
     const latest = this.#latest;
-    return latest && isSame(latest.work, work, ["language", "text", "isLenient", "level"])
+    return latest && isSame(latest.work, work, ["language", ...SOURCE_KEYS, "level"])
       ? latest.module
       : this.rebuild(work);
   }

@@ -28,6 +28,7 @@ export interface Actions {
     { steps: number; milliseconds: number; ending: Ending | { kind: "cycle" } },
     { steps: number; isToShow: boolean },
   ];
+  /** The bytes are the SVG of its plot. */
   findCycle: [
     { work: Work },
     (

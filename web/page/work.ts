@@ -27,6 +27,11 @@ export const LIMITS = {
   memory: [16 * MIB, 256 * MIB, 1024 * MIB],
 };
 export const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"] as const;
+/** Clue's gates, in the order of their results as binary numbers. Links hold these names too. */
+export const GATES = [
+  ...["false", "and", "a-not-b", "a", "b-not-a", "b", "xor", "or"],
+  ...["nor", "xnor", "not-b", "b-implies-a", "not-a", "a-implies-b", "nand", "true"],
+];
 const ENGINES = ["compiled", "interpreter"] as const;
 
 export const DEFAULT_NAME = "program";
@@ -41,6 +46,7 @@ export interface Work {
   name: string;
   text: string;
   isLenient: boolean;
+  gate: string;
   input: string;
   pushes: Push[];
   cycle: string;
@@ -67,6 +73,7 @@ export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work
     name: DEFAULT_NAME,
     text: "",
     isLenient: false,
+    gate: "nand",
     input: "",
     pushes: [],
     cycle: "1e30",
@@ -139,6 +146,7 @@ const FIELDS: Record<keyof Work, Test> = {
   name: isText,
   text: isText,
   isLenient: isFlag,
+  gate: oneOf(GATES),
   input: isText,
   pushes: listOf(MOST_PUSHES, shaped({ kind: oneOf(["quote", "numeral"]), text: isText })),
   cycle: isText,
@@ -160,6 +168,8 @@ const FIELDS: Record<keyof Work, Test> = {
   ),
 };
 
+/** All that a program is read from, but for its language. */
+export const SOURCE_KEYS: (keyof Work)[] = ["text", "isLenient", "gate"];
 export const KEYS = Object.keys(FIELDS) as (keyof Work)[];
 
 /** The same, with its numbers in the form that esolc reads. */

@@ -7,7 +7,7 @@ import { Claim } from "./storage/claim.ts";
 import { checked, type Draft, newId } from "./storage/database.ts";
 import { readNote, writeNote } from "./storage/notes.ts";
 import type { Shelf } from "./storage/shelf.ts";
-import { isSame, KEYS, newWork, settingsOf, type Work } from "./work.ts";
+import { isSame, KEYS, newWork, SOURCE_KEYS, settingsOf, type Work } from "./work.ts";
 
 /** `isNew` is true when other work has been opened, and not just changed. */
 type Listener = (work: Work, isNew: boolean) => void;
@@ -16,7 +16,7 @@ type Listener = (work: Work, isNew: boolean) => void;
 const OPEN = "esolc.v2.open";
 
 /** All that decides which steps a run takes, apart from its limits. */
-export const RUN_KEYS: (keyof Work)[] = ["text", "isLenient", "input", "pushes"];
+export const RUN_KEYS: (keyof Work)[] = [...SOURCE_KEYS, "input", "pushes"];
 
 /** It is not kept until it changes. */
 function unkept(work: Work): Draft {

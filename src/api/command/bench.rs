@@ -45,6 +45,7 @@ impl Program {
         }
         let total_output = matches!(&build.plan.then, Then::Repeat(block) if block.is_empty())
             .then_some(build.plan.printed.len() as u64);
+        let input = options.pushes.has_stdin().then(|| options.pushes.stdin.clone()).or(input);
         let input = input.or_else(|| language.reads_input.then(bench::sample_input));
         let (input, own) = (input.unwrap_or_default(), options.with(&pushed));
         let machine = &mut *self.parsed().interpreter(&own);

@@ -18,11 +18,10 @@ use super::{Diagnostic, Level, Program};
 use crate::backend::Role;
 pub(crate) use bench::Benchmark;
 pub(crate) use bundle::{Demo, find_programs, write_bundle};
-pub(crate) use census::{Census, MOST_LENGTH, Shard};
 pub(crate) use failure::{Failure, Outcome};
 pub(crate) use options::{ProcessOptions, PushFlag, Pushes, values};
 pub(crate) use picture::{Picture, Scale};
-pub(crate) use trace::TraceForm;
+pub(crate) use trace::{Span, TraceForm};
 
 impl Program {
     /// Starts a build that uses every core. `debug_source` is the path that `-g` shows a debugger.

@@ -2,6 +2,7 @@
 
 use super::{Failure, Outcome, ProcessOptions};
 use crate::api::{Diagnostic, Emit, Level, Program, Target};
+use crate::contract::options::MOST_PUSHED_BYTES;
 use crate::driver::console::{self, Console, Input};
 use crate::host::{self, streams::Channel};
 
@@ -24,7 +25,9 @@ impl Program {
         let mut build = self.plan(level, None)?;
         match warn {
             Some(warn) if pushed.is_empty() => warn(build.proof()),
-            Some(warn) if level == Level::O2 => warn(self.proof_with(&pushed)),
+            Some(warn) if level == Level::O2 && !options.pushes.has_stdin() => {
+                warn(self.proof_with(&pushed))
+            }
             _ => {}
         }
         build.takes_over = true;
@@ -39,12 +42,21 @@ impl Program {
     }
 
     /// Runs the reference interpreter. Returns what to say on standard error after the halt.
-    pub(crate) fn run_interpreted(&self, options: &ProcessOptions) -> Outcome<Option<String>> {
+    pub(crate) fn run_interpreted(
+        &self,
+        mut options: ProcessOptions,
+        max_steps: Option<u64>,
+    ) -> Outcome<Option<String>> {
+        options.pushes.checked(self)?;
+        let console = &mut Console::new(&options.with(&[]), Input::new(Channel(None)));
+        // The console reads it, so that `--timeout` covers the wait.
+        if options.pushes.has_stdin() {
+            options.pushes.stdin = console.take_input(MOST_PUSHED_BYTES)?;
+        }
         let pushed = options.pushes.checked(self)?;
         let options = options.with(&pushed);
         let mut machine = self.parsed().interpreter(&options);
-        let ending =
-            console::run(&mut *machine, &mut Console::new(&options, Input::new(Channel(None))));
+        let ending = console::run(&mut *machine, console, max_steps);
         let note = machine.halt_note();
         // Freeing gigabytes of ropes would take seconds, and the process is about to end.
         std::mem::forget(machine);

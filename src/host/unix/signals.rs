@@ -5,12 +5,16 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr;
 use std::sync::Once;
-use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
+use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 use libc::{
     SIG_DFL, SIG_IGN, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
 };
 
+use crate::host::farewell;
+
+/// The first signal that has asked for the end.
+static PUT_OFF: AtomicI32 = AtomicI32::new(0);
 /// Paths that are never freed, since a handler on another thread may be reading one.
 static LEFTOVERS: [AtomicPtr<c_char>; 256] = [const { AtomicPtr::new(ptr::null_mut()) }; 256];
 
@@ -77,7 +81,26 @@ fn clean_up() {
     }
 }
 
-extern "C" fn clean_up_and_die(signal: c_int) {
+/// Runs work, and only then takes a signal that had to wait for it.
+pub(crate) fn put_off_endings<T>(work: impl FnOnce() -> T) -> T {
+    catch_endings();
+    let result = work();
+    if let signal @ 1.. = PUT_OFF.load(SeqCst) {
+        clean_up_and_die(signal);
+    }
+    result
+}
+
+extern "C" fn clean_up_and_die(mut signal: c_int) {
+    // It is noted first, so that whoever is changing the last words finds it afterwards.
+    let earlier = PUT_OFF.compare_exchange(0, signal, SeqCst, SeqCst).err();
+    let is_overdue = earlier.is_some() && signal == SIGALRM;
+    if !farewell::try_to_say() && !is_overdue {
+        // SAFETY: no pointers.
+        unsafe { libc::alarm(farewell::PATIENCE_SECONDS) };
+        return;
+    }
+    signal = earlier.unwrap_or(signal);
     clean_up();
     // SAFETY: no pointers. The parent then sees the signal as the cause of death.
     unsafe {

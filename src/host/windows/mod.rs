@@ -14,7 +14,7 @@ pub(super) use files::{
     Identity, create, identity, inherit_permissions, is_held_by_another, may_write, memory_file,
     open_stream_named,
 };
-pub(super) use process::{Leftover, become_program, memory_limit};
+pub(super) use process::{Leftover, become_program, memory_limit, put_off_endings};
 pub(crate) use process::{exit_at_once, prepare};
 pub(crate) use standard_streams::output_has_no_reader;
 pub(crate) use streams::{is_reader_gone, wait_for_key};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, io, ptr};
 
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
@@ -17,6 +17,7 @@ use windows_sys::Win32::System::Threading::{ExitProcess, GetCurrentProcess};
 
 use super::{Stream, understands_escapes};
 use crate::contract::stop::FAULT_EXIT_CODE;
+use crate::host::farewell;
 
 static LEFTOVERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -26,6 +27,10 @@ fn leftovers() -> MutexGuard<'static, Vec<PathBuf>> {
 
 pub(crate) fn prepare() {
     extern "system" fn on_control_event(_: u32) -> i32 {
+        let deadline = Instant::now() + Duration::from_secs(farewell::PATIENCE_SECONDS.into());
+        while !farewell::try_to_say() && Instant::now() < deadline {
+            std::thread::yield_now();
+        }
         leftovers().iter().for_each(|path| remove(path));
         // The next handler ends the process.
         0
@@ -33,6 +38,11 @@ pub(crate) fn prepare() {
     understands_escapes(Stream::Output);
     // SAFETY: the handler has the right type, and runs on a thread of its own.
     unsafe { SetConsoleCtrlHandler(Some(on_control_event), 1) };
+}
+
+/// Here the handler has a thread of its own, and does the waiting.
+pub(crate) fn put_off_endings<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// An executable stays locked for a moment after it ends.

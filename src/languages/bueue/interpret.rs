@@ -122,12 +122,15 @@ impl Interpreter<'_> {
             self.integer.source.trimmed_span()
         };
         let (first, last, looping) = (digits.start + 1, digits.end, abbreviate(&term[digits]));
-        Diagnostic::warning(format!("the program never halts: it is stuck in {}", abbreviate(term)))
-            .at(span)
-            .note(format!(
-                "that is term {number} of the Collatz sequence; \
+        Diagnostic::warning(
+            "endless-loop",
+            format!("the program never halts: it is stuck in {}", abbreviate(term)),
+        )
+        .at(span)
+        .note(format!(
+            "that is term {number} of the Collatz sequence; \
              its digits {first} to {last}, `{looping}`, loop for ever"
-            ))
+        ))
     }
 
     fn number(&self) -> Value {
@@ -267,6 +270,7 @@ impl Evaluable for Interpreter<'_> {
             (first, last) = (first.min(machine.state.at), last.max(machine.state.at));
         }
         // A jump lands just after its marker.
-        self.stuck_warning(first - 1..last + 1).note("the queue comes back to the same bits")
+        let warning = self.stuck_warning(first - 1..last + 1).code("repeats");
+        warning.note("the queue comes back to the same bits")
     }
 }

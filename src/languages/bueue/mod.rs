@@ -2,8 +2,10 @@
 //!
 //! `expand` cuts the first terms into blocks at their jumps. `effect` works out what each block
 //! does to the queue as a whole, `passes` keep only the cases that can occur, and `lower` emits
-//! those.
+//! those. `decide` finds verdicts, with the proofs of `closure`, and `search` is their census.
 
+mod closure;
+mod decide;
 mod effect;
 mod expand;
 mod generate;
@@ -14,16 +16,18 @@ mod parse;
 mod passes;
 mod plot;
 mod proofs;
+pub(crate) mod search;
 #[cfg(test)]
 mod tests;
 
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Language, Level, Plan, Program, Then};
 use crate::driver::machine::{Machine, Spot};
+use crate::driver::verdict::{Limits, Verdict};
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use parse::Integer;
@@ -55,6 +59,11 @@ impl Program for Integer<'_> {
 
     fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
         Box::new(Interpreter::new(self, options.max_memory))
+    }
+
+    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
+        let decision = decide::Decider::new(limits).decide(self.first_term.digits());
+        search::with_output(decision.verdict, self)
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

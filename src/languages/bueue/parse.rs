@@ -51,9 +51,9 @@ pub(super) fn parse(source: &Source) -> Result<Integer<'_>, Diagnostic> {
             _ => "a Bueue program is one positive integer, in the digits 0 to 9",
         };
         let error = Diagnostic::error(format!("{} is not a digit", Quoted(symbol)));
-        return Err(source
-            .markdown_fence()
-            .unwrap_or_else(|| error.at(source.character_span(offset)).help(help)));
+        return Err(source.markdown_fence().unwrap_or_else(|| {
+            error.code("bad-character").at(source.character_span(offset)).help(help)
+        }));
     }
     let digits: Vec<u8> =
         text.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0').collect();
@@ -62,6 +62,7 @@ pub(super) fn parse(source: &Source) -> Result<Integer<'_>, Diagnostic> {
         let message =
             if span.is_empty() { "the program is empty" } else { "zero has no Collatz sequence" };
         return Err(Diagnostic::error(message)
+            .code("not-positive")
             .at(span)
             .help("a Bueue program is a positive integer: 1 or more"));
     }

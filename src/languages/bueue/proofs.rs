@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::closure::{self, WINDOWS};
 use super::interpret::{Interpreter, Queue, State};
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::budget::Budget;
@@ -122,9 +123,23 @@ fn explore(
 
 /// The digits that the machine is certain to stay among for ever, if that can be shown.
 pub(super) fn endless_loop(machine: &Interpreter, budget: &Budget) -> Option<Range<usize>> {
-    let states = explore(machine, budget, |_, _| Some(0))?;
+    let Some(states) = explore(machine, budget, |_, _| Some(0)) else {
+        return closed_loop(machine, budget);
+    };
     let places = || states.iter().map(|state| state.at);
     Some(places().min()?..places().max()? + 1)
+}
+
+/// The same from a closed set of queues, which sees more of a queue, but only of one loop.
+fn closed_loop(machine: &Interpreter, budget: &Budget) -> Option<Range<usize>> {
+    let State { term, at, queue, .. } = &machine.state;
+    let start = marker_before(term.digits(), *at)? + 1;
+    WINDOWS.iter().find_map(|&window| {
+        let (body, bits) = (&term.digits()[start..], queue.bits().map(u8::from));
+        let attempt = closure::attempt(body, at - start, bits, window, MOST_STATES / 16);
+        budget.charge(2 * attempt.states + queue.len() / 4);
+        attempt.is_closed.then(|| start - 1..start + attempt.digits)
+    })
 }
 
 /// Whether the machine is certain to loop for ever without printing, and in bounded memory.
@@ -142,7 +157,7 @@ pub(super) fn later_terms_warning(machine: &Interpreter) -> Diagnostic {
     let mut next = machine.state.term.clone();
     next.advance();
     let (number, next) = (machine.state.term_index + 2, abbreviate(next.digits()));
-    Diagnostic::warning(format!("the sub-programs from {next} on can never run"))
+    Diagnostic::warning("unreachable", format!("the sub-programs from {next} on can never run"))
         .at(machine.integer.source.trimmed_span())
         .note(format!(
             "that is term {number} of the Collatz sequence, and the term before it never ends"

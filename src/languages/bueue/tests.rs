@@ -1,15 +1,18 @@
 use proptest::prelude::*;
 
-use super::{LANGUAGE, parse::parse};
+use super::search::Searcher;
+use super::{LANGUAGE, closure, parse::parse};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::evaluate::{Silence, evaluate};
 use crate::driver::language::{Level, Program, Then};
 use crate::driver::machine::Machine;
+use crate::driver::verdict::{Limits, Verdict};
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
 use crate::testing::shares;
+use crate::testing::verdicts::check_verdict;
 
 fn integers() -> impl Strategy<Value = String> {
     prop_oneof![
@@ -152,5 +155,74 @@ fn loops_that_come_after_many_others_get_their_tables_late() {
         let trial = Trial { options, steps: 5_000_000, fuel: 0, share, ..Trial::DEFAULT };
         let ending = check(&LANGUAGE, &integer, &trial);
         assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(200_000))));
+    }
+}
+
+fn decided(integer: &str, steps: u64, plain_steps: u64) -> Verdict {
+    check_verdict(&parse(&Source::new("", integer)).unwrap(), steps, plain_steps)
+}
+
+#[test]
+fn closed_sets_settle_loops_whose_queues_have_a_pattern() {
+    for integer in ["3133847", "3305947", "3249671", "143436414", "174704315"] {
+        assert_eq!(
+            decided(integer, 100_000, 1_000_000),
+            Verdict::Endless("closed-queues"),
+            "{integer}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(1500))]
+
+    #[test]
+    fn verdicts_agree_with_long_plain_runs(
+        integer in prop_oneof![integers(), "1[01]{0,9}2[0115555667934]{2,9}[34][0-9]{0,3}"],
+        steps in prop_oneof![0..100u64, 0..10_000u64],
+    ) {
+        decided(&integer, steps, 30_000);
+    }
+
+    #[test]
+    fn a_run_stays_in_a_closed_set_of_any_window(
+        bits in "1[01]{0,30}",
+        body in "[0115555667934]{1,8}[34]",
+        tags in proptest::collection::vec(0..16usize, 31),
+    ) {
+        let symbols = bits.bytes().zip(tags).map(|(bit, at)| bit & 1 | closure::tag(at));
+        let is_closed = |&window| closure::attempt(body.as_bytes(), 0, symbols.clone(), window, 1000).is_closed;
+        if closure::WINDOWS.iter().any(is_closed) {
+            let source = Source::new("", format!("{bits}2{body}"));
+            let integer = parse(&source).unwrap();
+            let mut machine = super::Interpreter::new(&integer, u64::MAX);
+            machine.run_steps(&mut 20_000, &mut Silence).unwrap();
+            prop_assert_eq!(machine.state.term_index, 0);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(24))]
+
+    #[test]
+    fn a_census_finds_what_each_integer_does_alone(
+        first in 1..1_000_000_000u64,
+        text in "[01]{0,6}|\\x01|1?\\x7f",
+        steps in 0..3000u64,
+    ) {
+        let limits = Limits { steps, memory: u64::MAX };
+        let (mut all, mut printing) =
+            (Searcher::new(limits, None, None), Searcher::new(limits, None, Some(text.as_bytes())));
+        for number in first..first + 400 {
+            let source = Source::new("", number.to_string());
+            let integer = parse(&source).unwrap();
+            prop_assert_eq!(all.examine(number).unwrap().verdict, integer.verdict(&[], limits));
+            let trial = Trial { steps, options: Options::DEFAULT, ..Trial::DEFAULT };
+            let output = interpret(&integer, &trial).0;
+            let mut starts = (0..=output.len()).map(|end| &output[..end]);
+            let found = printing.examine(number).map(|found| found.sighting.unwrap().1);
+            prop_assert_eq!(found.as_deref(), starts.find(|start| start.ends_with(text.as_bytes())));
+        }
     }
 }

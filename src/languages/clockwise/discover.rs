@@ -51,6 +51,7 @@ pub(super) fn possible_paths(
         if most_ops.is_none_or(|most| walked > most) {
             let message = format!("the grid passes the limit of {most_paths} paths between tests");
             return Err(Diagnostic::error(message)
+                .code("too-many-paths")
                 .at(grid.source.span(discovery.graph.blocks[id].origin.position())));
         }
         commands += walked;

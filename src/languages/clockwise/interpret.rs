@@ -156,7 +156,7 @@ impl Evaluable for Interpreter<'_> {
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {
-        Diagnostic::warning("the program never halts: its state repeats")
+        Diagnostic::warning("repeats", "the program never halts: its state repeats")
             .at(self.grid.source.span(self.state.pointer.position()))
             .note(format!("the pointer is here with the same accumulator every {period} steps"))
     }

@@ -22,13 +22,14 @@ pub(crate) mod svg;
 mod tests;
 mod viewport;
 
-use crate::contract::options::Options;
+use crate::contract::options::{Options, Push};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::evaluate;
 use crate::driver::language::{Language, Level, Plan, Program};
 use crate::driver::machine::{Machine, Spot};
+use crate::driver::verdict::{self, Limits, Verdict};
 use crate::source::{Source, SourceOptions};
 use discover::MOST_PATHS;
 use grid::Grid;
@@ -103,8 +104,17 @@ impl Program for Grid<'_> {
         Box::new(Interpreter::new(self, options.max_memory))
     }
 
+    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
+        let mut machine = Interpreter::new(self, u64::MAX);
+        verdict::follow(&mut machine, limits).or_endless("no-way-out", || {
+            let budget = &Budget::default();
+            discover::possible_paths(self, machine.state, MOST_PATHS, MOST_LOOPS, budget)
+                .is_ok_and(|graph| proofs::has_no_way_out(&passes::simplify(graph, budget)))
+        })
+    }
+
     fn spot_at(&self, _: &Source, at: Position) -> Option<Spot> {
-        Some(interpret::spot(at))
+        (at.line <= self.height && at.column <= self.width).then(|| interpret::spot(at))
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

@@ -33,22 +33,35 @@ pub(super) fn ending(graph: &Graph, source: &Source) -> Option<Diagnostic> {
     let reads = blocks().any(|block| block.ops.iter().any(Op::is_read));
     let warning = match (departure, looping) {
         (Some(pointer), None) if !reads => fault_warning(pointer.departure(), source),
-        (Some(pointer), None) => Diagnostic::warning("the pointer must leave the grid")
-            .at(at(pointer))
-            .note("every path ends at the edge; this is where one does"),
-        (Some(pointer), Some(_)) => Diagnostic::warning("no path returns to the top-left cell")
-            .at(at(pointer))
-            .note("the pointer either loops for ever or leaves the grid, as it would here"),
-        (None, block) => {
-            Diagnostic::warning("the program never halts: the pointer cannot get out of a loop")
-                .at(at(block?.origin))
-                .note("no path returns to the top-left cell")
+        (Some(pointer), None) => {
+            Diagnostic::warning("must-leave-grid", "the pointer must leave the grid")
+                .at(at(pointer))
+                .note("every path ends at the edge; this is where one does")
         }
+        (Some(pointer), Some(_)) => {
+            Diagnostic::warning("no-way-home", "no path returns to the top-left cell")
+                .at(at(pointer))
+                .note("the pointer either loops for ever or leaves the grid, as it would here")
+        }
+        (None, block) => Diagnostic::warning(
+            "endless-loop",
+            "the program never halts: the pointer cannot get out of a loop",
+        )
+        .at(at(block?.origin))
+        .note("no path returns to the top-left cell"),
     };
     Some(if reads {
         warning.note("input that is empty or not ASCII can end the run sooner")
     } else {
         warning
+    })
+}
+
+/// Whether nothing can end a run of a simplified graph. A read can, if the input is bad.
+pub(super) fn has_no_way_out(graph: &Graph) -> bool {
+    graph.blocks.iter().all(|block| {
+        !matches!(block.exit, Exit::Halt | Exit::Leave(_) | Exit::Interpret { .. })
+            && !block.ops.iter().any(Op::is_read)
     })
 }
 
@@ -88,7 +101,7 @@ pub(super) fn unreachable_cells(grid: &Grid) -> Result<Vec<Diagnostic>, Diagnost
         let mut unreached =
             cells.filter(|&at| grid.cell(at) != BLANK && !is_run[grid.cell_index(at)]);
         let span = grid.source.span(unreached.next()?.position());
-        let warning = Diagnostic::warning("this cell can never run").at(span);
+        let warning = Diagnostic::warning("unreachable", "this cell can never run").at(span);
         Some(match unreached.count() {
             0 => warning,
             more => warning.note(format!("nor can {more} more on this line")),
@@ -96,8 +109,10 @@ pub(super) fn unreachable_cells(grid: &Grid) -> Result<Vec<Diagnostic>, Diagnost
     });
     let mut warnings: Vec<_> = rows.by_ref().take(MOST_UNREACHABLE_ROWS).collect();
     if let more @ 1.. = rows.count() {
-        warnings
-            .push(Diagnostic::warning(format!("{more} more lines have cells that can never run")));
+        warnings.push(Diagnostic::warning(
+            "unreachable",
+            format!("{more} more lines have cells that can never run"),
+        ));
     }
     Ok(warnings)
 }

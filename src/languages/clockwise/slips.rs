@@ -23,9 +23,12 @@ pub(super) fn find(source: &Source) -> Vec<Diagnostic> {
 fn colour_code(source: &Source) -> Option<Diagnostic> {
     let code = source.colour_code()?;
     Some(
-        Diagnostic::warning("the grid has a terminal's colour codes, which move its cells")
-            .at(code)
-            .help(COPY_WITHOUT_COLOUR),
+        Diagnostic::warning(
+            "colour-codes",
+            "the grid has a terminal's colour codes, which move its cells",
+        )
+        .at(code)
+        .help(COPY_WITHOUT_COLOUR),
     )
 }
 
@@ -33,10 +36,14 @@ fn blank_start(source: &Source) -> Option<Diagnostic> {
     let first_line = source.line(1);
     source.text()[first_line.clone()].trim().is_empty().then(|| {
         if source.trimmed_span().is_empty() {
-            return Diagnostic::warning("the grid is empty, so the pointer leaves it at once")
-                .at(0..0);
+            return Diagnostic::warning(
+                "empty-grid",
+                "the grid is empty, so the pointer leaves it at once",
+            )
+            .at(0..0);
         }
         Diagnostic::warning(
+            "blank-first-line",
             "the first line is blank, so the pointer crosses it and leaves the grid",
         )
         .at(first_line)
@@ -52,6 +59,7 @@ fn indentation(source: &Source) -> Option<Diagnostic> {
     (indent > 0).then(|| {
         let first_cell = source.trimmed_span().start;
         Diagnostic::warning(
+            "indented",
             "every line is indented, so the pointer cannot return to the top-left cell",
         )
         .at(source.line(source.position(first_cell).line).start..first_cell)
@@ -61,7 +69,7 @@ fn indentation(source: &Source) -> Option<Diagnostic> {
 
 fn tab(source: &Source) -> Option<Diagnostic> {
     let at = source.text().find('\t')?;
-    let warning = Diagnostic::warning("a tab is one cell, however wide it looks")
+    let warning = Diagnostic::warning("tab", "a tab is one cell, however wide it looks")
         .at(at..at + 1)
         .help("use spaces to line up the columns");
     Some(match source.text().matches('\t').count() {
@@ -80,7 +88,7 @@ fn lowercase_turn(source: &Source) -> Option<Diagnostic> {
         !near.any(is_letter_of_comment)
     })?;
     Some(
-        Diagnostic::warning("a lowercase `r` does nothing")
+        Diagnostic::warning("lowercase-turn", "a lowercase `r` does nothing")
             .at(at..at + 1)
             .help("the command that turns right is `R`"),
     )

@@ -9,9 +9,11 @@ use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::language::{Level, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::driver::verdict::Verdict;
 use crate::source::{Colour, Source};
 use crate::testing::differential::{Ending, Trial, check, execute, interpret};
 use crate::testing::shares;
+use crate::testing::verdicts::check_verdict;
 
 /// A loop that is entered with zero, and goes round for as long as `body` leaves anything else.
 fn ring(body: &str) -> String {
@@ -332,5 +334,35 @@ fn a_table_holds_steps_that_emit_many_words() {
             check(&LANGUAGE, &grid, &trial),
             Some(Ending::Stopped(Stop::OutputLimit(150_000)))
         );
+    }
+}
+
+#[test]
+fn each_kind_of_verdict_is_reached() {
+    for (text, verdict) in [
+        (" R\nRR".to_owned(), Verdict::Halts(4, None)),
+        ("  ".to_owned(), Verdict::Faults(1)),
+        (ring("S+;"), Verdict::Repeats(70)),
+        (ring("+"), Verdict::Endless("no-way-out")),
+        (ring(".S+"), Verdict::Undecided(2)),
+    ] {
+        assert_eq!(
+            check_verdict(&Grid::new(&Source::new("", &text)), 10_000, 50_000),
+            verdict,
+            "{text}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(600))]
+
+    #[test]
+    fn verdicts_agree_with_long_plain_runs(
+        grid in grids(),
+        read in proptest::sample::select(&[".", " ", "+", "-"][..]),
+        steps in prop_oneof![0..100u64, 0..5000u64],
+    ) {
+        check_verdict(&Grid::new(&Source::new("", grid.replace('.', read))), steps, 10_000);
     }
 }

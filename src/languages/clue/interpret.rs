@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::Bits;
 use crate::clue_engine::Summary;
+use crate::contract::gate::Gate;
 use crate::contract::options::Options;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
@@ -11,6 +12,7 @@ use crate::driver::evaluate::Evaluable;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::TraceLog;
+use crate::numbers::log_scale;
 use crate::numbers::natural::{self, Natural};
 
 /// How many bits on each side of the pointer an excerpt has.
@@ -29,14 +31,16 @@ pub(super) struct State {
     pub(super) string: VecDeque<u8>,
     pub(super) pointer: usize,
     pub(super) cycle: u64,
+    pub(super) gate: Gate,
 }
 
 impl State {
     pub(super) fn new(bits: &Bits) -> Self {
         Self {
-            string: bits.0.iter().map(|&bit| b'0' + u8::from(bit)).collect(),
+            string: bits.string.iter().map(|&bit| b'0' + u8::from(bit)).collect(),
             pointer: 0,
             cycle: 0,
+            gate: bits.gate,
         }
     }
 
@@ -46,14 +50,14 @@ impl State {
 
     /// The string must not be empty.
     pub(super) fn step(&mut self) {
-        let Self { string, pointer, cycle } = self;
+        let Self { string, pointer, cycle, gate } = self;
         if string[*pointer] == b'0' {
             string.pop_back();
             *pointer += 1;
         } else {
             let after = |index: usize| if index + 1 < string.len() { index + 1 } else { 0 };
             let (a, b) = (after(*pointer), after(after(*pointer)));
-            string.push_front(if (string[a], string[b]) == (b'1', b'1') { b'0' } else { b'1' });
+            string.push_front(b'0' + u8::from(gate.apply(string[a] == b'1', string[b] == b'1')));
             *pointer = b + 2;
         }
         if *pointer >= string.len() {
@@ -73,7 +77,7 @@ impl State {
 #[derive(Clone, Copy, PartialEq)]
 enum Printing {
     EveryCycle,
-    /// Until the summary has been printed; then nothing.
+    /// Until the last summary has been printed; then nothing.
     Summary,
     Nothing,
 }
@@ -82,18 +86,26 @@ enum Printing {
 pub(super) struct Interpreter {
     state: State,
     printing: Printing,
+    /// The cycle to stop at, or that of the next sample.
     cycles: u64,
+    /// The samples after that, the last first.
+    later_samples: Vec<u64>,
     max_memory: u64,
 }
 
 impl Interpreter {
     pub(super) fn new(bits: &Bits, options: &Options) -> Self {
+        let last = options.cycles.map_or_else(|| Natural::new(&[u64::MAX]), Natural::from);
+        let mut stops = vec![natural::saturated(&last)];
+        if let Some(count) = options.samples {
+            stops = log_scale::samples(&last, count).map(|own| natural::saturated(&own)).collect();
+            stops.reverse();
+        }
         Self {
             state: State::new(bits),
             printing: if options.summary { Printing::Summary } else { Printing::EveryCycle },
-            cycles: options
-                .cycles
-                .map_or(u64::MAX, |count| natural::saturated(&Natural::from(count))),
+            cycles: stops.pop().expect("there is always a sample"),
+            later_samples: stops,
             max_memory: options.max_memory,
         }
     }
@@ -121,7 +133,10 @@ impl Machine for Interpreter {
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
         if self.is_at_end() {
-            self.printing = Printing::Nothing;
+            match self.later_samples.pop().filter(|_| !self.state.string.is_empty()) {
+                Some(cycle) => self.cycles = cycle,
+                None => self.printing = Printing::Nothing,
+            }
             return io.print(format!("{}\n", self.state.summary()).as_bytes());
         }
         let (string, limit) = (&mut self.state.string, Stop::MemoryLimit(self.max_memory));
@@ -157,7 +172,7 @@ impl Machine for Interpreter {
     }
 
     fn fields(&self) -> Fields {
-        let State { string, pointer, cycle } = &self.state;
+        let State { string, pointer, cycle, .. } = &self.state;
         let string: String = string.iter().copied().map(char::from).collect();
         vec![("cycle", (*cycle).into()), ("pointer", (*pointer).into()), ("string", string.into())]
     }
@@ -172,7 +187,7 @@ impl Machine for Interpreter {
     }
 
     fn record(&self, log: &mut TraceLog) {
-        let State { string, pointer, cycle } = &self.state;
+        let State { string, pointer, cycle, .. } = &self.state;
         log.number("cycle", *cycle as i64);
         log.number("pointer", *pointer as i64);
         let start = self.state.start();
@@ -199,6 +214,10 @@ impl Machine for Interpreter {
             .then(|| self.state.summary().to_string())
     }
 
+    fn is_next_step_traced(&self) -> bool {
+        !self.is_at_end()
+    }
+
     fn last_step_cost(&self) -> u64 {
         if self.printing == Printing::EveryCycle {
             1 + self.state.string.len() as u64 / 64
@@ -218,7 +237,7 @@ impl Evaluable for Interpreter {
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {
-        Diagnostic::warning("the program never halts: its state repeats")
+        Diagnostic::warning("repeats", "the program never halts: its state repeats")
             .at(0..0)
             .note(format!("the string and the pointer are the same every {period} cycles"))
     }

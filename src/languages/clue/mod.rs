@@ -3,9 +3,10 @@
 //! A program rewrites itself, so there is nothing to lower. Its executable is the string as data,
 //! and a call to the engine in the runtime.
 
+pub(crate) mod decide;
 mod interpret;
 pub(crate) mod picture;
-#[cfg(feature = "cli")]
+pub(crate) mod plot;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
@@ -14,18 +15,21 @@ use std::fmt;
 
 use crate::backend::{Import, Unit};
 use crate::clue_engine::{Engine, Full};
-use crate::contract::options::Options;
+use crate::contract::gate::Gate;
+use crate::contract::options::{Options, Push};
 use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
 use crate::driver::language::{Code, Language, Level, Plan, Program};
 use crate::driver::machine::{Machine, Spot};
+use crate::driver::verdict::{Limits, Verdict};
+use crate::numbers::natural::{self, Natural};
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use picture::{Picture, Rows, Scale};
 
-const ENGINE: Import = Import::new("esolc_clue", 2);
+const ENGINE: Import = Import::new("esolc_clue", 3);
 
 pub(crate) static LANGUAGE: Language = Language {
     name: "clue",
@@ -35,12 +39,15 @@ pub(crate) static LANGUAGE: Language = Language {
     reads_input: false,
     counts_cycles: true,
     skips_shebang: true,
-    source_options: SourceOptions::NONE,
+    source_options: SourceOptions { gate: Some(Gate::NAND), ..SourceOptions::NONE },
     view: &[include_str!("page/view.js")],
 };
 
 #[derive(Clone, Debug)]
-pub(crate) struct Bits(Vec<bool>);
+pub(crate) struct Bits {
+    string: Vec<bool>,
+    gate: Gate,
+}
 
 pub(crate) fn parse(source: &Source) -> Result<Bits, Diagnostic> {
     let symbols = source.text().char_indices().filter(|(_, symbol)| !symbol.is_whitespace());
@@ -48,16 +55,20 @@ pub(crate) fn parse(source: &Source) -> Result<Bits, Diagnostic> {
         '0' | '1' => Ok(symbol == '1'),
         _ => Err(source.markdown_fence().unwrap_or_else(|| {
             Diagnostic::error(format!("{} is not a bit", Quoted(symbol)))
+                .code("bad-character")
                 .at(source.character_span(offset))
                 .help("a Clue program has only `0`, `1` and white space")
         })),
     });
-    bits.collect::<Result<_, _>>().map(Bits)
+    Ok(Bits {
+        string: bits.collect::<Result<_, _>>()?,
+        gate: source.options.gate.unwrap_or(Gate::NAND),
+    })
 }
 
 impl Bits {
     pub(crate) fn engine(&self, max_memory: u64) -> Result<Engine, Full> {
-        Engine::new(&self.packed(), self.0.len(), 0, max_memory)
+        Engine::new(&self.packed(), self.string.len(), 0, self.gate, max_memory)
     }
 
     /// The picture of so many cycles, at a pixel a bit if that fits.
@@ -69,7 +80,7 @@ impl Bits {
 
     /// As the engine takes them: the first bit is the lowest of the first word.
     fn packed(&self) -> Vec<u64> {
-        self.0
+        self.string
             .chunks(64)
             .map(|bits| bits.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit)))
             .collect()
@@ -90,10 +101,20 @@ impl Program for Bits {
         Box::new(Interpreter::silent(self, options.max_memory))
     }
 
+    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
+        let fate = decide::follow(
+            self.engine(limits.memory),
+            self.gate,
+            &Natural::new(&[limits.steps]),
+            true,
+        );
+        fate.verdict.map(|cycles| natural::saturated(&cycles))
+    }
+
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
         let (before, rest) = source.text().split_at(source.span(at).start);
         let index = before.matches(['0', '1']).count() as Spot;
-        rest.starts_with(['0', '1']).then(|| interpret::start_on_tape(0, self.0.len()) + index)
+        rest.starts_with(['0', '1']).then(|| interpret::start_on_tape(0, self.string.len()) + index)
     }
 
     /// What a run prints depends on its options, so the run at compile time only yields a proof.
@@ -111,15 +132,20 @@ impl Program for Bits {
 impl Code for Bits {
     fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
         unit.define_main(|e| {
-            let (words, length) = (e.table(&self.packed()), e.int(self.0.len() as i64));
-            e.exit_through(ENGINE, &[words, length]);
+            let (words, length) = (e.table(&self.packed()), e.int(self.string.len() as i64));
+            let gate = e.int(self.gate.0.into());
+            e.exit_through(ENGINE, &[words, length, gate]);
         })
     }
 }
 
 impl fmt::Display for Bits {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let bits: String = self.0.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
-        writeln!(f, "run the engine on \"{bits}\"")
+        let bits: String = self.string.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
+        write!(f, "run the engine on \"{bits}\"")?;
+        if self.gate != Gate::NAND {
+            write!(f, " with the gate {:04b}", self.gate.0)?;
+        }
+        writeln!(f)
     }
 }

@@ -3,13 +3,19 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::decide::Fate;
 use super::interpret::State;
-use super::search::{Census, Shard};
+use super::search::{Numbered, Orbits, Question};
 use super::{Bits, parse};
+use crate::backend::Role;
 use crate::clue_engine::{Engine, Full, Summary};
+use crate::contract::gate::Gate;
 use crate::contract::options::{DEFAULT_MEMORY, LEAST_MEMORY, parse_count};
-use crate::numbers::natural::Natural;
+use crate::driver::verdict::{Verdict, VerdictKind};
+use crate::numbers::log_scale;
+use crate::numbers::natural::{self, Natural};
 use crate::source::Source;
+use crate::testing::verdicts::check_verdict;
 
 fn bits(text: &str) -> Bits {
     parse(&Source::new("", text)).unwrap()
@@ -20,7 +26,7 @@ fn count(text: &str) -> Natural {
 }
 
 fn engine(program: &Bits, max_memory: u64) -> Engine {
-    Engine::new(&program.packed(), program.0.len(), 0, max_memory).unwrap()
+    program.engine(max_memory).unwrap()
 }
 
 fn memoised(program: &Bits, cycles: Option<&Natural>) -> Summary {
@@ -108,32 +114,50 @@ fn collections_keep_lengths_of_many_limbs() {
 }
 
 #[test]
-fn the_census_lists_what_the_plain_machine_finds() {
-    for cycles in [0, 7, 557, 6000] {
-        let mut expected = Vec::new();
-        for length in 1..=10 {
-            for program in (0..1 << length).map(|number| format!("{number:0length$b}")) {
-                let summary = plain(&bits(&program), cycles);
-                expected.extend(summary.length.is_empty().then_some((program, summary.cycle)));
+fn the_census_has_the_verdict_of_each_program_under_every_gate() {
+    for (gate, cycles) in (0..16).flat_map(|gate| [(gate, 0), (gate, 7), (gate, 557), (gate, 6000)])
+    {
+        let (gate, last) = (Gate(gate), Natural::new(&[cycles]));
+        let search = |wanted| {
+            let question = Question {
+                cycles: &last,
+                gate,
+                wanted,
+                max_memory: DEFAULT_MEMORY,
+                is_ours: &|_| true,
+            };
+            let programs = 1..Numbered::after_all_of(if gate == Gate::NAND { 10 } else { 6 }).0;
+            let (fates, _) = Orbits::default().search(&question, programs, Role::Guest, &|_| {});
+            let verdict = |fate: Fate| fate.verdict.map(|cycle| natural::saturated(&cycle));
+            fates
+                .into_iter()
+                .map(|(program, fate)| (program.to_string(), verdict(fate)))
+                .collect::<Vec<_>>()
+        };
+        let mut all = search(None);
+        for (program, verdict) in &all {
+            let program = Bits { gate, ..bits(program) };
+            let alone = check_verdict(&program, cycles, 7000);
+            // Either may find a proof that lies past the last cycle.
+            if *verdict != alone {
+                assert!([verdict, &alone].contains(&&Verdict::Undecided(cycles)) && cycles < 6000);
+                let proved = check_verdict(&program, 6000, 7000);
+                assert!(
+                    proved.kind() != VerdictKind::Halts && [verdict, &alone].contains(&&proved)
+                );
             }
         }
-        let mut census =
-            Census::new(10, Natural::new(&[cycles]), Shard { index: 1, count: 1 }, DEFAULT_MEMORY);
-        let mut found = Vec::new();
-        while !census.is_done() {
-            let batch = census.next_batch(|_| {});
-            found
-                .extend(batch.into_iter().map(|(program, fate)| (program.to_string(), fate.cycle)));
-        }
-        assert_eq!(found, expected, "{cycles} cycles");
+        all.retain(|(_, verdict)| verdict.kind() == VerdictKind::Halts);
+        assert_eq!(search(Some(VerdictKind::Halts)), all, "{gate:?} for {cycles} cycles");
     }
 }
 
 fn programs() -> impl Strategy<Value = Bits> {
     let lengths = prop_oneof![0..4usize, 0..20usize, 0..200usize, 0..5000usize];
-    (lengths, 0.0..=1.0)
-        .prop_flat_map(|(length, density)| vec(proptest::bool::weighted(density), length))
-        .prop_map(Bits)
+    let strings = (lengths, 0.0..=1.0)
+        .prop_flat_map(|(length, density)| vec(proptest::bool::weighted(density), length));
+    let gates = prop_oneof![Just(Gate::NAND), (0..16u8).prop_map(Gate)];
+    (strings, gates).prop_map(|(string, gate)| Bits { string, gate })
 }
 
 proptest! {
@@ -150,5 +174,49 @@ proptest! {
             engine.run(Some(&Natural::new(&[stop])), |engine| if collects { engine.collect() }).unwrap();
         }
         prop_assert_eq!(engine.into_summary(), plain(&program, stops.into_iter().max().unwrap()));
+    }
+}
+
+fn sampled(engine: &mut Engine, cycle: &Natural, collects: bool) -> Summary {
+    loop {
+        if collects {
+            engine.collect();
+        }
+        if let Some(glimpse) = engine.approach(cycle).unwrap() {
+            return engine.summarise(glimpse).unwrap();
+        }
+    }
+}
+
+#[test]
+fn samples_count_ones_of_many_limbs() {
+    for collects in [false, true] {
+        let (program, last) = (bits("111"), count("1e24"));
+        let mut engine = engine(&program, DEFAULT_MEMORY);
+        for cycle in log_scale::samples(&last, 7) {
+            assert_eq!(sampled(&mut engine, &cycle, collects), memoised(&program, Some(&cycle)));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
+
+    #[test]
+    fn samples_are_the_states_of_the_plain_machine(
+        program in programs(),
+        last in 0..20_000u64,
+        samples in 1..12u32,
+        collects: bool,
+    ) {
+        let mut engine = engine(&program, DEFAULT_MEMORY);
+        for cycle in log_scale::samples(&Natural::new(&[last]), samples) {
+            prop_assert_eq!(sampled(&mut engine, &cycle, collects), plain(&program, natural::saturated(&cycle)));
+        }
+    }
+
+    #[test]
+    fn verdicts_agree_with_long_plain_runs(program in programs(), steps in prop_oneof![0..100u64, 0..20_000u64]) {
+        check_verdict(&program, steps, 40_000);
     }
 }

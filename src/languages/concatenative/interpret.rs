@@ -112,7 +112,7 @@ impl<'a> Interpreter<'a> {
                 }
                 .into());
             }
-            (Command::Print, Some(top)) => top.print(tokens, io)?,
+            (Command::Print, Some(top)) if io.is_listening() => top.print(tokens, io)?,
             _ => {}
         }
         self.latest = at;
@@ -246,6 +246,11 @@ impl Machine for Interpreter<'_> {
         Ok(())
     }
 
+    fn is_next_step_traced(&self) -> bool {
+        let is_rewrite = |at| self.tokens[at].command != Command::Quote;
+        self.tokens.dialect == Dialect::Underload || self.next_token().is_some_and(is_rewrite)
+    }
+
     /// A step may allocate, and so takes longer than one in a language of bits.
     fn last_step_cost(&self) -> u64 {
         8
@@ -270,8 +275,24 @@ impl Evaluable for Interpreter<'_> {
         is_same
     }
 
+    /// By their texts, since equal texts may be built in different ways, or come from different places.
+    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
+        const MOST_BYTES: usize = 1 << 20;
+        let texts = |machine: &Self| {
+            [
+                Excerpt::bytes_of(MOST_BYTES, |io| machine.print_stack(io)),
+                Excerpt::bytes_of(MOST_BYTES, |io| machine.print_rest_of_program(io)),
+            ]
+        };
+        let (now, then) = (texts(self), texts(earlier));
+        if now != then || self.stack.len() != earlier.stack.len() {
+            return Some(false);
+        }
+        now.iter().all(|text| text.len() < MOST_BYTES).then_some(true)
+    }
+
     fn endless_warning(&self, period: u64) -> Diagnostic {
-        let warning = Diagnostic::warning("the program never halts: its state repeats");
+        let warning = Diagnostic::warning("repeats", "the program never halts: its state repeats");
         let (warning, command) = match self.tokens.position(self.latest).line {
             0 => (warning, "a command of a pushed quote"),
             _ => (warning.at(self.tokens.span(self.latest)), "this command"),

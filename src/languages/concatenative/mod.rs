@@ -21,6 +21,7 @@ mod lower;
 mod materialise;
 mod numerals;
 mod profile;
+mod proofs;
 mod pushed;
 mod quote;
 mod rewrite;
@@ -45,10 +46,11 @@ use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
 use crate::driver::machine::{Machine, Spot};
+use crate::driver::verdict::{self, Limits, Verdict};
 use crate::source::{Source, SourceOptions};
 use discover::discover;
 use interpret::Interpreter;
-use syntax::{Dialect, Tokens};
+use syntax::{At, Command, Dialect, Tokens};
 
 const UNDERLOAD_START: Import = Import::new("esolc_underload_start_known", 0);
 const CLEMENTINE_START: Import = Import::new("esolc_clementine_start_known", 2);
@@ -62,7 +64,7 @@ pub(crate) static CLEMENTINE: Language = Language {
     reads_input: false,
     counts_cycles: false,
     skips_shebang: true,
-    source_options: SourceOptions { is_raw: false, ..SourceOptions::ALL },
+    source_options: SourceOptions { is_raw: false, ..SourceOptions::OF_QUOTES },
     view: &[STACK_VIEW, include_str!("page/clementine-view.js")],
 };
 
@@ -74,7 +76,7 @@ pub(crate) static UNDERLOAD: Language = Language {
     reads_input: false,
     counts_cycles: false,
     skips_shebang: true,
-    source_options: SourceOptions::ALL,
+    source_options: SourceOptions::OF_QUOTES,
     view: &[STACK_VIEW, include_str!("page/underload-view.js")],
 };
 
@@ -110,6 +112,21 @@ impl Program for Tokens<'_> {
         evaluate(Interpreter::new(&tokens, u64::MAX), &Budget::default()).proof(self.source)
     }
 
+    fn verdict(&self, pushed: &[Push], limits: Limits) -> Verdict {
+        let tokens = (!pushed.is_empty()).then(|| self.with_pushed(pushed));
+        let mut machine = Interpreter::new(tokens.as_ref().unwrap_or(self), limits.memory);
+        let verdict = match self.dialect {
+            Dialect::Underload => verdict::follow(&mut machine, limits),
+            Dialect::Clementine => {
+                let mut rewriter = rewrite::Rewriter::new(machine, true);
+                let verdict = verdict::follow(&mut rewriter, limits);
+                machine = rewriter.machine;
+                verdict
+            }
+        };
+        verdict.or_endless("recurring-pattern", || proofs::has_recurring_pattern(&machine))
+    }
+
     fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
         self.stepper(options, false)
     }
@@ -119,7 +136,12 @@ impl Program for Tokens<'_> {
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
-        self.at_offset(source.span(at).start).map(Spot::from)
+        let starts_step = |&token: &At| match self[token].command {
+            Command::End => false,
+            Command::Quote => self.dialect == Dialect::Underload,
+            _ => true,
+        };
+        self.at_offset(source.span(at).start).filter(starts_step).map(Spot::from)
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

@@ -73,6 +73,10 @@ impl Machine for WithPushes<'_> {
         self.borrow_dependent().print_aside(io)
     }
 
+    fn is_next_step_traced(&self) -> bool {
+        self.borrow_dependent().is_next_step_traced()
+    }
+
     fn last_step_cost(&self) -> u64 {
         self.borrow_dependent().last_step_cost()
     }

@@ -169,6 +169,16 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
+    /// The first `room` bytes that `print` prints.
+    pub(super) fn bytes_of(
+        room: usize,
+        print: impl FnOnce(&mut dyn Io) -> Result<(), Interrupt>,
+    ) -> Vec<u8> {
+        let mut excerpt = Self { bytes: Vec::new(), room };
+        let _ = print(&mut excerpt);
+        excerpt.bytes
+    }
+
     /// Collects what `print` prints, and ends it in `...` if that is more than `room` bytes.
     pub(super) fn of(
         room: usize,

@@ -9,15 +9,17 @@ use super::interpret::Interpreter;
 use super::quote::Excerpt;
 use super::syntax::Command;
 use crate::contract::stop::Stop;
-use crate::driver::evaluate::Silence;
+use crate::diagnostic::Diagnostic;
+use crate::driver::evaluate::{Evaluable, Silence};
 use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
 use crate::driver::trace_log::TraceLog;
 
 /// The longest term that is shown whole.
 const MOST_BYTES: usize = 64 << 20;
 
+#[derive(Clone)]
 pub(super) struct Rewriter<'a> {
-    machine: Interpreter<'a>,
+    pub(super) machine: Interpreter<'a>,
     /// The start of the term, which no rewrite can reach any more.
     inert: String,
     /// Whether a command that lacks quotes is a fault after all.
@@ -109,5 +111,20 @@ impl Machine for Rewriter<'_> {
 
     fn trace_line(&self) -> Option<String> {
         Some(self.term(MOST_BYTES))
+    }
+}
+
+/// For a strict one, which has no inert part.
+impl Evaluable for Rewriter<'_> {
+    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+        self.machine.repeats(&earlier.machine, fuel)
+    }
+
+    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
+        self.machine.is_in_state_of(&earlier.machine)
+    }
+
+    fn endless_warning(&self, period: u64) -> Diagnostic {
+        self.machine.endless_warning(period)
     }
 }

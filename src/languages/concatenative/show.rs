@@ -28,7 +28,20 @@ fn text_key(at: At, which: u64) -> u64 {
 }
 
 fn rope(log: &mut TraceLog, tokens: &Tokens, quote: &Quote) -> Entry {
+    // A record that starts late meets ropes of any depth, and takes their nodes from the bottom up.
+    let mut pending =
+        if log.is_excerpt() || !is_new_node(log, quote) { vec![] } else { vec![quote] };
+    while let Some(Quote::Built(node)) = pending.last().copied() {
+        match std::iter::once(&node.left).chain(&node.right).find(|side| is_new_node(log, side)) {
+            Some(side) => pending.push(side),
+            None => _ = pending.pop().map(|done| rope_within(log, tokens, done, NODES_OF_A_STEP)),
+        }
+    }
     rope_within(log, tokens, quote, NODES_OF_A_STEP)
+}
+
+fn is_new_node(log: &TraceLog, quote: &Quote) -> bool {
+    matches!(quote, Quote::Built(_)) && !log.known.contains_key(&key(quote))
 }
 
 /// A step builds only a few levels of nodes over those that are recorded. A deeper rope is therefore

@@ -127,8 +127,9 @@ impl<'a> Tokens<'a> {
         let SourceOptions { is_lenient, is_raw, .. } = source.options;
         let syntax = Syntax { is_clementine: dialect == Dialect::Clementine, is_lenient, is_raw };
         let symbols = || source.text().char_indices().filter(|&(_, symbol)| !syntax.skips(symbol));
-        let error =
-            |message: String, offset| Diagnostic::error(message).at(source.character_span(offset));
+        let error = |code, message: String, offset| {
+            Diagnostic::error(message).code(code).at(source.character_span(offset))
+        };
         let [opening, closing] = dialect.brackets().map(char::from);
         let (mut tokens, mut unclosed) = (Vec::<Token>::new(), Vec::<At>::new());
         for (offset, symbol) in symbols() {
@@ -139,14 +140,18 @@ impl<'a> Tokens<'a> {
                     Some(quote) => tokens[quote as usize].next = next,
                     None => {
                         return Err(error(
+                            "unmatched-bracket",
                             format!("unmatched `{closing}`: there is no `{opening}` before it"),
                             offset,
                         ));
                     }
                 },
                 Command::Unknown if dialect == Dialect::Clementine => {
-                    let unknown =
-                        error(format!("{} is not a Clementine command", Quoted(symbol)), offset);
+                    let unknown = error(
+                        "bad-character",
+                        format!("{} is not a Clementine command", Quoted(symbol)),
+                        offset,
+                    );
                     return Err(source
                         .markdown_fence()
                         .unwrap_or(unknown.help(dialect.advice(symbol)).help(LENIENT)));
@@ -158,6 +163,7 @@ impl<'a> Tokens<'a> {
         if let Some(quote) = unclosed.pop() {
             let offset = tokens[quote as usize].offset as usize;
             return Err(error(
+                "unmatched-bracket",
                 format!("unmatched `{opening}`: there is no `{closing}` to close it"),
                 offset,
             ));
@@ -295,7 +301,7 @@ impl<'a> Tokens<'a> {
                 Quoted(self.symbol(at))
             );
             Some(
-                Diagnostic::warning(message)
+                Diagnostic::warning("stray-character", message)
                     .at(self.span(at))
                     .help(self.dialect.advice(self.symbol(at)))
                     .help(LENIENT),

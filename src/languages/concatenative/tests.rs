@@ -12,9 +12,11 @@ use crate::driver::budget::{Budget, FUEL, WHOLE_SHARE};
 use crate::driver::evaluate::Silence;
 use crate::driver::language::{Language, Level, Then};
 use crate::driver::machine::Machine;
+use crate::driver::verdict::Verdict;
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
 use crate::testing::shares;
+use crate::testing::verdicts::check_verdict;
 
 fn programs(
     commands: &'static [&'static str],
@@ -395,4 +397,57 @@ fn a_numeral_that_was_counted_up_at_compile_time_is_still_a_numeral() {
         definition.is_some_and(|line| line.ends_with(", a numeral"))
     };
     assert!(stack.split(' ').any(is_deep_numeral), "{stack}");
+}
+
+fn decided(language: &Language, text: &str, steps: u64) -> Verdict {
+    check_verdict(&*(language.parse)(&Source::new("", text)).unwrap(), steps, 20_000)
+}
+
+#[test]
+fn each_kind_of_verdict_is_reached() {
+    let vast = format!("(x){}S", ":*".repeat(100));
+    let vast_loop = format!("(x){}(~:^)(~:^):^", ":*".repeat(100));
+    for (language, text, verdict) in [
+        (&UNDERLOAD, &*vast, Verdict::Halts(202, None)),
+        (&UNDERLOAD, "(a)!!", Verdict::Faults(2)),
+        (&UNDERLOAD, "(:^):^", Verdict::Repeats(2)),
+        // The two equal quotes take turns, so the places of the commands come back only after six.
+        (&UNDERLOAD, "(~:^)(~:^):^", Verdict::Repeats(3)),
+        (&UNDERLOAD, &vast_loop, Verdict::Endless("unknown-period")),
+        (&UNDERLOAD, "(::^):^", Verdict::Endless("recurring-pattern")),
+        (&UNDERLOAD, "(:^!):^", Verdict::Endless("recurring-pattern")),
+        (&UNDERLOAD, "(x)(~a:S~:^):^", Verdict::Endless("recurring-pattern")),
+        // It runs the quote that it grows, which may do anything.
+        (&UNDERLOAD, "(()!)(~(()!)*:^~:^):^", Verdict::Undecided(5000)),
+        (&CLEMENTINE, "[][]e", Verdict::Halts(1, None)),
+        (&CLEMENTINE, "[][]kk", Verdict::Faults(1)),
+    ] {
+        assert_eq!(decided(language, text, 5000), verdict, "{text}");
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(500))]
+
+    #[test]
+    fn verdicts_agree_with_long_plain_runs(
+        text in prop_oneof![
+            underload(),
+            loops(false),
+            (silent_underload(), steps(false)).prop_map(|(start, lap)| format!("()()(){start}(a(~)~*^{lap}~:^):^")),
+            ("(\\([~:!a*^]{0,3}\\)){0,60}", "([~:!a*^]|\\([~:!a*^]{0,2}\\)){0,5}", "[~:!a*^]{0,2}")
+                .prop_map(|(stack, lap, after)| format!("{stack}(~{lap}~:^{after}):^")),
+        ],
+        steps in prop_oneof![0..100u64, 0..3000u64],
+    ) {
+        decided(&UNDERLOAD, &text, steps);
+        if !text.contains(['S', 'é']) {
+            decided(&CLEMENTINE, &translate(&UNDERLOAD, &text, Goal::Clementine), steps);
+        }
+    }
+
+    #[test]
+    fn verdicts_of_clementine_agree_with_long_plain_runs(text in clementine(), steps in 0..300u64) {
+        decided(&CLEMENTINE, &text, steps);
+    }
 }

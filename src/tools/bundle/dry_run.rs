@@ -7,7 +7,7 @@ use crate::driver::budget::FUEL;
 use crate::driver::language::{Language, Plan, Program, Then};
 use crate::driver::machine::{Interrupt, Io};
 use crate::source::Source;
-use crate::tools::trace::{DEFAULT_STEPS, Recording};
+use crate::tools::trace::{DEFAULT_STEPS, Recording, Stretch};
 use crate::tools::web::Preset;
 
 /// What the index tells people to give a demo that reads, as `echo` would.
@@ -49,8 +49,11 @@ impl Exhibit {
         dry_run: &DryRun,
     ) -> Self {
         let pushed = &pushes()[..dry_run.numerals];
-        let mut machine = program.tracer(&Options { pushed, ..Options::DEFAULT });
-        let recording = Recording::new(&mut *machine, DEFAULT_STEPS, &mut DryRun::new(0));
+        let stretch = Stretch::opening(
+            program.tracer(&Options { pushed, ..Options::DEFAULT }),
+            DEFAULT_STEPS,
+        );
+        let recording = Recording::new(stretch, DEFAULT_STEPS, &mut DryRun::new(0));
         let picture =
             program.illustration().unwrap_or_else(|| ("svg", plot(&recording.log).into_bytes()));
         Self { page: recording.into_page(language, source), picture }

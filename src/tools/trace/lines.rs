@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Map, Value};
 
-use super::follow;
+use super::Stretch;
 use crate::driver::console::Console;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
 
@@ -13,13 +13,12 @@ pub(super) const LONGEST_VALUE: usize = 160;
 
 /// Writes a line for each state, to a file or else to the console.
 pub(crate) fn list(
-    machine: &mut dyn Machine,
-    steps: u64,
+    mut stretch: Stretch,
     as_json: bool,
     console: &mut Console,
     mut file: Option<&mut dyn Write>,
 ) -> Result<(), Interrupt> {
-    let result = follow(machine, steps, console, |step, machine, io| {
+    let result = stretch.follow(console, |step, machine, io, _| {
         let fields = || state(machine, &io.printed);
         let line = match as_json {
             true => json_line(step, fields()),

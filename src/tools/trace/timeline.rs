@@ -20,14 +20,47 @@ pub(crate) struct Breakpoints {
     pub(crate) output: bool,
 }
 
-/// Keeps each byte of output once, however often its step is run.
-struct Streams {
-    buffers: Buffers,
+/// Input and output that can be taken back to an earlier step.
+pub(crate) trait Streams: Io {
+    type Mark;
+
     /// How much has been printed by the current step.
+    fn printed(&self) -> u64;
+
+    fn mark(&self) -> Self::Mark;
+
+    fn rewind(&mut self, mark: &Self::Mark);
+}
+
+/// Keeps each byte of output once, however often its step is run.
+pub(crate) struct Transcript {
+    buffers: Buffers,
     printed: usize,
 }
 
-impl Io for Streams {
+impl Transcript {
+    pub(crate) fn new(buffers: Buffers) -> Self {
+        Self { buffers, printed: 0 }
+    }
+}
+
+impl Streams for Transcript {
+    type Mark = usize;
+
+    fn printed(&self) -> u64 {
+        self.printed as u64
+    }
+
+    fn mark(&self) -> usize {
+        self.printed
+    }
+
+    fn rewind(&mut self, &mark: &usize) {
+        self.printed = mark;
+    }
+}
+
+impl Io for Transcript {
     fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
         let known = bytes.len().min(self.buffers.output.len() - self.printed);
         let result = self.buffers.print(&bytes[known..]);
@@ -40,38 +73,46 @@ impl Io for Streams {
     }
 }
 
-struct Checkpoint {
+struct Checkpoint<Mark> {
     step: u64,
-    printed: usize,
+    mark: Mark,
     bytes: u64,
     snapshot: Snapshot,
 }
 
-pub(crate) struct Timeline<'a> {
+pub(crate) struct Timeline<'a, S: Streams = Transcript> {
     machine: AnyMachine<'a>,
-    streams: Streams,
+    streams: S,
     step: u64,
     max_steps: u64,
     /// The last step that finishes, and why the next does not, once that has been seen.
     interrupted: Option<(u64, Interrupt)>,
     /// In order of their steps. The first is always the start.
-    checkpoints: Vec<Checkpoint>,
+    checkpoints: Vec<Checkpoint<S::Mark>>,
     /// The most bytes for all the checkpoints but the first.
     room: u64,
     pub(crate) breakpoints: Breakpoints,
 }
 
-impl<'a> Timeline<'a> {
-    pub(crate) fn new(
-        machine: AnyMachine<'a>,
-        buffers: Buffers,
-        max_steps: u64,
-        room: u64,
-    ) -> Self {
-        let start = Checkpoint { step: 0, printed: 0, bytes: 0, snapshot: machine.save() };
+impl Timeline<'_> {
+    pub(super) fn input(&self) -> &[u8] {
+        &self.streams.buffers.input
+    }
+
+    /// What has been printed by now. At the end, that includes what a step that failed had printed.
+    pub(crate) fn output(&self) -> &[u8] {
+        let all = &self.streams.buffers.output;
+        if self.interrupt().is_some() { all } else { &all[..self.streams.printed] }
+    }
+}
+
+impl<'a, S: Streams> Timeline<'a, S> {
+    pub(crate) fn new(machine: AnyMachine<'a>, streams: S, max_steps: u64, room: u64) -> Self {
+        let start =
+            Checkpoint { step: 0, mark: streams.mark(), bytes: 0, snapshot: machine.save() };
         Self {
             machine,
-            streams: Streams { buffers, printed: 0 },
+            streams,
             step: 0,
             max_steps,
             interrupted: None,
@@ -89,14 +130,12 @@ impl<'a> Timeline<'a> {
         self.step
     }
 
-    pub(super) fn input(&self) -> &[u8] {
-        &self.streams.buffers.input
+    pub(super) fn streams(&self) -> &S {
+        &self.streams
     }
 
-    /// What has been printed by now. At the end, that includes what a step that failed had printed.
-    pub(crate) fn output(&self) -> &[u8] {
-        let all = &self.streams.buffers.output;
-        if self.interrupt().is_some() { all } else { &all[..self.streams.printed] }
+    pub(super) fn into_parts(self) -> (AnyMachine<'a>, S) {
+        (self.machine, self.streams)
     }
 
     /// Why the next step does not finish, if it has been tried and does not.
@@ -152,7 +191,7 @@ impl<'a> Timeline<'a> {
         self.breakpoints.output || !self.breakpoints.spots.is_empty()
     }
 
-    fn is_on_a_spot(&self) -> bool {
+    pub(super) fn is_on_a_spot(&self) -> bool {
         let is_chosen = |spot| self.breakpoints.spots.binary_search(&spot).is_ok();
         self.machine.spot().is_some_and(is_chosen) && !self.machine.has_halted()
     }
@@ -187,10 +226,10 @@ impl<'a> Timeline<'a> {
 
     fn run_to_breakpoint(&mut self, left: &mut u64) -> Result<bool, Interrupt> {
         while *left > 0 && !self.machine.has_halted() {
-            let printed = self.streams.printed;
+            let printed = self.streams.printed();
             self.machine.step(&mut self.streams)?;
             *left -= 1;
-            if self.breakpoints.output && self.streams.printed > printed || self.is_on_a_spot() {
+            if self.breakpoints.output && self.streams.printed() > printed || self.is_on_a_spot() {
                 return Ok(true);
             }
         }
@@ -203,9 +242,10 @@ impl<'a> Timeline<'a> {
     }
 
     fn restore(&mut self, index: usize) {
-        let Checkpoint { step, printed, snapshot, .. } = &self.checkpoints[index];
+        let Checkpoint { step, mark, snapshot, .. } = &self.checkpoints[index];
         self.machine.restore(snapshot);
-        (self.step, self.streams.printed) = (*step, *printed);
+        self.streams.rewind(mark);
+        self.step = *step;
     }
 
     fn save(&mut self) {
@@ -218,9 +258,9 @@ impl<'a> Timeline<'a> {
         {
             self.checkpoints.remove(self.least_needed());
         }
-        let (printed, snapshot) = (self.streams.printed, self.machine.save());
+        let (mark, snapshot) = (self.streams.mark(), self.machine.save());
         let index = self.checkpoint_before(step) + 1;
-        self.checkpoints.insert(index, Checkpoint { step, printed, bytes, snapshot });
+        self.checkpoints.insert(index, Checkpoint { step, mark, bytes, snapshot });
     }
 
     /// The checkpoint that would leave the smallest gap, for its distance from the current step.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use console::{Term, truncate_str};
 
-use super::follow;
+use super::Stretch;
 use super::lines::{LONGEST_VALUE, shortened, state, text_line};
 use crate::driver::console::Console;
 use crate::driver::machine::{Interrupt, Io, Machine};
@@ -15,19 +15,18 @@ const CONTROL_C: u8 = 3;
 const PAUSE: Duration = Duration::from_millis(200);
 
 pub(crate) fn watch(
-    machine: &mut dyn Machine,
-    steps: u64,
+    mut stretch: Stretch,
     mut delay: Duration,
     console: &mut Console,
 ) -> Result<(), Interrupt> {
-    let (mut recent_output, mut is_paused) = (Vec::new(), false);
-    follow(machine, steps, console, |step, machine, io| {
+    let (mut recent_output, mut is_paused) = (stretch.earlier_output.clone(), false);
+    stretch.follow(console, |step, machine, io, is_last| {
         recent_output.extend(&io.printed);
         recent_output.drain(..recent_output.len().saturating_sub(LONGEST_VALUE / 4));
         loop {
             io.outer.print(frame(machine, step, &recent_output, is_paused).as_bytes())?;
             io.outer.flush()?;
-            if machine.has_halted() || step == steps {
+            if is_last {
                 return Ok(true);
             }
             let key = loop {

@@ -48,7 +48,11 @@ test("a link of version 1 opens whole", () =>
       await awaitText(page, EDITOR, /é/);
       await run(page);
       assert.equal(await page.textContent("#output"), "éxxx");
-      const added = { engine: "compiled", limits: { ...ITS_WORK.limits, seconds: null } };
+      const added = {
+        gate: "nand",
+        engine: "compiled",
+        limits: { ...ITS_WORK.limits, seconds: null },
+      };
       assert.deepEqual(await workOf(page), { ...ITS_WORK, ...added });
     },
     { fragment: VERSION_1 },

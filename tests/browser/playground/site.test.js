@@ -50,6 +50,7 @@ test("a compile keeps calling out of its module, which is when WebKit can end it
     name: "",
     text,
     isLenient: false,
+    gate: "nand",
     input: "",
     pushes: [],
     cycle: "",

@@ -6,6 +6,7 @@ mod judges;
 mod output_files;
 #[cfg(target_os = "linux")]
 mod resources;
+mod search;
 mod streams;
 #[cfg(target_os = "linux")]
 mod terminal;

@@ -112,6 +112,7 @@ fn colour_and_totals_are_only_for_a_terminal() {
     );
     assert!(on_terminal(&check).contains('\x1b') && !esolc(&check).stderr.contains('\x1b'));
     assert!(
-        on_terminal(&search).contains("of 30 programs halt") && esolc(&search).stderr.is_empty()
+        on_terminal(&search).contains("of 30 programs are listed")
+            && esolc(&search).stderr.is_empty()
     );
 }

@@ -6,7 +6,7 @@ import { byId, download, onClick, say } from "../dom.ts";
 import { Engine, Stopped } from "../engine.ts";
 import type { Bytes } from "../protocol.ts";
 import { count, describeError, size } from "../wording.ts";
-import { fileName, isSame, type Work } from "../work.ts";
+import { fileName, isSame, SOURCE_KEYS, type Work } from "../work.ts";
 import { RUN_KEYS, type Workspace } from "../workspace.ts";
 
 /** The same as for `esolc trace --html`. */
@@ -26,7 +26,7 @@ function executable(work: Work): Order {
   const isPage = target === "web";
   const opening = `open ${isForPowerShell(work) ? "PowerShell" : "a terminal"} in its folder`;
   return {
-    keys: ["text", "isLenient", "level", "target"],
+    keys: [...SOURCE_KEYS, "level", "target"],
     make: (engine) => engine.ask("compile", { work, product: "executable", level, target }),
     nameFor: (bytes) => (isPage ? fileName(work, "html") : executableName(work, bytes)),
     advice: isPage

@@ -5,6 +5,7 @@ import type { Editor } from "../editor/editor.ts";
 import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import type { Finding } from "../protocol.ts";
 import { count, placeOfFinding, withCode } from "../wording.ts";
+import { SOURCE_KEYS } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
 const CHECK_AFTER_MS = 120;
@@ -67,7 +68,7 @@ export function setUpFindings(workspace: Workspace, editor: Editor): void {
   }
 
   const checkSoon = debounced(CHECK_AFTER_MS, check);
-  workspace.watch(["text", "isLenient", "pushes"], (_, isNew) => {
+  workspace.watch([...SOURCE_KEYS, "pushes"], (_, isNew) => {
     engine.abandon();
     markOld("checks", !isNew);
     if (isNew) {

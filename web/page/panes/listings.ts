@@ -8,7 +8,7 @@ import { Engine, isLoaded, Stopped } from "../engine.ts";
 import { LANGUAGES } from "../languages.ts";
 import type { Bytes, Product } from "../protocol.ts";
 import { describeError, size } from "../wording.ts";
-import { fileName, type Place, type Work } from "../work.ts";
+import { fileName, type Place, SOURCE_KEYS, type Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Tabs } from "./tabs.ts";
 
@@ -100,7 +100,7 @@ export function setUpListings(workspace: Workspace, editor: Editor, tabs: Tabs):
     product = chosen as Product;
     outdate();
   });
-  workspace.watch(["text", "isLenient", "level", "target"], outdate);
+  workspace.watch([...SOURCE_KEYS, "level", "target"], outdate);
   onClick(
     "save-listing",
     () => shown && download(fileName(workspace.work, product), [shown.bytes]),

@@ -4,7 +4,7 @@ import { button, byId, choose, element, onChoice, onClick } from "../dom.ts";
 import { CAN_COMPILE, engineOf, WHY_INTERPRETED } from "../execute.ts";
 import { LANGUAGES } from "../languages.ts";
 import { limitValue } from "../wording.ts";
-import { canPush, LIMITS, type Push, type Work } from "../work.ts";
+import { canPush, GATES, LIMITS, type Push, type Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
 function bindText(workspace: Workspace, key: "input" | "cycle"): void {
@@ -20,6 +20,16 @@ function bindFlag(workspace: Workspace, id: string, key: "isLenient" | "listsCyc
   box.addEventListener("change", () => workspace.change({ [key]: box.checked }));
   workspace.watch([], (work) => {
     box.checked = work[key];
+  });
+}
+
+function setUpGate(workspace: Workspace): void {
+  const menu = byId<HTMLSelectElement>("gate");
+  const results = (index: number) => index.toString(2).padStart(4, "0");
+  menu.append(...GATES.map((name, index) => new Option(`${name} (${results(index)})`, name)));
+  menu.addEventListener("change", () => workspace.change({ gate: menu.value }));
+  workspace.watch([], ({ gate }) => {
+    menu.value = gate;
   });
 }
 
@@ -103,6 +113,7 @@ export function setUpOptions(workspace: Workspace): void {
   bindText(workspace, "cycle");
   bindFlag(workspace, "lenient", "isLenient");
   bindFlag(workspace, "lists-cycles", "listsCycles");
+  setUpGate(workspace);
   setUpPushes(workspace);
   setUpEngine(workspace);
   setUpLimits(workspace);

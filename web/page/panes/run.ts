@@ -19,7 +19,7 @@ import {
   roughly,
   size,
 } from "../wording.ts";
-import { fileName, type Work } from "../work.ts";
+import { fileName, SOURCE_KEYS, type Work } from "../work.ts";
 import { RUN_KEYS, type Workspace } from "../workspace.ts";
 import { linkToPlace } from "./findings.ts";
 
@@ -75,7 +75,7 @@ export class RunPane {
     });
     workspace.watch([], () => this.#clear());
     const buildSoon = debounced(BUILD_AFTER_MS, () => this.#buildAhead());
-    workspace.watch(["text", "isLenient", "level", "engine", "listsCycles"], buildSoon);
+    workspace.watch([...SOURCE_KEYS, "level", "engine", "listsCycles"], buildSoon);
   }
 
   /** With the module and a worker ready, Run has nothing to wait for. */
@@ -92,7 +92,7 @@ export class RunPane {
     this.#execution = new Execution();
     this.#output = new Output(byId("output"));
     [this.#reached, this.#isRunning] = ["", false];
-    for (const id of ["output", "cycles", "timings", "save-output", "run-progress"])
+    for (const id of ["output", "growth", "cycles", "timings", "save-output", "run-progress"])
       byId(id).hidden = true;
     byId("welcome").hidden = false;
     say("run-status", "");
@@ -223,11 +223,20 @@ export class RunPane {
       ];
     }
     this.#output.append(new TextEncoder().encode(`${found.summary}\n`));
+    this.#showPlot(work, found.bytes);
     const [cycle, time] = [roughly(found.cycle), duration(found.milliseconds)];
     const state = found.hasHalted
       ? `Halted at cycle ${cycle}.`
       : `At cycle ${cycle}, the string's length is ${roughly(found.length)}.`;
     return ["good", `${state} It took ${time}.`];
+  }
+
+  #showPlot(work: Work, svg: Bytes): void {
+    const plot = byId<HTMLImageElement>("growth-plot");
+    URL.revokeObjectURL(plot.src);
+    plot.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+    byId("save-plot").onclick = () => download(fileName(work, "svg"), [svg]);
+    byId("growth").hidden = false;
   }
 
   async #draw(work: Work): Promise<void> {

@@ -12,7 +12,7 @@ export const card = {
     "A string of bits is both the program and its only memory. The pointer goes round and round it, and the program halts when it is empty.",
   commands: [
     ["0", "flow", "Remove the last bit"],
-    ["1", "data", "Put the NAND of the next two bits in front, and skip them"],
+    ["1", "data", "Put the NAND, or another gate, of the next two bits in front, and skip them"],
   ],
   stops: /[01]/,
   countsCycles: true,

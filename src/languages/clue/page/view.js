@@ -12,7 +12,7 @@ const HEIGHT = STEPS_BEHIND;
  * front of the latest strings, so it shows that corner of the whole picture.
  * @param {Recording} run @param {number} step @param {number} room */
 function drawDots(run, step, room) {
-  const first = run.isExcerpt ? Math.max(run.firstStep, step + 1 - HEIGHT) : 0;
+  const first = Math.max(run.firstStep, run.isExcerpt ? step + 1 - HEIGHT : 0);
   const longest = Math.min(run.most("length", first, step), run.isExcerpt ? room : Infinity);
   const [bits, cycles] = [Math.ceil(Math.max(longest, room / 14)), Math.max(step + 1 - first, 23)];
   const [width, height] = [Math.min(bits, room), Math.min(cycles, HEIGHT)];

@@ -25,8 +25,11 @@ impl Rows {
     pub(crate) fn of_run(program: &Bits, cycles: u64) -> Result<Self, Diagnostic> {
         let (mut state, mut longest) = (State::new(program), 0);
         // A larger count is fine for a program that halts, which the known ones do early.
-        let stepped =
-            if cycles > MOST_CYCLES { MOST_CYCLES / 1000 + program.0.len() as u64 } else { cycles };
+        let stepped = if cycles > MOST_CYCLES {
+            MOST_CYCLES / 1000 + program.string.len() as u64
+        } else {
+            cycles
+        };
         while !state.string.is_empty() && state.cycle < stepped {
             longest = longest.max(state.string.len() as u64);
             state.step();

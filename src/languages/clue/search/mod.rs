@@ -1,4 +1,4 @@
-//! The census: which programs halt within a number of cycles.
+//! The census: the verdict of every short program, within a number of cycles.
 //!
 //! Most programs soon reach a state that another also reaches, and share its fate. So each runs on
 //! a small, fast machine until its string has grown to a fixed length. Programs of one orbit have
@@ -7,11 +7,15 @@
 mod short;
 
 use std::fmt;
+use std::ops::Range;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::clue_engine::{Engine, Full};
+use super::decide::{self, Fate};
+use crate::backend::Role;
+use crate::clue_engine::Engine;
+use crate::contract::gate::Gate;
+use crate::driver::verdict::{Verdict, VerdictKind};
 use crate::numbers::natural::{self, Natural};
 use short::Short;
 
@@ -21,16 +25,25 @@ const SHARD_LENGTH: u32 = MOST_LENGTH;
 const ORBIT_LENGTH: u32 = Short::MOST_BITS;
 /// A periodic program never grows, so after this many cycles the engine takes over anyway.
 const MOST_SHORT_CYCLES: u64 = 1 << 12;
-/// Results come out a batch at a time. Batches start small, so that the first come at once.
-const LARGEST_BATCH: u64 = 1 << 16;
 /// About a gigabyte. Past it the known fates are forgotten, which costs only time.
 const MOST_ORBITS: usize = 14_000_000;
 
 /// A program, by its place in the order of the census: 1 is `0`, 2 is `1`, 3 is `00`.
 #[derive(Clone, Copy)]
-pub(crate) struct Numbered(u64);
+pub(crate) struct Numbered(pub(crate) u64);
 
 impl Numbered {
+    /// The program must have 1 to `MOST_LENGTH` bits.
+    pub(crate) fn parse(bits: &str) -> Option<Self> {
+        let is_program = (1..=MOST_LENGTH as usize).contains(&bits.len());
+        Some(Self(u64::from_str_radix(&format!("1{bits}"), 2).ok().filter(|_| is_program)? - 1))
+    }
+
+    /// The first program that has more bits than this.
+    pub(crate) fn after_all_of(length: u32) -> Self {
+        Self((2 << length) - 1)
+    }
+
     /// In binary, the number plus one is a 1 followed by the program.
     fn length(self) -> u32 {
         (self.0 + 1).ilog2()
@@ -48,42 +61,34 @@ impl fmt::Display for Numbered {
     }
 }
 
-/// One of `count` parts of the census. Its index is taken modulo the count.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shard {
-    pub(crate) index: u64,
-    pub(crate) count: u64,
+/// What deals a program to its shard. The hash is written out, because shards from different releases
+/// must still fit together.
+fn shard_key(program: Numbered, state: Short) -> u64 {
+    let key = if state.length == SHARD_LENGTH {
+        state.bits as u64 ^ u64::from(state.pointer) << 56
+    } else {
+        program.0
+    };
+    key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32
 }
 
-impl Shard {
-    /// The hash is written out, because shards from different releases must still fit together.
-    fn holds(self, program: Numbered, state: Short) -> bool {
-        let key = if state.length == SHARD_LENGTH {
-            state.bits as u64 ^ u64::from(state.pointer) << 56
-        } else {
-            program.0
-        };
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) % self.count == self.index % self.count
-    }
+/// What a census asks of every program.
+pub(crate) struct Question<'a> {
+    pub(crate) cycles: &'a Natural,
+    pub(crate) gate: Gate,
+    pub(crate) wanted: Option<VerdictKind>,
+    /// For each program that is running.
+    pub(crate) max_memory: u64,
+    /// Whether a key belongs to this shard.
+    pub(crate) is_ours: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
-/// The cycle at which a program halts, or at which it could not be followed any further.
-#[derive(Clone)]
-pub(crate) struct Fate {
-    pub(crate) cycle: Natural,
-    pub(crate) cut_short_by: Option<Full>,
-}
-
-pub(crate) struct Census {
-    cycles: Natural,
-    shard: Shard,
-    max_memory: u64,
-    next: u64,
-    end: u64,
-    /// For each state that was followed, its fate in cycles from there, if it has one in time.
+/// The orbits that are known. They hold only for one question.
+#[derive(Default)]
+pub(crate) struct Orbits {
+    /// For each state that was followed, its fate in cycles from there, unless it just ran on.
     fates: FxHashMap<Short, Option<Box<Fate>>>,
-    pub(crate) programs: u64,
-    pub(crate) orbits: u64,
+    pub(crate) followed: u64,
 }
 
 /// A program after its run on the small machine.
@@ -93,109 +98,101 @@ struct Grown {
     cycles: u64,
 }
 
-impl Census {
-    /// `max_memory` is for each program that is running.
-    pub(crate) fn new(max_length: u32, cycles: Natural, shard: Shard, max_memory: u64) -> Self {
-        let end = (2 << max_length) - 1;
-        Self {
-            cycles,
-            shard,
-            max_memory,
-            next: 1,
-            end,
-            fates: FxHashMap::default(),
-            programs: 0,
-            orbits: 0,
-        }
-    }
-
-    /// How many programs there are, in all shards together.
-    pub(crate) fn size(&self) -> u64 {
-        self.end - 1
-    }
-
-    pub(crate) fn is_done(&self) -> bool {
-        self.next >= self.end
-    }
-
-    /// Runs the next programs, and returns those that halt or are cut short. `progress` is told
-    /// each time that so many more programs are settled.
-    pub(crate) fn next_batch(&mut self, progress: impl Fn(u64) + Sync) -> Vec<(Numbered, Fate)> {
-        let batch = self.next..self.end.min(self.next + self.next.clamp(256, LARGEST_BATCH));
-        self.next = batch.end;
-        let grown: Vec<Grown> = batch
-            .clone()
-            .into_par_iter()
-            .filter_map(|number| self.grow(Numbered(number)))
-            .collect();
-        self.programs += grown.len() as u64;
+impl Orbits {
+    /// Runs some programs, and returns those that are wanted or cut short, and how many were of this
+    /// shard. `progress` is told each time that so many more programs are settled.
+    pub(crate) fn search(
+        &mut self,
+        question: &Question,
+        batch: Range<u64>,
+        role: Role,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> (Vec<(Numbered, Fate)>, u64) {
+        let count = (batch.end - batch.start) as usize;
+        let grown =
+            role.map(count, || (), |(), index| question.grow(Numbered(batch.start + index as u64)));
+        let grown: Vec<Grown> = grown.into_iter().flatten().collect();
         if self.fates.len() > MOST_ORBITS {
             self.fates.clear();
         }
 
-        let mut new: Vec<&Grown> = grown
-            .iter()
-            .filter(|grown| {
-                grown.state.length > 0
-                    && natural::compare(&[grown.cycles], &self.cycles).is_lt()
-                    && !self.fates.contains_key(&grown.state)
-            })
-            .collect();
-        new.sort_by_key(|grown| grown.state);
-        progress(batch.end - batch.start - new.len() as u64);
-        let orbits: Vec<&[&Grown]> =
-            new.chunk_by(|first, second| first.state == second.state).collect();
-        let fates: Vec<_> = orbits
-            .par_iter()
-            .with_max_len(16)
-            .map(|orbit| {
-                let fate = self.follow(orbit[0].state);
-                progress(orbit.len() as u64);
+        let is_new = |grown: &&Grown| {
+            grown.state.length > 0
+                && (question.proves() || natural::compare(&[grown.cycles], question.cycles).is_lt())
+                && !self.fates.contains_key(&grown.state)
+        };
+        let mut new: Vec<Short> = grown.iter().filter(is_new).map(|grown| grown.state).collect();
+        new.sort_unstable();
+        progress((count - new.len()) as u64);
+        let orbits: Vec<&[Short]> = new.chunk_by(Short::eq).collect();
+        let fates = role.map(
+            orbits.len(),
+            || (),
+            |(), index| {
+                let fate = question.follow(orbits[index][0]);
+                progress(orbits[index].len() as u64);
                 fate.map(Box::new)
-            })
-            .collect();
-        for (orbit, fate) in orbits.iter().zip(fates) {
-            self.fates.insert(orbit[0].state, fate);
-            self.orbits += 1;
-        }
+            },
+        );
+        self.followed += orbits.len() as u64;
+        self.fates.extend(orbits.iter().map(|orbit| orbit[0]).zip(fates));
 
-        let fated = grown.iter().filter_map(|&Grown { program, state, cycles }| {
-            let mut fate = match state.length {
-                0 => Fate { cycle: Natural::default(), cut_short_by: None },
-                _ => *self.fates.get(&state)?.clone()?,
-            };
-            fate.cycle.add(&[cycles]);
-            // One that is cut short at its last cycle has been followed far enough.
-            let order = natural::compare(&fate.cycle, &self.cycles);
-            (order.is_lt() || order.is_eq() && fate.cut_short_by.is_none())
-                .then_some((program, fate))
+        let wants = |kind| question.wanted.is_none_or(|wanted| wanted == kind);
+        let listed = grown.iter().filter_map(|grown| match self.fate_of(grown, question.cycles) {
+            Some(fate) if wants(fate.verdict.kind()) || fate.cut_short_by.is_some() => {
+                Some((grown.program, fate))
+            }
+            None if wants(VerdictKind::Undecided) => {
+                let verdict = Verdict::Undecided(question.cycles.clone());
+                Some((grown.program, Fate { verdict, cut_short_by: None }))
+            }
+            _ => None,
         });
-        fated.collect()
+        (listed.collect(), grown.len() as u64)
+    }
+
+    /// A program's fate, from that of its orbit, unless it is just running at the last cycle.
+    fn fate_of(&self, grown: &Grown, last: &Natural) -> Option<Fate> {
+        let mut fate = match grown.state.length {
+            0 => Fate { verdict: Verdict::Halts(Natural::default(), None), cut_short_by: None },
+            _ => *self.fates.get(&grown.state)?.clone()?,
+        };
+        if let Verdict::Halts(cycle, _) | Verdict::Undecided(cycle) = &mut fate.verdict {
+            cycle.add(&[grown.cycles]);
+            // One that is cut short at its last cycle has been followed far enough.
+            let order = natural::compare(cycle, last);
+            if order.is_gt() || order.is_eq() && fate.cut_short_by.is_some() {
+                return None;
+            }
+        }
+        Some(fate)
+    }
+}
+
+impl Question<'_> {
+    /// Whether anything but a halt is of interest.
+    fn proves(&self) -> bool {
+        self.wanted != Some(VerdictKind::Halts)
     }
 
     fn grow(&self, program: Numbered) -> Option<Grown> {
         let (mut state, limit) =
-            (program.start(), natural::saturated(&self.cycles).min(MOST_SHORT_CYCLES));
-        let cycles = state.grow_to(SHARD_LENGTH, limit);
-        let is_ours = self.shard.holds(program, state);
-        is_ours.then(|| Grown {
+            (program.start(), natural::saturated(self.cycles).min(MOST_SHORT_CYCLES));
+        let cycles = state.grow_to(SHARD_LENGTH, limit, self.gate);
+        (self.is_ours)(shard_key(program, state)).then(|| Grown {
             program,
-            cycles: cycles + state.grow_to(ORBIT_LENGTH, limit - cycles),
+            cycles: cycles + state.grow_to(ORBIT_LENGTH, limit - cycles, self.gate),
             state,
         })
     }
 
     /// Runs an orbit for the whole number of cycles, since a later program may join it sooner.
-    fn follow(&self, state: Short) -> Option<Fate> {
-        let packed = [state.bits as u64, (state.bits >> 64) as u64];
-        let words = &packed[..state.length.div_ceil(64) as usize];
-        match Engine::new(words, state.length as usize, state.pointer.into(), self.max_memory) {
-            Err(cause) => Some(Fate { cycle: Natural::default(), cut_short_by: Some(cause) }),
-            Ok(mut engine) => {
-                let cut_short_by = engine.run(Some(&self.cycles), |_| {}).err();
-                let fate = Fate { cycle: engine.cycle().clone(), cut_short_by };
-                (engine.has_halted() || cut_short_by.is_some()).then_some(fate)
-            }
-        }
+    fn follow(&self, Short { bits, length, pointer }: Short) -> Option<Fate> {
+        let words = &[bits as u64, (bits >> 64) as u64][..length.div_ceil(64) as usize];
+        let engine =
+            Engine::new(words, length as usize, pointer.into(), self.gate, self.max_memory);
+        let fate = decide::follow(engine, self.gate, self.cycles, self.proves());
+        (fate.verdict.kind() != VerdictKind::Undecided || fate.cut_short_by.is_some())
+            .then_some(fate)
     }
 }

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::follow;
+use super::Stretch;
 use crate::driver::language::Language;
-use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::driver::machine::{Interrupt, Io};
 use crate::driver::trace_log::TraceLog;
 use crate::source::Source;
 use crate::tools::html::{self, escape_html};
@@ -19,6 +19,8 @@ const BYTES_PER_STEP: u64 = 95;
 const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
 /// Browsers cannot hold a much longer string.
 const MOST_BYTES: u64 = 256 << 20;
+/// A record that starts with a larger state than this is an excerpt, which cuts its states short.
+const MOST_FIRST_STATE: u64 = 4 << 20;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLES: [&str; 3] =
@@ -34,13 +36,18 @@ const MODULES: [&str; 6] = [
 ];
 const PLAYER: &str = include_str!("player.js");
 
+/// Bytes stand as the characters with their codes.
+fn as_text(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}
+
 /// A record, as `recording.js` takes it.
 pub(super) fn page_data(log: TraceLog, steps: RangeInclusive<u64>, input: &[u8]) -> Value {
     json!({
         "firstStep": steps.start(),
         "lastStep": steps.end(),
         "isExcerpt": log.is_excerpt(),
-        "input": input.iter().copied().map(char::from).collect::<String>(),
+        "input": as_text(input),
         "record": log.into_json(),
     })
 }
@@ -48,7 +55,8 @@ pub(super) fn page_data(log: TraceLog, steps: RangeInclusive<u64>, input: &[u8])
 pub(crate) struct Recording {
     pub(crate) log: TraceLog,
     input: Vec<u8>,
-    last_step: u64,
+    earlier_output: Vec<u8>,
+    steps: RangeInclusive<u64>,
     has_halted: bool,
     is_too_large: bool,
     /// Why the run could not go on, if it could not.
@@ -56,13 +64,18 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    pub(crate) fn new(machine: &mut dyn Machine, steps: u64, input: &mut dyn Io) -> Self {
-        let (mut log, mut literals, mut read) =
-            (TraceLog::default(), FxHashMap::default(), Vec::new());
-        let (mut last_step, mut is_too_large, mut room) =
-            (0, false, steps.saturating_mul(BYTES_PER_STEP).clamp(LEAST_BYTES, MOST_BYTES));
-        let result = follow(machine, steps, input, |step, machine, io| {
-            let printed = match log.next_printed {
+    /// It has up to `most_steps` of the stretch.
+    pub(crate) fn new(mut stretch: Stretch, most_steps: u64, input: &mut dyn Io) -> Self {
+        let first = stretch.first;
+        let is_vast = first > 0 && stretch.machine.memory() > MOST_FIRST_STATE;
+        let mut log = if is_vast { TraceLog::excerpt() } else { TraceLog::default() };
+        let (mut literals, mut last, mut is_too_large) = (FxHashMap::default(), first, false);
+        let mut room = most_steps.saturating_mul(BYTES_PER_STEP).clamp(LEAST_BYTES, MOST_BYTES);
+        let result = stretch.follow(input, |step, machine, io, is_last| {
+            // The machine's own bytes must be the first in the record.
+            let printed_rope = log.next_printed;
+            machine.record(&mut log);
+            let printed = match printed_rope {
                 _ if io.printed.is_empty() => 0,
                 Some(rope) => rope,
                 None => *literals.entry(io.printed.clone()).or_insert_with(|| {
@@ -71,14 +84,22 @@ impl Recording {
                 }),
             };
             log.number("printed", printed.into());
-            machine.record(&mut log);
-            read.extend_from_slice(&io.input[read.len()..]);
             // The first state holds the program, which is shown whatever its size.
-            room += if step == 0 { log.size() as u64 } else { 0 };
-            (last_step, is_too_large) = (step, log.size() as u64 > room);
-            Ok(!is_too_large)
+            room += if step == first { log.size() as u64 } else { 0 };
+            (last, is_too_large) = (step, log.size() as u64 > room);
+            Ok(is_last || !is_too_large && step - first < most_steps)
         });
-        Self { log, input: read, last_step, has_halted: machine.has_halted(), is_too_large, result }
+        let read = (0..stretch.bytes_read.min(MOST_BYTES / 4))
+            .map_while(|offset| input.input(offset).ok()?);
+        Self {
+            log,
+            input: read.collect(),
+            earlier_output: stretch.earlier_output,
+            steps: first..=last,
+            has_halted: stretch.machine.has_halted(),
+            is_too_large,
+            result,
+        }
     }
 
     fn ending(&self) -> Value {
@@ -98,7 +119,8 @@ impl Recording {
 
     pub(crate) fn into_page(self, language: &Language, source: &Source) -> String {
         let ending = self.ending();
-        let mut data = page_data(self.log, 0..=self.last_step, &self.input);
+        let mut data = page_data(self.log, self.steps, &self.input);
+        data["earlierOutput"] = as_text(&self.earlier_output).into();
         (data["source"], data["ending"]) = (source.text().into(), ending);
         let fill = |part: &str| match part {
             "name" => escape_html(&source.title(language.name)),

@@ -25,13 +25,13 @@ const painters = [
   showOutput(byId("output")),
   showState(byId("state")),
 ];
-let current = 0;
+let current = data.firstStep;
 /** The animation frame that is awaited, while playing. */
 let playing = 0;
 
 /** @param {number} step */
 function show(step, note = "") {
-  current = Math.max(0, Math.min(step, data.lastStep));
+  current = Math.max(data.firstStep, Math.min(step, data.lastStep));
   const isLast = current === data.lastStep;
   if (isLast) pause();
   const place = `Step ${current.toLocaleString("en")} of ${data.lastStep.toLocaleString("en")}`;
@@ -57,7 +57,7 @@ function goTo(step, note = "") {
 
 function togglePlaying() {
   if (playing) return goTo(current);
-  if (current === data.lastStep) show(0);
+  if (current === data.lastStep) show(data.firstStep);
   byId("play").textContent = "Pause";
   // A screen reader would otherwise read out every step.
   status.setAttribute("aria-live", "off");
@@ -76,8 +76,9 @@ function togglePlaying() {
 /** Goes to the next step at some place, starting over if there is none after this.
  * @param {(step: number) => boolean} isThere */
 function runTo(isThere) {
-  for (let ahead = 1; ahead <= data.lastStep + 1; ahead++) {
-    const step = (current + ahead) % (data.lastStep + 1);
+  const count = data.lastStep - data.firstStep + 1;
+  for (let ahead = 1; ahead <= count; ahead++) {
+    const step = data.firstStep + ((current - data.firstStep + ahead) % count);
     if (isThere(step)) return goTo(step);
   }
   goTo(current, "No step of this trace is at that place.");
@@ -99,7 +100,7 @@ function onKey(event) {
     " ": togglePlaying,
     ArrowLeft: () => goTo(current - stride),
     ArrowRight: () => goTo(current + stride),
-    Home: () => goTo(0),
+    Home: () => goTo(data.firstStep),
     End: () => goTo(data.lastStep),
     "+": () => changeSpeed(1),
     "=": () => changeSpeed(1),
@@ -114,11 +115,12 @@ function onKey(event) {
 }
 
 speed.append(...speedOptions());
+slider.min = String(data.firstStep);
 slider.max = String(data.lastStep);
 byId("printing").hidden = !view.prints;
 byId("source").classList.toggle("unwrapped", view.isGrid === true);
 slider.addEventListener("input", () => goTo(Number(slider.value)));
-byId("start").addEventListener("click", () => goTo(0));
+byId("start").addEventListener("click", () => goTo(data.firstStep));
 byId("back").addEventListener("click", () => goTo(current - 1));
 byId("play").addEventListener("click", togglePlaying);
 byId("forward").addEventListener("click", () => goTo(current + 1));

@@ -1,0 +1,148 @@
+//! Finds the verdict of an integer, quickly enough to do so for every one up to a billion.
+//!
+//! A run never goes back past a marker, so one that does not halt is stuck in a single loop. Digits run
+//! plainly until a jump is taken, and `laps` then follows that loop. Neighbouring integers share their
+//! leading digits, and so get stuck in the same loops with the same queues. Those are remembered.
+
+mod laps;
+mod queue;
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::driver::verdict::{Limits, Verdict};
+use crate::numbers::collatz::Term;
+use laps::{Fate, Laps};
+use queue::Queue;
+
+const REMEMBERED_LOOPS: usize = 1 << 12;
+/// A huge term may take one step, so arithmetic has a limit of its own: so many digits for each step.
+const DIGITS_PER_STEP: u64 = 64;
+const LEAST_DIGITS: u64 = 1 << 26;
+
+/// What a loop can print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Printing {
+    Nothing,
+    Bits,
+    Bytes,
+}
+
+pub(super) struct Decision {
+    /// It has no output.
+    pub(super) verdict: Verdict,
+    /// How far the run was followed, and what it can print from there on.
+    pub(super) steps: u64,
+    pub(super) printing: Printing,
+}
+
+/// The digits of a short loop, and a short queue.
+type Key = (u128, u128);
+
+/// What it says of an integer does not depend on those that it has seen before.
+pub(super) struct Decider {
+    limits: Limits,
+    term: Term,
+    queue: Queue,
+    snapshot: Vec<u8>,
+    stuck: Vec<Option<(Key, Laps)>>,
+}
+
+impl Decider {
+    pub(super) fn new(limits: Limits) -> Self {
+        let (term, stuck) = (Term::new(&[]), vec![None; REMEMBERED_LOOPS]);
+        Self { limits, term, queue: Queue::new(), snapshot: Vec::new(), stuck }
+    }
+
+    pub(super) fn decide(&mut self, digits: &[u8]) -> Decision {
+        self.term.set(digits);
+        self.queue.clear();
+        let Limits { steps: most, memory } = self.limits;
+        let (mut steps, mut arithmetic) = (0, 0);
+        let most_arithmetic = most.saturating_mul(DIGITS_PER_STEP).max(LEAST_DIGITS);
+        let (verdict, printing) = loop {
+            if let Some(proof) = self.run_term(&mut steps) {
+                break proof;
+            }
+            arithmetic += self.term.digits().len() as u64;
+            if steps > most || arithmetic > most_arithmetic || self.queue.len() as u64 > memory {
+                break (Verdict::Undecided(steps.min(most)), Printing::Bytes);
+            }
+            if !self.term.advance() {
+                break (Verdict::Halts(steps, None), Printing::Nothing);
+            }
+        };
+        Decision { verdict, steps, printing }
+    }
+
+    /// Runs a sub-program. If that does not end, it returns the verdict, and what the loop prints.
+    #[inline(always)]
+    fn run_term(&mut self, steps: &mut u64) -> Option<(Verdict, Printing)> {
+        let Self { limits, term, queue, snapshot, stuck } = self;
+        let mut body = None;
+        for (at, &digit) in term.digits().iter().enumerate() {
+            *steps += 1;
+            if !matches!(digit, b'2'..=b'4') {
+                queue.run(digit, 0);
+            } else if digit == b'2' {
+                body = Some(at + 1);
+            } else if let (start, true) = (body?, queue.tested_by(digit)?) {
+                if *steps > limits.steps.max(laps::LEAST_STEPS) {
+                    return None;
+                }
+                let (body, length) = (&term.digits()[start..], at + 1 - start);
+                let follow =
+                    |queue: &mut Queue| laps::follow(body, length, queue, snapshot, *limits);
+                let laps = recall(stuck, &body[..length], queue, follow);
+                *steps += laps.steps;
+                let verdict = match laps.fate {
+                    Fate::Passes => continue,
+                    Fate::EndsTerm => return None,
+                    Fate::Repeats(period) => Verdict::Repeats(period),
+                    Fate::Closed => Verdict::Endless("closed-queues"),
+                    Fate::Unknown => {
+                        return Some((
+                            Verdict::Undecided(limits.steps.min(*steps)),
+                            Printing::Bytes,
+                        ));
+                    }
+                };
+                return Some((verdict, printing_of(&body[..laps.digits.min(body.len())])));
+            }
+        }
+        None
+    }
+}
+
+/// The fate of a loop, from memory if it has been stuck with this queue before.
+fn recall(
+    stuck: &mut [Option<(Key, Laps)>],
+    digits: &[u8],
+    queue: &mut Queue,
+    follow: impl FnOnce(&mut Queue) -> Laps,
+) -> Laps {
+    let Some(bits) = queue.key().filter(|_| digits.len() <= size_of::<u128>()) else {
+        return follow(queue);
+    };
+    let key = (digits.iter().fold(0, |key, &digit| key << 8 | u128::from(digit)), bits);
+    let slot = &mut stuck[FxBuildHasher.hash_one(key) as usize % REMEMBERED_LOOPS];
+    match *slot {
+        Some((own, laps)) if own == key => laps,
+        _ => {
+            let laps = follow(queue);
+            if laps.digits == digits.len() && !matches!(laps.fate, Fate::Passes | Fate::EndsTerm) {
+                *slot = Some((key, laps));
+            }
+            laps
+        }
+    }
+}
+
+fn printing_of(digits: &[u8]) -> Printing {
+    match digits.iter().max() {
+        Some(b'9') => Printing::Bytes,
+        Some(b'8') => Printing::Bits,
+        _ => Printing::Nothing,
+    }
+}

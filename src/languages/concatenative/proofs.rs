@@ -1,0 +1,87 @@
+//! Proves that a loop goes on for ever, though its quotes or its stacks grow.
+//!
+//! Two states a lap apart give a pattern: the tops of the two stacks, with a hole wherever the states
+//! differ. The pattern is run by itself. If it comes back to the tops of the stacks without running a
+//! hole or reaching under itself, then so does every state that fits it, lap after lap.
+
+use std::rc::Rc;
+
+use super::interpret::Interpreter;
+use super::quote::{Builder, Quote};
+use crate::driver::evaluate::Silence;
+use crate::driver::machine::Machine;
+
+const LONGEST_LAP: usize = 1 << 14;
+const MOST_PATTERNS: usize = 64;
+/// The most work for comparing one pair of quotes.
+const COMPARISON: u64 = 1 << 10;
+
+fn is_same(first: &Quote, second: &Quote) -> bool {
+    first.is_same(second, &mut { COMPARISON })
+}
+
+/// Stands for any text. Its inside is no token, so no real quote is the same as it.
+struct Hole(Quote);
+
+impl Hole {
+    fn new() -> Self {
+        Self(Builder::default().wrap(Quote::Text(usize::MAX)))
+    }
+
+    fn is(&self, quote: &Quote) -> bool {
+        matches!((&self.0, quote), (Quote::Built(own), Quote::Built(other)) if Rc::ptr_eq(own, other))
+    }
+
+    /// `top`, with holes where the top of `later` differs.
+    fn pattern(&self, top: &[Quote], later: &[Quote]) -> Vec<Quote> {
+        let pairs = top.iter().zip(&later[later.len() - top.len()..]);
+        pairs.map(|(own, later)| if is_same(own, later) { own } else { &self.0 }.clone()).collect()
+    }
+
+    fn fits(&self, pattern: &[Quote], stack: &[Quote]) -> bool {
+        let mut pairs = pattern.iter().rev().zip(stack.iter().rev());
+        pattern.len() <= stack.len()
+            && pairs.all(|(own, quote)| self.is(own) || is_same(own, quote))
+    }
+
+    /// Whether a pattern fits what it becomes in so many steps.
+    fn recurs(&self, pattern: &Interpreter, lap: usize) -> bool {
+        let mut machine = pattern.clone();
+        for _ in 0..lap {
+            let is_known = machine.frames.last().is_some_and(|frame| !self.is(frame));
+            if !is_known || machine.step(&mut Silence).is_err() {
+                return false;
+            }
+        }
+        self.fits(&pattern.stack, &machine.stack) && self.fits(&pattern.frames, &machine.frames)
+    }
+}
+
+pub(super) fn has_recurring_pattern(machine: &Interpreter) -> bool {
+    let (hole, mut patterns) = (Hole::new(), 0);
+    let mut later = machine.clone();
+    later.max_memory = u64::MAX;
+    // How much of each stack has been left alone. These only guide the choice of a pattern.
+    let (mut quotes, mut frames) = (machine.stack.len(), machine.frames.len());
+    for lap in 1..=LONGEST_LAP {
+        quotes = quotes.min(later.stack.len().saturating_sub(2));
+        frames = frames.min(later.frames.len().saturating_sub(2));
+        if patterns == MOST_PATTERNS || later.frames.is_empty() || later.step(&mut Silence).is_err()
+        {
+            break;
+        }
+        if later.next_token() == machine.next_token()
+            && later.stack.len() >= machine.stack.len()
+            && later.frames.len() >= machine.frames.len()
+        {
+            let mut pattern = Interpreter::new(machine.tokens, u64::MAX);
+            pattern.stack = hole.pattern(&machine.stack[quotes..], &later.stack);
+            pattern.frames = hole.pattern(&machine.frames[frames..], &later.frames);
+            if hole.recurs(&pattern, lap) {
+                return true;
+            }
+            patterns += 1;
+        }
+    }
+    false
+}
