@@ -1,5 +1,26 @@
 //! What Clue's `1` computes from its two operands.
 
+/// In the order of their results as binary numbers.
+#[allow(dead_code, reason = "an executable never names its gate")]
+pub const GATE_NAMES: [&str; 16] = [
+    "false",
+    "and",
+    "a-not-b",
+    "a",
+    "b-not-a",
+    "b",
+    "xor",
+    "or",
+    "nor",
+    "xnor",
+    "not-b",
+    "b-implies-a",
+    "not-a",
+    "a-implies-b",
+    "nand",
+    "true",
+];
+
 /// The results for AB = 00, 01, 10 and 11, from the highest of four bits to the lowest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Gate(pub u8);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Count, Diagnostic, Gate, Language, Limit, Program, RunOptions};
+use super::{Count, Diagnostic, Language, Limit, Program, RunOptions};
 use crate::clue_engine::{Engine, Full, Glimpse, Summary};
 use crate::contract::options::{MOST_SAMPLES, NOT_SAMPLES};
 use crate::languages::clue::{self, Bits, plot};
@@ -243,15 +243,7 @@ impl Program {
             return self.clue_growth(&Count(run.engine.cycle().clone()), options, silent);
         }
         run.go_to(&last.0)?;
-        let mut title = self.source().title(self.language().name());
-        title.extend(
-            self.source()
-                .options
-                .gate
-                .map(Gate)
-                .filter(|&gate| gate != Gate::NAND)
-                .map(|gate| format!(", with the gate {gate}")),
-        );
+        let title = self.source().title(self.language().name());
         let state = ClueState::new(run.engine.into_summary());
         Ok(ClueGrowth { state, svg: plot::draw(&title, &samples) })
     }

@@ -4,28 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Diagnostic;
-use crate::contract::gate;
+use crate::contract::gate::{self, GATE_NAMES};
 use crate::diagnostic::abbreviate;
-
-/// In the order of their results as binary numbers.
-const NAMES: [&str; 16] = [
-    "false",
-    "and",
-    "a-not-b",
-    "a",
-    "b-not-a",
-    "b",
-    "xor",
-    "or",
-    "nor",
-    "xnor",
-    "not-b",
-    "b-implies-a",
-    "not-a",
-    "a-implies-b",
-    "nand",
-    "true",
-];
 
 /// What Clue's `1` computes from the bits A and B. It parses from its name, or from its four results
 /// for AB = 00, 01, 10 and 11, and displays as its name.
@@ -55,7 +35,7 @@ impl Gate {
     }
 
     fn name(self) -> &'static str {
-        NAMES[usize::from(self.0.0)]
+        GATE_NAMES[usize::from(self.0.0)]
     }
 }
 
@@ -76,7 +56,7 @@ impl FromStr for Gate {
             let shown = abbreviate(text.as_bytes());
             Diagnostic::usage(format!("there is no gate `{}`", shown.escape_debug()))
                 .help("give its four results for AB = 00, 01, 10 and 11, such as 1110")
-                .help(format!("or give its name: {}", NAMES.join(", ")))
+                .help(format!("or give its name: {}", GATE_NAMES.join(", ")))
         })
     }
 }

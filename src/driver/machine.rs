@@ -46,6 +46,16 @@ pub(crate) trait Io {
 /// Named parts of a machine's state.
 pub(crate) type Fields = Vec<(&'static str, Value)>;
 
+/// A field for an ASCII string of this length, of which only so many characters at each end are kept.
+pub(crate) fn ends_of(length: usize, kept: usize, character: impl Fn(usize) -> u8) -> Value {
+    let head = length.min(kept);
+    let indices = (0..head).chain(length.saturating_sub(kept).max(head)..length);
+    indices.map(|index| char::from(character(index))).collect::<String>().into()
+}
+
+/// More than a line of text shows of each end of a string.
+pub(crate) const BRIEF_END: usize = 256;
+
 /// A place where a step can start, in a numbering of its language's own that is quick to read.
 pub(crate) type Spot = i64;
 
@@ -87,6 +97,11 @@ pub(crate) trait Machine {
     /// The same, for a state whose text could be far larger than its memory: only about so many
     /// bytes of that are given.
     fn fields_within(&self, _bytes: usize) -> Fields {
+        self.fields()
+    }
+
+    /// The same for a line of text, which shows only the ends of a long string. Its middle may be missing.
+    fn brief_fields(&self) -> Fields {
         self.fields()
     }
 

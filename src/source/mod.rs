@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::contract::gate::Gate;
+use crate::contract::gate::{GATE_NAMES, Gate};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 pub(crate) use decode::decode;
@@ -125,12 +125,17 @@ impl Source {
         &self.name
     }
 
-    /// A heading for a page or a picture: the file's name, unless the source came from no file.
+    /// A heading for a page or a picture: the file's name, unless the source came from no file, and any
+    /// gate that is not the usual one.
     pub(crate) fn title(&self, language: &str) -> String {
-        if !(self.name.starts_with('<') && self.name.ends_with('>')) {
-            return Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into();
+        let mut title = match self.name.starts_with('<') && self.name.ends_with('>') {
+            true => format!("{}{} program", language[..1].to_uppercase(), &language[1..]),
+            false => Path::new(&self.name).file_name().unwrap_or_default().to_string_lossy().into(),
+        };
+        if let Some(Gate(results)) = self.options.gate.filter(|&gate| gate != Gate::NAND) {
+            title += &format!(" with the gate {}", GATE_NAMES[usize::from(results)]);
         }
-        format!("{}{} program", language[..1].to_uppercase(), &language[1..])
+        title
     }
 
     pub(crate) fn text(&self) -> &str {

@@ -56,7 +56,7 @@ pub fn parse(language: &str, text: &str) {
 pub fn run_options(bytes: &[u8]) {
     match options::parse(
         bytes.split(|&byte| byte == 0),
-        if bytes.len() % 4 > 0 { Extras::Cycles } else { Extras::None },
+        if bytes.len() % 4 > 0 { Extras::CYCLES } else { Extras::None },
     ) {
         Ok(Request::Run(Options { cycles: Some(count), .. })) if count.zeros < 300 => {
             let number = Natural::from(count);

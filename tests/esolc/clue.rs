@@ -123,6 +123,8 @@ fn every_engine_has_every_gate_and_the_same_samples() {
     assert!(listings.len() > 16);
     let traced = esolc(&["trace", "--lang=clue", "-e", "101", "--gate=and", "--steps=1"]).text();
     assert!(traced.ends_with("string=0101\n"), "{traced}");
+    let page = folder.esolc(&["trace", "p.cue", "--gate=1000", "--html", "--steps=1"]).text();
+    assert!(page.contains("<h1>p.cue with the gate nor</h1>"));
 }
 
 #[test]

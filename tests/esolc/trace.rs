@@ -170,3 +170,15 @@ fn a_run_may_take_as_many_steps_as_its_verdict_says_and_no_fewer() {
         run(steps - 1).expect(124, &format!("limit of {} steps (--max-steps)", steps - 1));
     }
 }
+
+#[test]
+fn a_line_has_the_two_ends_of_a_long_string_and_costs_no_more() {
+    let digits = format!("1{}{}{}", "10".repeat(50), "1".repeat(8 << 20), "110".repeat(40));
+    let ends = format!("={}...{}", &digits[..80], &digits[digits.len() - 80..]);
+    for name in ["long.bueue", "long.cue"] {
+        // At the cost of the whole string for each line, this would take an hour.
+        let lines = Folder::with(name, &digits).esolc(&["trace", name, "--steps=200000"]).text();
+        assert!(lines.lines().next().unwrap().contains(&ends));
+        assert_eq!(lines.lines().count(), 200_001);
+    }
+}

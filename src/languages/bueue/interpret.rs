@@ -10,7 +10,7 @@ use super::plot;
 use crate::contract::stop::Stop;
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::evaluate::{Evaluable, Silence};
-use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
+use crate::driver::machine::{BRIEF_END, Fields, Interrupt, Io, Machine, Snapshot, Spot, ends_of};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::TraceLog;
 use crate::numbers::collatz::Term;
@@ -141,13 +141,16 @@ impl Interpreter<'_> {
         self.state.term.digits().get(self.state.at).map(|&digit| digit - b'0')
     }
 
-    fn place(&self) -> Fields {
-        let (State { term_index, at, .. }, digit) = (&self.state, self.digit());
+    /// With so many characters of each end of its strings.
+    fn fields_keeping(&self, kept: usize) -> Fields {
+        let (State { term, term_index, at, queue }, digit) = (&self.state, self.digit());
+        let bit = |index| queue.get(index).map_or(b'0', symbol);
         vec![
             ("term", (term_index + 1).into()),
-            ("number", self.number()),
+            ("number", ends_of(term.digits().len(), kept, |index| term.digits()[index])),
             ("position", digit.map(|_| at + 1).into()),
             ("digit", digit.into()),
+            ("queue", ends_of(queue.len(), kept, bit)),
         ]
     }
 }
@@ -210,12 +213,11 @@ impl Machine for Interpreter<'_> {
     }
 
     fn fields(&self) -> Fields {
-        let mut fields = self.place();
-        fields.push((
-            "queue",
-            self.state.queue.bits().map(symbol).map(char::from).collect::<String>().into(),
-        ));
-        fields
+        self.fields_keeping(usize::MAX)
+    }
+
+    fn brief_fields(&self) -> Fields {
+        self.fields_keeping(BRIEF_END)
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {

@@ -9,7 +9,7 @@ use crate::contract::options::Options;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
+use crate::driver::machine::{BRIEF_END, Fields, Interrupt, Io, Machine, Snapshot, Spot, ends_of};
 use crate::driver::screen::wrapped;
 use crate::driver::trace_log::TraceLog;
 use crate::numbers::log_scale;
@@ -64,6 +64,12 @@ impl State {
             *pointer = 0;
         }
         *cycle += 1;
+    }
+
+    /// With so many bits of each end of the string.
+    fn fields(&self, kept: usize) -> Fields {
+        let string = ends_of(self.string.len(), kept, |index| self.string[index]);
+        vec![("cycle", self.cycle.into()), ("pointer", self.pointer.into()), ("string", string)]
     }
 
     pub(super) fn summary(&self) -> Summary {
@@ -172,9 +178,11 @@ impl Machine for Interpreter {
     }
 
     fn fields(&self) -> Fields {
-        let State { string, pointer, cycle, .. } = &self.state;
-        let string: String = string.iter().copied().map(char::from).collect();
-        vec![("cycle", (*cycle).into()), ("pointer", (*pointer).into()), ("string", string.into())]
+        self.state.fields(usize::MAX)
+    }
+
+    fn brief_fields(&self) -> Fields {
+        self.state.fields(BRIEF_END)
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {

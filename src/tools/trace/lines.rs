@@ -19,10 +19,12 @@ pub(crate) fn list(
     mut file: Option<&mut dyn Write>,
 ) -> Result<(), Interrupt> {
     let result = stretch.follow(console, |step, machine, io, _| {
-        let fields = || state(machine, &io.printed);
+        let state = |fields| state(machine, fields, &io.printed);
         let line = match as_json {
-            true => json_line(step, fields()),
-            false => machine.trace_line().unwrap_or_else(|| text_line(step, &fields())),
+            true => json_line(step, state(machine.fields())),
+            false => machine
+                .trace_line()
+                .unwrap_or_else(|| text_line(step, &state(machine.brief_fields()))),
         } + "\n";
         match &mut file {
             Some(file) => file
@@ -35,8 +37,8 @@ pub(crate) fn list(
     console.flush().and(result)
 }
 
-pub(super) fn state(machine: &dyn Machine, printed: &[u8]) -> Fields {
-    let mut fields = machine.fields();
+/// The fields, with what the last step printed and whether it was the last.
+pub(super) fn state(machine: &dyn Machine, mut fields: Fields, printed: &[u8]) -> Fields {
     if !printed.is_empty() {
         // Bueue prints raw bytes, which stand here for the characters with those codes.
         let text = String::from_utf8(printed.to_vec())

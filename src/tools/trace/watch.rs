@@ -62,7 +62,7 @@ fn frame(machine: &dyn Machine, step: u64, recent_output: &[u8], is_paused: bool
     let columns = usize::from(columns).saturating_sub(1).max(1);
     let picture = machine.picture(columns, usize::from(rows).saturating_sub(OTHER_ROWS).max(1));
     let status = [
-        text_line(step, &state(machine, &[])),
+        text_line(step, &state(machine, machine.brief_fields(), &[])),
         format!("output: {}", shortened(&String::from_utf8_lossy(recent_output))),
         format!(
             "space: {}   n: step   + -: speed   q: quit",

@@ -26,11 +26,12 @@ test("each gate gives the command line's state, plot and strings", () =>
       assert.deepEqual((await saved(page, "Save plot")).bytes, expected);
     }
     await gateMenu(page).selectOption("xor");
+    await page.getByLabel("Run to cycle").fill("100");
     await page.getByLabel("Print every string").check();
     for (const engine of ["Compiled", "Interpreter"]) {
       await choose(page, engine);
       await run(page);
-      assert.equal(await page.textContent("#output"), esolc(["run", file, "--gate=xor", "500"]));
+      assert.equal(await page.textContent("#output"), esolc(["run", file, "--gate=xor", "100"]));
       assert.ok(await page.isHidden("#growth"));
     }
   }));

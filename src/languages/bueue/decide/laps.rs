@@ -69,7 +69,7 @@ pub(super) fn follow(
                 None => break Fate::Repeats(steps - snapshot_steps),
             }
         }
-        let is_last = steps >= most_steps || queue.len() as u64 > limits.memory;
+        let is_last = steps >= most_steps || queue.bytes() > limits.memory;
         if is_last || queue.len() >= first_length + growth {
             let most_states = steps.clamp(*STATES.start(), *STATES.end()) as usize;
             let is_closed =

@@ -66,7 +66,7 @@ impl Decider {
                 break proof;
             }
             arithmetic += self.term.digits().len() as u64;
-            if steps > most || arithmetic > most_arithmetic || self.queue.len() as u64 > memory {
+            if steps > most || arithmetic > most_arithmetic || self.queue.bytes() > memory {
                 break (Verdict::Undecided(steps.min(most)), Printing::Bytes);
             }
             if !self.term.advance() {

@@ -52,6 +52,11 @@ impl Queue {
         self.end - self.start
     }
 
+    /// The most memory that it may be taking, with its spare room and a snapshot of it.
+    pub(super) fn bytes(&self) -> u64 {
+        4 * self.len() as u64
+    }
+
     pub(super) fn symbols(&self) -> &[u8] {
         &self.cells[self.start..self.end]
     }
