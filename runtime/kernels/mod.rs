@@ -46,6 +46,17 @@ pub fn bit_in_word(index: usize) -> u64 {
     1 << ((index % 64) ^ 7)
 }
 
+/// How vectors unpack a group. Each character is at most 15 bits into a pair of bytes, which the first
+/// result picks. A product with the second moves it to the pair's top, since a shift cannot differ from
+/// lane to lane.
+#[cfg(any(target_arch = "x86_64", target_arch = "wasm32"))]
+#[inline(always)]
+fn widening(skipped: usize) -> ([u8; 16], [u16; 8]) {
+    let start = |character: usize| skipped + 7 * character;
+    let pairs = core::array::from_fn(|at| (start(at / 2) / 8 + 1 - at % 2) as u8);
+    (pairs, core::array::from_fn(|character| 1 << (start(character) % 8)))
+}
+
 /// Packs so many groups of ASCII characters. Both slices must have room for the overrun.
 pub fn pack(characters: &[u8], packed: &mut [u8], groups: usize) {
     let room = |bytes: usize, group: usize| bytes.checked_sub(OVERRUN).map(|bytes| bytes / group);

@@ -73,4 +73,37 @@ impl Shuffle {
         }
         Some(Self { places, controls, input_stride, output_stride: bytes.len() })
     }
+
+    /// Loading the controls takes as long as using them, so the kernel for AVX2 makes two
+    /// rounds at once, one from each half. The first half overruns the start of the second, which is kept
+    /// aside once it has been made. Returns how many rounds were made, and leaves the last to the caller.
+    ///
+    /// # Safety
+    /// The output must have room for so many rounds.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) unsafe fn in_pairs(
+        &self,
+        output: *mut u8,
+        rounds: usize,
+        mut make: impl FnMut([usize; 2]),
+    ) -> usize {
+        const LANE: usize = 16;
+        let (lead, half) = (LANE.div_ceil(self.output_stride), rounds / 2);
+        if half < 2 * lead {
+            return 0;
+        }
+        let (start, mut kept) =
+            (output.wrapping_add(half * self.output_stride).cast(), [0u8; LANE]);
+        for round in 0..half {
+            if round == lead {
+                // SAFETY: the second half's first rounds have made these bytes.
+                kept = unsafe { *start };
+            }
+            make([round, half + round]);
+        }
+        // SAFETY: as above.
+        unsafe { *start = kept };
+        2 * half
+    }
 }

@@ -5,7 +5,7 @@ use core::mem::transmute;
 
 pub use super::portable::count_under;
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
-use super::{Lanes, Shuffle};
+use super::{Lanes, Shuffle, widening};
 
 pub fn choose() {
     let _ = (super::LIMIT_VARIABLE, crate::sys::variable_is);
@@ -31,11 +31,7 @@ pub fn to_be_bytes(word: u64) -> [u8; 8] {
 /// As for the portable form.
 #[inline(never)]
 pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
-    // Each character is at most 15 bits into a pair of bytes. A product moves it to the pair's top,
-    // since a shift cannot differ from lane to lane.
-    let start = |character: usize| skipped + 7 * character;
-    let pairs: [u8; 16] = core::array::from_fn(|at| (start(at / 2) / 8 + 1 - at % 2) as u8);
-    let factors: [u16; 8] = core::array::from_fn(|character| 1 << (start(character) % 8));
+    let (pairs, factors) = widening(skipped);
     // SAFETY: the caller vouches for the room.
     unsafe {
         let (pairs, factors) =

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub use super::portable::{as_batch, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
-use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable};
+use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable, widening};
 use crate::sys;
 
 const AVX2: u8 = 1;
@@ -140,34 +140,25 @@ unsafe fn unpack_avx512(packed: *const u8, skipped: usize, characters: *mut u8, 
 /// As for `unpack`.
 #[target_feature(enable = "avx2")]
 unsafe fn unpack_avx2(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
-    let (shift, reversed) = (
-        _mm256_set1_epi64x(8 - skipped as i64),
-        _mm256_set_epi64x(
-            0x0809_0A0B_0C0D_0E0F,
-            0x0001_0203_0405_0607,
-            0x0809_0A0B_0C0D_0E0F,
-            0x0001_0203_0405_0607,
-        ),
-    );
+    let (pairs, factors) = widening(skipped);
     // SAFETY: the caller vouches for the room.
     unsafe {
-        let order = transmute::<[u8; 32], __m256i>(const { as_words(16) });
+        let [first, factors] = [pairs.as_ptr().cast(), factors.as_ptr().cast()]
+            .map(|lane| _mm256_broadcastsi128_si256(_mm_loadu_si128(lane)));
+        let second = _mm256_add_epi8(first, _mm256_set1_epi8(7));
         for group in (0..groups).step_by(4) {
             let loaded = _mm256_loadu2_m128i(
                 packed.add(7 * group + 14).cast(),
                 packed.add(7 * group).cast(),
             );
-            let bits = _mm256_srlv_epi64(_mm256_shuffle_epi8(loaded, order), shift);
-            let halves = _mm256_blend_epi32::<0b1010_1010>(bits, _mm256_slli_epi64::<4>(bits));
-            let quarters =
-                _mm256_blend_epi16::<0b1010_1010>(halves, _mm256_slli_epi32::<2>(halves));
-            let low = _mm256_and_si256(quarters, _mm256_set1_epi16(0x7F));
-            let high =
-                _mm256_and_si256(_mm256_slli_epi16::<1>(quarters), _mm256_set1_epi16(0x7F00));
-            _mm256_storeu_si256(
-                characters.add(8 * group).cast(),
-                _mm256_shuffle_epi8(_mm256_or_si256(low, high), reversed),
-            );
+            let widened = |pairs| {
+                _mm256_srli_epi16::<9>(_mm256_mullo_epi16(
+                    _mm256_shuffle_epi8(loaded, pairs),
+                    factors,
+                ))
+            };
+            let bytes = _mm256_packus_epi16(widened(first), widened(second));
+            _mm256_storeu_si256(characters.add(8 * group).cast(), bytes);
         }
     }
 }
@@ -239,37 +230,51 @@ unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, roun
 /// As for `shuffle`.
 #[target_feature(enable = "avx2")]
 unsafe fn shuffle_avx2(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
-    for round in 0..rounds {
-        for (&[low, high], controls) in
-            plan.places.as_chunks().0.iter().zip(plan.controls.as_chunks::<{ 32 * CONTROLS }>().0)
-        {
-            // SAFETY: the caller vouches for the room.
-            unsafe {
-                let control =
-                    |index: usize| _mm256_loadu_si256(controls.as_ptr().add(32 * index).cast());
-                let (input, output) =
-                    (input.add(round * plan.input_stride), output.add(round * plan.output_stride));
-                let source = _mm256_loadu2_m128i(
-                    input.add(high.from as usize).cast(),
-                    input.add(low.from as usize).cast(),
-                );
-                let mut bits = _mm256_setzero_si256();
-                for bit in 0..8 {
-                    let picked = _mm256_and_si256(
-                        _mm256_shuffle_epi8(source, control(source_byte(bit))),
-                        control(source_mask(bit)),
-                    );
-                    bits = _mm256_add_epi8(
-                        _mm256_add_epi8(bits, bits),
-                        _mm256_min_epu8(picked, _mm256_set1_epi8(1)),
-                    );
+    // SAFETY: the caller promises the same, and these are all among its rounds.
+    unsafe {
+        let paired =
+            plan.in_pairs(output, rounds, |pair| shuffle_rounds(plan, input, output, pair));
+        (paired..rounds).for_each(|round| shuffle_rounds(plan, input, output, [round]));
+    }
+}
+
+/// # Safety
+/// As for `shuffle`, of each of these rounds.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn shuffle_rounds<const N: usize>(
+    plan: &Shuffle,
+    input: *const u8,
+    output: *mut u8,
+    rounds: [usize; N],
+) {
+    let zero = _mm256_setzero_si256();
+    for (&[low, high], controls) in
+        plan.places.as_chunks().0.iter().zip(plan.controls.as_chunks::<{ 32 * CONTROLS }>().0)
+    {
+        // SAFETY: the caller vouches for the room.
+        unsafe {
+            let control =
+                |index: usize| _mm256_loadu_si256(controls.as_ptr().add(32 * index).cast());
+            let (mut sources, mut clear_bits) = ([zero; N], [zero; N]);
+            for (source, round) in sources.iter_mut().zip(rounds) {
+                let at = |place: Place| input.add(round * plan.input_stride + place.from as usize);
+                *source = _mm256_loadu2_m128i(at(high).cast(), at(low).cast());
+            }
+            // The mean of a byte and all ones or all zeros shifts one such bit in from the top.
+            for bit in (0..8).rev() {
+                let (byte, mask) = (control(source_byte(bit)), control(source_mask(bit)));
+                for (bits, source) in clear_bits.iter_mut().zip(sources) {
+                    let picked = _mm256_and_si256(_mm256_shuffle_epi8(source, byte), mask);
+                    *bits = _mm256_avg_epu8(*bits, _mm256_cmpeq_epi8(picked, zero));
                 }
-                let bits = _mm256_xor_si256(bits, control(INVERTED));
-                _mm_storeu_si128(output.add(low.to as usize).cast(), _mm256_castsi256_si128(bits));
-                _mm_storeu_si128(
-                    output.add(high.to as usize).cast(),
-                    _mm256_extracti128_si256::<1>(bits),
-                );
+            }
+            let flips = _mm256_xor_si256(control(INVERTED), _mm256_set1_epi8(-1));
+            for (bits, round) in clear_bits.into_iter().zip(rounds) {
+                let at = |place: Place| output.add(round * plan.output_stride + place.to as usize);
+                let bits = _mm256_xor_si256(bits, flips);
+                _mm_storeu_si128(at(low).cast(), _mm256_castsi256_si128(bits));
+                _mm_storeu_si128(at(high).cast(), _mm256_extracti128_si256::<1>(bits));
             }
         }
     }
