@@ -76,13 +76,30 @@ impl Emitter<'_> {
             let output = self.runtime_address(Output::BYTES.cursor);
             let start = self.load(output, OUTPUT_NEXT);
             for (offset, bytes) in (0..).step_by(8).zip(piece.chunks(8)) {
-                let word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | i64::from(byte));
-                let word = self.int(word);
+                let word = self.int(word_of(bytes));
                 self.store(word, start, offset);
             }
             let (cursor, next) = (self.variable(start), self.add(start, piece.len() as i64));
             self.advance_output(cursor, next, Output::BYTES);
         }
+    }
+
+    /// Prints the first text if the test passes, and else the second, with no branch. Each must fit a word.
+    pub(crate) fn print_either(&mut self, test: Value, texts: [&[u8]; 2]) {
+        let [word, length] =
+            [texts.map(word_of), texts.map(|text| text.len() as i64)].map(|choices| {
+                let [first, second] = choices.map(|choice| self.int(choice));
+                if choices[0] == choices[1] {
+                    first
+                } else {
+                    self.ins().select(test, first, second)
+                }
+            });
+        let output = self.runtime_address(Output::BYTES.cursor);
+        let start = self.load(output, OUTPUT_NEXT);
+        self.store(word, start, 0);
+        let (cursor, next) = (self.variable(start), self.ins().iadd(start, length));
+        self.advance_output(cursor, next, Output::BYTES);
     }
 
     /// Moves the output cursor to `next`, past data that is already stored. The cursor also goes to
@@ -98,4 +115,9 @@ impl Emitter<'_> {
             e.def_var(cursor, rewound);
         });
     }
+}
+
+/// Up to eight bytes, as a store writes them.
+fn word_of(bytes: &[u8]) -> i64 {
+    bytes.iter().rev().fold(0, |word, &byte| word << 8 | i64::from(byte))
 }

@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 use super::functions::Functions;
 use super::ir::{End, Op, Routines, Segment, Source};
 use super::limits::most_shapes;
+use super::merge::merge_guards;
 use super::profile::{Profile, profile};
 use super::quote::Quote;
 use super::shapes::{
@@ -123,7 +124,11 @@ impl Discovery<'_> {
                 self.program.is_partial = true;
             }
         }
-        self.program.routines = functions.into_routines();
+        let Routines { routines, shapes, .. } = &mut self.program;
+        *routines = functions.into_routines();
+        if !budget.keeps_places {
+            routines.iter_mut().for_each(|routine| merge_guards(&mut routine.segment, shapes));
+        }
     }
 
     /// Gives the shape a place in the executable, along with the constants in it.

@@ -399,6 +399,45 @@ fn a_numeral_that_was_counted_up_at_compile_time_is_still_a_numeral() {
     assert!(stack.split(' ').any(is_deep_numeral), "{stack}");
 }
 
+/// A loop over three booleans, whose steps move one to the top, negate it, or branch on it. A quote
+/// under them grows, so that the state never repeats.
+fn boolean_loop(steps: &str) -> String {
+    format!("()(!)(~!)(~!)(a({steps}a(a(a(a)~*^)~*^)~*^)~*^:^):^")
+}
+
+const NOT: &str = "((~!))~((!))~^^";
+const THIRD_TO_TOP: &str = "a(~)~*^~";
+
+fn printing_either(no: &str, yes: &str) -> String {
+    format!(":(({no})S)~(({yes})S)~^^")
+}
+
+#[test]
+fn guards_that_differ_only_in_constants_are_merged() {
+    for (no, is_merged) in [("0", true), ("no", true), ("too long for a word", false)] {
+        let program = boolean_loop(&format!("{THIRD_TO_TOP}{}{NOT}", printing_either(no, "1")));
+        let listing = listing(&UNDERLOAD, &program, Level::O2, WHOLE_SHARE);
+        assert_eq!(listing.contains("print v"), is_merged, "{listing}");
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(60))]
+
+    #[test]
+    fn merged_guards_agree_with_the_interpreter(
+        steps in vec(prop_oneof![
+            select(&["~", THIRD_TO_TOP, NOT, ":((a))~((b))~^^a(x)*S"][..]).prop_map(str::to_owned),
+            ("[0é]{0,5}", "1{0,9}").prop_map(|(no, yes)| printing_either(&no, &yes)),
+        ], 2..9),
+        fuel in 2000..100_000u64,
+        share in shares(),
+    ) {
+        let options = Options { max_output: 20_000, ..Options::DEFAULT };
+        check(&UNDERLOAD, &boolean_loop(&steps.concat()), &Trial { options, fuel, share, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
+    }
+}
+
 fn decided(language: &Language, text: &str, steps: u64) -> Verdict {
     check_verdict(&*(language.parse)(&Source::new("", text)).unwrap(), steps, 20_000)
 }

@@ -15,7 +15,7 @@ use crate::contract::ropes::{
 use crate::languages::concatenative::ir::{
     End, Exit, Op, Operator, Path, Routine, Segment, Source, Value,
 };
-use crate::languages::concatenative::shapes::{self, Shape};
+use crate::languages::concatenative::{merge, shapes};
 
 const PRINT: Import = Import::new("esolc_rope_print", 1);
 
@@ -148,11 +148,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn short_literal(&self, value: Value) -> Option<&'a [u8]> {
-        let shapes = &self.symbols.program.shapes;
-        let Source::Constant(id) = self.segment[value] else { return None };
-        let Shape::Text(at) = shapes[id] else { return None };
-        Some(&shapes.tokens.text[shapes.tokens.literal(at)])
-            .filter(|text| text.len() <= MOST_INLINE_BYTES)
+        merge::short_literal(self.segment[value], &self.symbols.program.shapes, MOST_INLINE_BYTES)
     }
 
     fn path(&mut self, path: &Path) {
@@ -223,6 +219,14 @@ impl<'a> Lowering<'a, '_> {
                 (*offset as i32..)
                     .zip(words)
                     .for_each(|(index, word)| self.e.store_narrow(word, top, index * WORD));
+            }
+            Op::Print(value)
+                if let Source::Select(test, first, second) = self.segment[*value]
+                    && let sources = [first, second].map(|value| self.segment[value])
+                    && let Some(texts) = merge::words(sources, &self.symbols.program.shapes) =>
+            {
+                let test = self.value(test);
+                self.e.print_either(test, texts);
             }
             Op::Print(value) => {
                 let rope = self.value(*value);
