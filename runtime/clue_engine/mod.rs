@@ -211,7 +211,8 @@ impl Engine {
         cycles_left.subtract(&self.cycle);
         self.cycle.set(limit);
         self.cycle.subtract(&[cycles_left.divide(period)]);
-        self.landmark = None;
+        // A later limit must find the period again as soon, and not after twice as many sweeps.
+        (self.landmark, self.sweeps) = (None, 0);
     }
 
     fn sweep(&mut self, limit: Option<&Natural>) -> Result<Swept, Full> {

@@ -189,6 +189,17 @@ fn sampled(engine: &mut Engine, cycle: &Natural, collects: bool) -> Summary {
 }
 
 #[test]
+fn a_periodic_run_is_skipped_for_every_sample() {
+    let program = bits("111001001100");
+    let mut engine = engine(&program, DEFAULT_MEMORY);
+    for cycle in log_scale::samples(&count("1e100"), 1000) {
+        let glimpse = (0..100).find_map(|_| engine.approach(&cycle).unwrap());
+        let glimpse = glimpse.expect("a few sweeps reach it");
+        assert_eq!(engine.summarise(glimpse).unwrap(), memoised(&program, Some(&cycle)));
+    }
+}
+
+#[test]
 fn samples_count_ones_of_many_limbs() {
     for collects in [false, true] {
         let (program, last) = (bits("111"), count("1e24"));
