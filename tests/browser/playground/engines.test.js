@@ -82,12 +82,13 @@ test("the benchmark times both on the same output, and a run replaces it", () =>
     language: "clockwise",
     text,
     input: "abc",
-    limits: { steps: 1e6, output: MIB, memory: 16 * MIB },
+    // Even on a busy machine, the interpreter prints so much before it would be cut short.
+    limits: { steps: 1e6, output: MIB / 16, memory: 16 * MIB },
   };
   return playWith(work, async (page) => {
     const report = await benchmark(page);
     assert.match(report.summary, /^Compiled code is [\d.]+ times as fast as the interpreter\.$/);
-    assert.equal(report["Both give"], "1 MiB, and then the output limit");
+    assert.equal(report["Both give"], "64 KiB, and then the output limit");
     const { length } = esolc(["build", example("mirror.cw"), "--target=wasm", "-o-"], 0, {
       encoding: "buffer",
     });
