@@ -90,15 +90,15 @@ for (const [name, [args, , code = 0]] of Object.entries(RUNS)) {
 }
 
 test("a page can start in a run whose state is vast, or whose quote is very deep", async () => {
-  for (const [text, from] of [
-    ["(x)(~a~:^):^", 200_000],
-    ["(x)(~a~:^):^", 20_000_000],
-  ]) {
-    const args = ["--lang=ul", "-e", text, `--from=${from}`, "--steps=3"];
-    await replay(args, async (page) => {
-      await page.keyboard.press("End");
-      assert.match(await page.textContent("#state"), RegExp(`^step${from + 3}.*\\({20}`));
-    });
+  for (const from of [200_000, 20_000_000]) {
+    await replay(
+      ["--lang=ul", "-e", "(x)(~a~:^):^", `--from=${from}`, "--steps=3"],
+      async (page) => {
+        await page.keyboard.press("End");
+        assert.equal(await page.textContent("#state dd"), `${from + 3}`);
+        assert.match(await page.textContent("#picture"), /\({20}/);
+      },
+    );
   }
 });
 
