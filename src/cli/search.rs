@@ -6,8 +6,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::choices;
 use super::report::say;
-use super::verdicts::{as_json, as_text, detail};
-use crate::api::command::{Failure, Outcome, values};
+use super::verdicts::{as_json, detail};
+use crate::api::command::{Failure, Outcome, latin1, values};
 use crate::api::{Census, CensusEntry, Count, Diagnostic, Gate, Language, Verdict, VerdictKind};
 use crate::host::streams::Stream;
 use crate::host::{self, farewell, memory};
@@ -160,7 +160,7 @@ impl Arguments {
             let mut object = as_json("program", program, verdict);
             if let Some((step, output)) = entry.sighting() {
                 (object["found_at"], object["printed"]) =
-                    (step.to_string().into(), as_text(output).into());
+                    (step.to_string().into(), latin1(output).into());
             }
             return format!("{object}\n");
         }

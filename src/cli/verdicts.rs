@@ -3,18 +3,14 @@
 use serde_json::{Value, json};
 
 use crate::api::Verdict;
-
-/// Bytes stand as the characters with their codes.
-pub(super) fn as_text(bytes: &[u8]) -> String {
-    bytes.iter().copied().map(char::from).collect()
-}
+use crate::api::command::latin1;
 
 /// The first key is `subject`, which is `file` or `program`.
 pub(super) fn as_json(subject: &str, name: &str, verdict: &Verdict) -> Value {
     let (key, value) = detail(verdict);
     let mut object = json!({ subject: name, "verdict": verdict.kind().to_string(), key: value });
     if let Verdict::Halts { output: Some(output), .. } = verdict {
-        object["output"] = as_text(output).into();
+        object["output"] = latin1(output).into();
     }
     object
 }

@@ -14,6 +14,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
+use crate::source::latin1;
+
 /// The index of a rope, a list or a value. Zero is the empty one.
 pub(crate) type Entry = u32;
 
@@ -224,13 +226,12 @@ impl TraceLog {
 
     /// Bytes stand as the characters with their codes.
     pub(crate) fn into_json(self) -> Value {
-        let as_text = |bytes: Vec<u8>| bytes.into_iter().map(char::from).collect::<String>();
         let columns = self.columns.into_iter().map(|(name, Column { steps, values, tape, origin, .. })| {
-            (name.to_owned(), json!({ "steps": steps, "values": values, "tape": as_text(tape.into()), "origin": origin }))
+            (name.to_owned(), json!({ "steps": steps, "values": values, "tape": latin1(&Vec::from(tape)), "origin": origin }))
         });
         json!({
             "columns": columns.collect::<Map<_, _>>(),
-            "bytes": as_text(self.bytes),
+            "bytes": latin1(&self.bytes),
             "ropes": self.ropes.as_flattened(),
             "lists": self.lists.as_flattened(),
             "facts": self.facts,

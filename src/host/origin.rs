@@ -74,25 +74,19 @@ impl Origin {
 
     /// The contents, or only so many bytes of them.
     pub(crate) fn read_start(&self, most: u64) -> Result<Vec<u8>, Diagnostic> {
+        self.take(self.open()?.0, most)
+    }
+
+    fn take(&self, reader: impl Read, most: u64) -> Result<Vec<u8>, Diagnostic> {
         let mut bytes = Vec::new();
-        self.open()?
-            .0
-            .take(most)
-            .read_to_end(&mut bytes)
-            .map_err(|error| self.unreadable(&error))?;
+        reader.take(most).read_to_end(&mut bytes).map_err(|error| self.unreadable(&error))?;
         Ok(bytes)
     }
 
     /// Refuses more than `limit` bytes at once, even from a stream that never ends.
     pub(crate) fn read_at_most(&self, limit: u64, limit_name: &str) -> Result<Vec<u8>, Diagnostic> {
         let (reader, size) = self.open()?;
-        let mut bytes = Vec::new();
-        if size <= limit {
-            reader
-                .take(limit.saturating_add(1))
-                .read_to_end(&mut bytes)
-                .map_err(|error| self.unreadable(&error))?;
-        }
+        let bytes = self.take(reader, if size > limit { 0 } else { limit.saturating_add(1) })?;
         if size.max(bytes.len() as u64) > limit {
             return Err(Diagnostic::error(format!("{} is larger than {limit_name}", self.name()))
                 .code("too-large"));

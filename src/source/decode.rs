@@ -20,6 +20,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
+/// Each byte stands as the character with its code, so that any bytes survive as text.
+pub(crate) fn latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
+}
+
 fn decode_marked(
     encoding: &'static Encoding,
     bytes: &[u8],

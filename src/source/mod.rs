@@ -10,7 +10,7 @@ use std::path::Path;
 use crate::contract::gate::{GATE_NAMES, Gate};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
-pub(crate) use decode::decode;
+pub(crate) use decode::{decode, latin1};
 pub(crate) use render::Colour;
 
 pub(crate) const MOST_SOURCE_MEBIBYTES: u64 = 64;
@@ -97,7 +97,7 @@ impl Source {
         options: SourceOptions,
     ) -> Result<Self, Diagnostic> {
         let text = match options.is_raw {
-            true => bytes.iter().copied().map(char::from).collect(),
+            true => latin1(bytes),
             false => decode(bytes).map_err(|error| error.about(&name))?,
         };
         Ok(Self { options, ..Self::new(name, text) })

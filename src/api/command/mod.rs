@@ -16,6 +16,7 @@ use std::path::Path;
 use super::compile::Build;
 use super::{Diagnostic, Level, Program};
 use crate::backend::Role;
+pub(crate) use crate::source::latin1;
 pub(crate) use bench::Benchmark;
 pub(crate) use bundle::{Demo, find_programs, write_bundle};
 pub(crate) use failure::{Failure, Outcome};

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 use super::Stretch;
 use crate::driver::console::Console;
 use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::source::latin1;
 
 /// A longer value is shown by its two ends, except in JSON.
 pub(super) const LONGEST_VALUE: usize = 160;
@@ -42,7 +43,7 @@ pub(super) fn state(machine: &dyn Machine, mut fields: Fields, printed: &[u8]) -
     if !printed.is_empty() {
         // Bueue prints raw bytes, which stand here for the characters with those codes.
         let text = String::from_utf8(printed.to_vec())
-            .unwrap_or_else(|_| printed.iter().copied().map(char::from).collect());
+            .unwrap_or_else(|_| latin1(printed));
         fields.push(("printed", text.into()));
     }
     fields.extend(machine.has_halted().then_some(("halted", true.into())));

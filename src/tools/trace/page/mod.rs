@@ -10,7 +10,7 @@ use super::Stretch;
 use crate::driver::language::Language;
 use crate::driver::machine::{Interrupt, Io};
 use crate::driver::trace_log::TraceLog;
-use crate::source::Source;
+use crate::source::{Source, latin1};
 use crate::tools::html::{self, escape_html};
 
 pub(crate) const DEFAULT_STEPS: u64 = 10_000;
@@ -36,18 +36,13 @@ const MODULES: [&str; 6] = [
 ];
 const PLAYER: &str = include_str!("player.js");
 
-/// Bytes stand as the characters with their codes.
-fn as_text(bytes: &[u8]) -> String {
-    bytes.iter().copied().map(char::from).collect()
-}
-
 /// A record, as `recording.js` takes it.
 pub(super) fn page_data(log: TraceLog, steps: RangeInclusive<u64>, input: &[u8]) -> Value {
     json!({
         "firstStep": steps.start(),
         "lastStep": steps.end(),
         "isExcerpt": log.is_excerpt(),
-        "input": as_text(input),
+        "input": latin1(input),
         "record": log.into_json(),
     })
 }
@@ -120,7 +115,7 @@ impl Recording {
     pub(crate) fn into_page(self, language: &Language, source: &Source) -> String {
         let ending = self.ending();
         let mut data = page_data(self.log, self.steps, &self.input);
-        data["earlierOutput"] = as_text(&self.earlier_output).into();
+        data["earlierOutput"] = latin1(&self.earlier_output).into();
         (data["source"], data["ending"]) = (source.text().into(), ending);
         let fill = |part: &str| match part {
             "name" => escape_html(&source.title(language.name)),
