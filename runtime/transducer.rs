@@ -65,7 +65,7 @@ pub fn state_of(row: Row) -> u32 {
 /// A loop, a bit at a time.
 ///
 /// # Safety
-/// `next_row` must give the row that an entry was made with, and `NO_ROW` for an entry of zeros.
+/// `next_row` must give `NO_ROW` for an entry of zeros, and for any other the row it was made with.
 pub unsafe trait Loop {
     /// What some steps do.
     type Effect: Copy + Default;

@@ -1,5 +1,6 @@
 //! Bueue at run time: the queue's storage, and the sub-programs that have no native code.
 
+mod effect;
 mod interpret;
 mod pairs;
 mod queue;

@@ -54,6 +54,12 @@ extern "C" fn take_chunk() -> u64 {
     CHUNKS.borrow_mut().pop_front().unwrap_or(0).into()
 }
 
+/// The last `length` bits of one chunk, which are fewer than all, and then the start of the next.
+#[inline(always)]
+fn straddling(first: u32, second: u32, length: usize) -> u32 {
+    first << 1 << (CHUNK_BITS - 1 - length) | second >> length
+}
+
 /// The most digits that `run_straight` takes. They cannot empty a word of over a chunk, or overfill
 /// one of under a chunk.
 pub const STRAIGHT_DIGITS: usize = CHUNK_BITS - 2;
@@ -103,14 +109,16 @@ impl Queue {
             bytes[at..at + 4].copy_from_slice(&word.to_be_bytes()[..4]);
             (word, length, at) = (word << CHUNK_BITS, length - CHUNK_BITS, at + 4);
         }
-        let mut places =
-            bytes[at..count.next_multiple_of(4).max(at)].as_chunks_mut::<4>().0.iter_mut();
+        let mut places = bytes[at..count.next_multiple_of(4).max(at)].as_chunks_mut::<4>().0;
+        let mut previous = (word >> CHUNK_BITS >> (CHUNK_BITS - length)) as u32;
         for part in [first, second, &[back, 0]] {
-            for (&chunk, place) in part.iter().zip(places.by_ref()) {
-                word |= u64::from(chunk) << (CHUNK_BITS - length);
-                *place = ((word >> CHUNK_BITS) as u32).to_be_bytes();
-                word <<= CHUNK_BITS;
+            let part = &part[..part.len().min(places.len())];
+            let (Some(&last), [place, rest @ ..]) = (part.last(), &mut *places) else { continue };
+            *place = straddling(previous, part[0], length).to_be_bytes();
+            for (place, (&before, &chunk)) in rest.iter_mut().zip(part.iter().zip(&part[1..])) {
+                *place = straddling(before, chunk, length).to_be_bytes();
             }
+            (previous, places) = (last, &mut places[part.len()..]);
         }
     }
 
@@ -143,14 +151,18 @@ impl Queue {
         while chunks.capacity() - chunks.len() <= count / CHUNK_BITS {
             grow(&mut chunks);
         }
-        let (mut back, length) = (self.back, self.back_length);
-        chunks.extend(words[..count / CHUNK_BITS].iter().map(|&word| {
-            back = back << CHUNK_BITS | u64::from(u32::from_be_bytes(word));
-            (back >> length) as u32
-        }));
+        let (mut back, length, chunk) = (self.back, self.back_length, u32::from_be_bytes);
+        if let whole @ [first, rest @ ..] = &words[..count / CHUNK_BITS] {
+            chunks.push_back(straddling(back as u32, chunk(*first), length));
+            let pairs = whole.iter().zip(rest);
+            chunks.extend(
+                pairs.map(|(&before, &word)| straddling(chunk(before), chunk(word), length)),
+            );
+            back = chunk(whole[rest.len()]).into();
+        }
         let rest = count % CHUNK_BITS;
-        self.back = back << rest
-            | u64::from(u32::from_be_bytes(words[count / CHUNK_BITS])) >> (CHUNK_BITS - rest);
+        self.back =
+            back << rest | u64::from(chunk(words[count / CHUNK_BITS])) >> (CHUNK_BITS - rest);
         (self.back_length, self.length) =
             ((length + rest) % CHUNK_BITS, self.length + count as u64);
         if length + rest >= CHUNK_BITS {

@@ -10,12 +10,13 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::mem::replace;
 
+use super::effect::{Effect, MOST_APPENDED_BITS, MOST_PRINTED_BYTES, Made, Parts};
 use super::queue::Queue;
 use crate::backoff::Backoff;
 use crate::bits::Recent;
 use crate::contract::layout::MOST_LOOP_DIGITS;
 use crate::global::Global;
-use crate::heap::{Zeroable, Zeroed};
+use crate::heap::Zeroed;
 use crate::kernels;
 use crate::output::Output;
 use crate::ticker;
@@ -24,8 +25,9 @@ use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, st
 const MOST_STATES: usize = 4096;
 /// A `9` does nothing with under 8 bits, so the table never takes the last few.
 const KEPT_BITS: usize = 8;
-/// The most bits that a step appends.
-const MOST_APPENDED: u8 = 32;
+/// Room for a batch of the longest steps, and in `back` for a short queue before them.
+const TEXT_BYTES: usize = MOST_PRINTED_BYTES * BATCH;
+const BACK_BYTES: usize = (1 + MOST_APPENDED_BITS / 8) * BATCH + 32;
 
 /// So many tables are made as soon as a loop is offered.
 const FREE_TABLES: usize = 4;
@@ -45,28 +47,15 @@ static CANDIDATE: Global<Cell<usize>> = Global::new(Cell::new(0));
 static TABLE: Global<RefCell<Option<Transducer<Digits>>>> = Global::new(RefCell::new(None));
 static BUFFERS: Global<RefCell<Buffers>> = Global::new(RefCell::new(Buffers {
     front: [0; BATCH + 8],
-    back: [0; 5 * BATCH + 32],
-    text: [0; 15 * BATCH + 32],
+    back: [0; BACK_BYTES],
+    text: [0; TEXT_BYTES],
 }));
 
 struct Buffers {
     front: [u8; BATCH + 8],
-    back: [u8; 5 * BATCH + 32],
-    text: [u8; 15 * BATCH + 32],
+    back: [u8; BACK_BYTES],
+    text: [u8; TEXT_BYTES],
 }
-
-#[derive(Clone, Copy, Default)]
-struct Effect {
-    /// The first byte lacks the bits that an earlier step gave it, and the last may be unfinished.
-    printed: [u8; 16],
-    appended: u32,
-    whole_bytes: u8,
-    appended_count: u8,
-    unfinished: u8,
-}
-
-// SAFETY: it holds only integers.
-unsafe impl Zeroable for Effect {}
 
 /// The digit that needs a bit, how many bits a `9` there has had, and the back bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,6 +75,8 @@ struct Digits {
     numbers: Vec<u16>,
     /// An effect is too large to go in the table, so it is here under the same index.
     effects: Zeroed<Effect>,
+    /// The parts of the steps that have several.
+    list: Vec<Effect>,
 }
 
 impl Digits {
@@ -99,29 +90,25 @@ impl Digits {
         }
         u32::from(*number).checked_sub(1)
     }
-}
 
-impl Effect {
-    fn append(&mut self, bit: bool, back: &mut bool) -> Option<()> {
-        (self.appended, self.appended_count, *back) =
-            (self.appended << 1 | u32::from(bit), self.appended_count + 1, bit);
-        (self.appended_count <= MOST_APPENDED).then_some(())
-    }
-
-    fn finish_byte(&mut self, byte: u8) -> Option<()> {
-        self.printed[usize::from(self.whole_bytes)] = byte;
-        (self.whole_bytes, self.unfinished) = (self.whole_bytes + 1, 0);
-        (self.whole_bytes < 16).then_some(())
+    /// # Safety
+    /// The table must have given the row, and there must be room as for `Made::apply`.
+    #[inline(always)]
+    unsafe fn apply(&self, row: Row, byte: u8, made: &mut Made) {
+        // SAFETY: there are effects for every row, which `entry` made with this list.
+        unsafe {
+            made.apply(self.effects.get_unchecked(row as usize + usize::from(byte)), &self.list)
+        };
     }
 }
 
 // SAFETY: an entry is the row itself.
 unsafe impl Loop for Digits {
-    type Effect = Effect;
+    type Effect = Parts;
     type Entry = Row;
 
-    fn entry(&mut self, index: usize, next: Row, effect: Effect) -> Row {
-        self.effects[index] = effect;
+    fn entry(&mut self, index: usize, next: Row, parts: Parts) -> Row {
+        self.effects[index] = parts.finish(&mut self.list);
         next
     }
 
@@ -129,30 +116,35 @@ unsafe impl Loop for Digits {
         entry
     }
 
-    fn step(&mut self, state: u32, bit: bool, effect: &mut Effect) -> Option<u32> {
+    fn step(&mut self, state: u32, bit: bool, effect: &mut Parts) -> Option<u32> {
         let (State { mut at, mut phase, mut back }, mut front) =
             (self.states[state as usize], Some(bit));
         // A loop that has stopped reading must be left to the plain code.
         for _ in 0..4 * self.digits.len() {
             match (*self.digits.get(at)?, front) {
-                (digit @ (b'0' | b'1'), _) => effect.append(digit == b'1', &mut back)?,
+                (digit @ (b'0' | b'1'), _) => {
+                    back = digit == b'1';
+                    effect.append(back)?;
+                }
                 (b'2', _) => {}
                 (b'4', _) => at = if back { 0 } else { at },
                 (_, None) => return self.number(State { at, phase, back }),
                 (b'3', Some(bit)) => at = if bit { 0 } else { at },
                 (b'6', Some(bit)) => front = Some(!bit),
-                (b'8', Some(bit)) => effect.finish_byte(b'0' + u8::from(bit))?,
+                (b'8', Some(bit)) => effect.print(b'0' + u8::from(bit))?,
                 (digit, Some(bit)) => {
                     front = None;
                     if digit == b'5' {
-                        effect.append(bit, &mut back)?;
+                        back = bit;
+                        effect.append(back)?;
                     } else if digit == b'9' {
                         (effect.unfinished, phase) =
                             (effect.unfinished | u8::from(bit) << (7 - phase), (phase + 1) % 8);
                         if phase > 0 {
                             continue;
                         }
-                        effect.finish_byte(effect.unfinished)?;
+                        let byte = core::mem::take(&mut effect.unfinished);
+                        effect.print(byte)?;
                     }
                 }
             }
@@ -169,42 +161,9 @@ fn new_table(digits: &[u8]) -> Transducer<Digits> {
     let most_states = MOST_STATES.min(numbers.len());
     let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
     Transducer::new(
-        Digits { digits, needs_back, states: Vec::new(), numbers, effects },
+        Digits { digits, needs_back, states: Vec::new(), numbers, effects, list: Vec::new() },
         most_states,
     )
-}
-
-/// What the steps of a batch have printed and appended.
-struct Made<'a> {
-    text: &'a mut [u8],
-    printed: usize,
-    unfinished: u8,
-    back: &'a mut [u8],
-    /// In bits, of which `recent` has the last.
-    appended: usize,
-    recent: Recent,
-}
-
-impl Made<'_> {
-    /// # Safety
-    /// The effects must have this row. There may be at most a batch of steps since the text was
-    /// empty, and since `back` had under a batch of bytes and the kept bits.
-    #[inline(always)]
-    unsafe fn apply(&mut self, effects: &[Effect], row: Row, byte: u8) {
-        // SAFETY: each buffer has room for a batch of the longest steps.
-        unsafe {
-            let effect = effects.get_unchecked(row as usize + usize::from(byte));
-            let place = self.text.as_mut_ptr().add(self.printed);
-            *place.cast() = effect.printed;
-            *place = effect.printed[0] | self.unfinished;
-            self.printed += usize::from(effect.whole_bytes);
-            self.unfinished = effect.unfinished;
-            let count = u32::from(effect.appended_count);
-            let bytes = self.recent.append(effect.appended.into(), count, self.appended % 8);
-            *self.back.as_mut_ptr().add(self.appended / 8).cast() = bytes;
-            self.appended += count as usize;
-        }
-    }
 }
 
 /// Takes steps over the front of a queue that is long enough for all of them.
@@ -220,16 +179,24 @@ unsafe fn run_long(
 ) -> usize {
     if front.len() == BATCH {
         let (steps, _) = table.run(state_of(*row), front);
-        for (&next, &byte) in table.taken(steps).iter().zip(front) {
-            // SAFETY: the table gave this row.
-            unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+        let (effects, list) = (&*table.source.effects, &*table.source.list);
+        let taken = table.taken(steps).iter().zip(front).map(|(&next, &byte)| {
+            // SAFETY: the table gave this row, and there are effects for every row.
+            unsafe { effects.get_unchecked(replace(row, next) as usize + usize::from(byte)) }
+        });
+        // SAFETY: `entry` made the effects with this list, and a batch of them has room.
+        unsafe {
+            match list.is_empty() {
+                true => taken.for_each(|effect| made.apply_part(effect)),
+                false => taken.for_each(|effect| made.apply(effect, list)),
+            }
         }
         return steps;
     }
     for (steps, &byte) in front.iter().enumerate() {
         let Some(next) = table.look_up(*row, byte) else { return steps };
-        // SAFETY: as above.
-        unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+        // SAFETY: the table gave this row.
+        unsafe { table.source.apply(replace(row, next), byte, made) };
     }
     front.len()
 }
@@ -250,7 +217,7 @@ unsafe fn run_short(
         let byte = made.back[steps];
         let Some(next) = table.look_up(*row, byte) else { break };
         // SAFETY: the table gave this row.
-        unsafe { made.apply(&table.source.effects, replace(row, next), byte) };
+        unsafe { table.source.apply(replace(row, next), byte, made) };
         steps += 1;
     }
     steps
@@ -307,7 +274,7 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue, out: &mut Output) -> (
     loop {
         // Near the memory limit, the plain code must find the very digit that passes it.
         let room =
-            queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / u64::from(MOST_APPENDED);
+            queue.room().saturating_sub(4 * MOST_LOOP_DIGITS as u64) / MOST_APPENDED_BITS as u64;
         let (count, length) = (room.min(most) as usize, queue.len());
         ticker::spend(count / 8);
         let steps;

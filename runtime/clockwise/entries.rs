@@ -1,27 +1,17 @@
 //! The entries of a maze's table, and how the bits of many are joined and emitted.
 
+use super::list::{Emitted, List, MOST_STORES, STORE_BITS};
 use super::machine::Machine;
 use super::output::SLACK;
-use crate::contract::layout::MOST_EMITTED;
 use crate::heap::Zeroable;
 use crate::kernels;
 use crate::transducer::Row;
 
-/// Some emitted bits, over a byte that says how many.
-pub type Emitted = u64;
-
-/// The most that one store emits.
-pub const STORE_BITS: u32 = MOST_EMITTED;
-/// In place of a count, this says that the step is too long for its entry, and is kept in a list.
-/// Two of these add up to less than a byte, and to more than a store.
-const LONG: u8 = 127;
+/// In place of a count, this says that the step is too long for its entry, which has its place in
+/// a list. Two of these add up to less than a byte, and one to more than a store.
+const LONG: u8 = 64;
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
-/// A step in the list has room for at least so many stores.
-pub const LEAST_STORES: usize = 2;
-/// So many steps of that many stores fit the output's slack, with room for a store after them.
-const BETWEEN_COMMITS: usize =
-    (8 * SLACK / (LEAST_STORES * STORE_BITS as usize) - 1) / AT_ONCE * AT_ONCE;
 
 /// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
 pub trait Entry: Zeroable + Default + Into<u64> {
@@ -38,17 +28,26 @@ pub trait Entry: Zeroable + Default + Into<u64> {
         Self::from_low_bits(emitted >> 8 << Self::BITS_SHIFT | u64::from(next) | emitted & 0xFF)
     }
 
-    /// For a step whose stores are this range of a list.
-    fn long(next: Row, first: usize, count: usize) -> Self {
-        assert!(Self::MOST_BITS > 32 && first < 1 << 28);
-        Self::new(next, ((first << 4 | count) << 8) as u64 | u64::from(LONG))
+    /// For a step at this place in a list, unless that lies too far in.
+    fn long(next: Row, place: usize) -> Option<Self> {
+        let place = place as u64;
+        (place >> Self::MOST_BITS == 0).then(|| Self::new(next, place << 8 | u64::from(LONG)))
     }
 
-    /// The range that a long entry was made with.
     #[inline(always)]
-    fn listed(self) -> (usize, usize) {
-        let range = (self.into() >> Self::BITS_SHIFT) as usize;
-        (range >> 4, range & 15)
+    fn count(self) -> u32 {
+        (self.into() as u8).into()
+    }
+
+    #[inline(always)]
+    fn is_long(self) -> bool {
+        self.count() == LONG.into()
+    }
+
+    /// The emitted bits, or the place of a long step.
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        self.into() >> Self::BITS_SHIFT
     }
 
     #[inline(always)]
@@ -92,7 +91,7 @@ fn join_emitted(first: Emitted, second: Emitted) -> Emitted {
     bits << 8 | ((first & 0xFF) + (second & 0xFF)).min(0xFF)
 }
 
-/// Vectors do this well.
+/// Vectors do this well, if they can shift each lane by its own amount.
 #[inline(always)]
 fn join_pairs<'a, T: Copy, J>(
     items: &[T],
@@ -105,71 +104,83 @@ fn join_pairs<'a, T: Copy, J>(
     &joined[..items.len() / 2]
 }
 
-/// # Safety
-/// As for `emit_listed`, but the entry may be a short one.
+/// Joins with no vectors. Returns the bits and their count, which alone is right if they are too many.
 #[inline(always)]
-unsafe fn emit_one<E: Entry>(entry: E, list: &[Emitted], machine: &mut Machine) {
-    let (bits, count) = (entry.into() >> E::BITS_SHIFT, entry.into() as u8);
-    // SAFETY: the caller has room for the entry.
-    unsafe {
-        match E::MOST_BITS > 32 && count == LONG {
-            true => emit_listed::<E, LEAST_STORES>(entry, list, machine),
-            false => machine.emit(bits, count.into()),
+fn join_in_turn<E: Entry>(entries: &[E]) -> (u64, u32) {
+    entries.iter().fold((0, 0), |(bits, count), &entry| {
+        (bits.wrapping_shl(entry.count()) | entry.bits(), count + entry.count())
+    })
+}
+
+/// # Safety
+/// As for `emit`.
+#[inline(always)]
+unsafe fn emit_each<E: Entry>(entries: &[E], list: &List, machine: &mut Machine) {
+    for &entry in entries {
+        // SAFETY: the caller vouches for the entry and the room.
+        unsafe {
+            match entry.is_long() {
+                true => list.emit::<MOST_STORES>(entry.bits() as usize, machine),
+                false => machine.emit(entry.bits(), entry.count()),
+            }
         }
     }
 }
 
-/// Makes the first `ALWAYS` stores even if they are empty, which costs less than a misprediction.
+/// Emits the entries with one store if they fit it, and otherwise each by itself.
 ///
 /// # Safety
-/// The entry must be a long one of this list. There must be room for `LEAST_STORES` stores, and one
-/// more.
+/// As for `emit`. The bits and the count must be those of the entries joined.
 #[inline(always)]
-unsafe fn emit_listed<E: Entry, const ALWAYS: usize>(
-    entry: E,
-    list: &[Emitted],
+unsafe fn emit_group<E: Entry>(
+    group: &[E],
+    (bits, count): (u64, u32),
+    list: &List,
     machine: &mut Machine,
 ) {
-    const { assert!(ALWAYS <= LEAST_STORES) };
-    let (first, stores) = E::listed(entry);
-    debug_assert!(entry.into() as u8 == LONG && first + LEAST_STORES <= list.len());
-    // SAFETY: the caller vouches that the entry's step is in the list, and has the room.
+    // SAFETY: either way these are the bits of the group, for which the caller has room.
     unsafe {
-        for store in *list.as_ptr().add(first).cast::<[Emitted; ALWAYS]>() {
-            machine.emit(store >> 8, (store as u8).into());
-        }
-    }
-    if stores > ALWAYS {
-        core::hint::cold_path();
-        for &store in &list[first + ALWAYS..first + stores] {
-            // SAFETY: there is room for one store more, and this frees it again.
-            unsafe { machine.emit(store >> 8, (store as u8).into()) };
-            machine.commit();
+        if count <= STORE_BITS {
+            machine.emit(bits, count);
+        } else {
+            core::hint::cold_path();
+            emit_each(group, list, machine);
         }
     }
 }
 
 /// # Safety
-/// As for `emit`, and every entry must be long.
+/// As for `emit`. Every entry must be long, and have at most so many stores.
 #[inline(always)]
-unsafe fn emit_each_listed<E: Entry, const ALWAYS: usize>(
+unsafe fn emit_listed<E: Entry, const STORES: usize>(
     entries: &[E],
-    list: &[Emitted],
+    list: &List,
     machine: &mut Machine,
 ) {
     for &entry in entries {
+        debug_assert!(entry.is_long());
         // SAFETY: the caller vouches for the entries and the room.
-        unsafe { emit_listed::<E, ALWAYS>(entry, list, machine) };
+        unsafe { list.emit::<STORES>(entry.bits() as usize, machine) };
     }
 }
 
 /// Emits `N` steps to a store wherever they fit one.
 ///
 /// # Safety
-/// As for `emit_all`, with at most `BETWEEN_COMMITS` entries since the last commit.
+/// As for `emit_all`, and the output's slack must have room for all the entries and one more.
 #[inline(always)]
-unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &[Emitted], machine: &mut Machine) {
-    let (batches, rest) = if N > 1 { entries.as_chunks::<AT_ONCE>() } else { (&[][..], entries) };
+unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &List, machine: &mut Machine) {
+    if N == 1 || !kernels::SHIFTS_LANES {
+        let (groups, rest) = entries.as_chunks::<N>();
+        // SAFETY: the caller has room for the entries.
+        return unsafe {
+            for group in groups {
+                emit_group(group, join_in_turn(group), list, machine);
+            }
+            emit_each(rest, list, machine)
+        };
+    }
+    let (batches, rest) = entries.as_chunks::<AT_ONCE>();
     let (mut twos, mut fours) = ([E::default(); AT_ONCE / 2], [0; AT_ONCE / 4]);
     let (mut eights, mut sixteens) = ([0; AT_ONCE / 8], [0; AT_ONCE / 16]);
     for batch in batches {
@@ -188,40 +199,30 @@ unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &[Emitted], machin
         }
         for (index, group) in batch.chunks_exact(N).enumerate() {
             let joined = if N > 2 { joined[index] } else { twos[index].into() };
-            // SAFETY: either way these are the bits of the group, for which the caller has room.
-            unsafe {
-                if u32::from(joined as u8) <= STORE_BITS {
-                    machine.emit(joined >> 8, (joined as u8).into());
-                } else {
-                    core::hint::cold_path();
-                    for &entry in group {
-                        emit_one(entry, list, machine);
-                    }
-                }
-            }
+            // SAFETY: the caller has room for the group.
+            unsafe { emit_group(group, (joined >> 8, (joined as u8).into()), list, machine) };
         }
     }
-    for &entry in rest {
-        // SAFETY: as above.
-        unsafe { emit_one(entry, list, machine) };
-    }
+    // SAFETY: as above.
+    unsafe { emit_each(rest, list, machine) };
 }
 
 /// Emits the steps, about `group` to a store. Returns the best group for the last of them.
 ///
 /// # Safety
 /// Each entry must be a step of this list or, unless it `lists_all`, have at most `E::MOST_BITS`.
-/// Each store must have at most `STORE_BITS`.
 pub unsafe fn emit_all<E: Entry>(
     entries: &[E],
-    list: &[Emitted],
+    list: &List,
     lists_all: bool,
     mut group: usize,
     machine: &mut Machine,
 ) -> usize {
     let is_listed = E::MOST_BITS > 32 && lists_all;
+    // Half of the slack, so that there is room for what the last step stores too much.
+    let between_commits = SLACK / 16 / list.stores().max(1).next_power_of_two();
     machine.commit();
-    for entries in entries.chunks(BETWEEN_COMMITS) {
+    for entries in entries.chunks(between_commits) {
         let (before, always_fitting) = (machine.output(), (STORE_BITS / E::MOST_BITS) as usize);
         kernels::at_best(
             #[inline(always)]
@@ -230,26 +231,29 @@ pub unsafe fn emit_all<E: Entry>(
                     #[inline(always)]
                     // SAFETY: the caller vouches for the entries, and a commit has just been made.
                     |machine| unsafe {
-                        match group.clamp(always_fitting, 64 / size_of::<E>()) {
-                            _ if is_listed && group == 0 => {
-                                emit_each_listed::<E, 2>(entries, list, machine)
-                            }
-                            _ if is_listed => emit_each_listed::<E, 1>(entries, list, machine),
-                            0 | 1 => emit::<E, 1>(entries, list, machine),
-                            2 | 3 => emit::<E, 2>(entries, list, machine),
-                            4..8 => emit::<E, 4>(entries, list, machine),
-                            8..16 => emit::<E, 8>(entries, list, machine),
+                        match (
+                            is_listed,
+                            list.stores(),
+                            group.clamp(always_fitting, 64 / size_of::<E>()),
+                        ) {
+                            (true, ..=1, _) => emit_listed::<E, 1>(entries, list, machine),
+                            (true, 2, _) => emit_listed::<E, 2>(entries, list, machine),
+                            (true, 3, _) => emit_listed::<E, 3>(entries, list, machine),
+                            (true, 4, _) => emit_listed::<E, 4>(entries, list, machine),
+                            (true, ..) => emit_listed::<E, MOST_STORES>(entries, list, machine),
+                            (.., 0 | 1) => emit::<E, 1>(entries, list, machine),
+                            (.., 2 | 3) => emit::<E, 2>(entries, list, machine),
+                            (.., 4..8) => emit::<E, 4>(entries, list, machine),
+                            (.., 8..16) => emit::<E, 8>(entries, list, machine),
                             _ => emit::<E, 16>(entries, list, machine),
                         }
                     },
                 )
             },
         );
-        // On average a group fills two thirds of a store, so that few overflow it. A long step may
-        // have sent the output, and then the cursor tells nothing.
-        if let Some(bits) = machine.output().0.checked_sub(before.0) {
-            group = 2 * STORE_BITS as usize / 3 * entries.len() / (bits as usize + 1);
-        }
+        // On average a group fills two thirds of a store, so that few overflow it.
+        let bits = (machine.output().0 - before.0) as usize;
+        group = 2 * STORE_BITS as usize / 3 * entries.len() / (bits + 1);
         machine.commit();
     }
     group

@@ -6,6 +6,7 @@ use super::{input, output};
 use crate::bits::{BitAddress, Recent};
 use crate::contract::stop::Position;
 use crate::global::Global;
+use crate::kernels;
 
 /// Only generated code makes one, and then both cursors lie in their buffers. They are private so
 /// that this stays true. It cannot be copied, since waiting for input may move the buffer that a copy
@@ -81,15 +82,16 @@ impl Machine {
         u64::from(unsafe { *at.byte() } << at.phase() >> 7)
     }
 
-    /// Copies the next bits of input, which must be ready, 8 to a byte.
+    /// The whole bytes of input that are ready, from the first that is not yet begun.
     #[inline(always)]
-    pub fn peek_bytes(&self, bytes: &mut [u8]) {
-        assert!(bytes.len() <= self.ready() / 8);
-        // SAFETY: these bits are ready, and the packed input reaches past them.
-        let packed = unsafe { core::slice::from_raw_parts(self.input.byte(), bytes.len() + 1) };
-        let phase = self.input.phase();
-        for (byte, (first, second)) in bytes.iter_mut().zip(packed.iter().zip(&packed[1..])) {
-            *byte = first << phase | second >> 1 >> (7 - phase);
+    pub fn ready_bytes(&self) -> &[u8] {
+        let gap = self.input.gap();
+        // SAFETY: these bits are ready, and they move only in `await_input`, which this borrow bars.
+        unsafe {
+            core::slice::from_raw_parts(
+                self.input.plus(gap).byte(),
+                self.ready().saturating_sub(gap) / 8,
+            )
         }
     }
 
@@ -111,6 +113,28 @@ impl Machine {
         // SAFETY: the cursor was under the limit at the last commit, and the slack follows that.
         unsafe { *self.output.byte().cast() = bytes };
         self.output = self.output.plus(count as usize);
+    }
+
+    /// Emits `count` bits from words as a `List` has them. `last` has the last 8, or all if they are
+    /// fewer, over a byte that says how many.
+    ///
+    /// # Safety
+    /// The words must have so many bits, and all must fit the same slack as for `emit`.
+    #[inline(always)]
+    pub unsafe fn emit_words<const N: usize>(
+        &mut self,
+        mut words: [u64; N],
+        count: usize,
+        last: u64,
+    ) {
+        debug_assert!(count <= 56 * N && output::has_room_at(self.output.plus(56 * N)));
+        words[0] |= self.recent.0 << 56;
+        // SAFETY: the caller vouches for the room.
+        unsafe {
+            kernels::store_shifted(words, 8 - self.output.phase() as u32, self.output.byte())
+        };
+        self.recent.0 = self.recent.0.wrapping_shl(last as u32) | last >> 8;
+        self.output = self.output.plus(count);
     }
 
     /// Moves the output cursor to `end`.

@@ -4,26 +4,33 @@ use alloc::vec::Vec;
 use core::cell::RefCell;
 use core::marker::PhantomData;
 
-use super::entries::{Emitted, Entry, LEAST_STORES, STORE_BITS, emit_all};
+use super::entries::{Entry, emit_all};
+use super::list::{List, Stores};
 use super::machine::Machine;
 use crate::backoff::Backoff;
 use crate::global::{Global, Table};
-use crate::transducer::{LARGE_BATCH, Loop, Row, SMALL_BATCH, Transducer, batch_within};
-use crate::{kernels, ticker};
+use crate::ticker;
+use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
 
 /// A call costs about as much as this many steps of a table save.
 const BREAK_EVEN_STEPS: i64 = 3;
+/// A long step among short ones costs about as much as this many of them save by being short.
+const LONG_STEP_COST: usize = 32;
+/// So many steps of each batch are looked at, and long ones may cost so much more than they save.
+const SAMPLED_STEPS: usize = 128;
+const TOLERATED_DEBT: usize = 32 * LONG_STEP_COST;
 
 /// By the compiler's numbers.
 static TABLES: Global<RefCell<Vec<Option<AnyTable>>>> = Global::new(RefCell::new(Vec::new()));
-static BYTES: Global<RefCell<[u8; LARGE_BATCH]>> = Global::new(RefCell::new([0; LARGE_BATCH]));
 #[unsafe(export_name = "esolc_clockwise_table_wait")]
 static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
 
 /// For each state and bit: the next state plus one, or zero, and what is emitted.
 type Transitions = &'static [[u64; 2]];
 
-/// Narrow entries take half the room in the cache, and twice as many fit a vector.
+/// Narrow entries take half the room in the cache, and twice as many fit a vector. A table starts
+/// with those. If too many steps prove too long for them it is made again with wide ones, and then
+/// with every step in the list.
 enum AnyTable {
     Narrow(Transducer<Maze<u32>>),
     Wide(Transducer<Maze<u64>>),
@@ -32,51 +39,35 @@ enum AnyTable {
 struct Maze<E> {
     transitions: Transitions,
     /// What the steps emit that are too long for an entry.
-    list: Vec<Emitted>,
+    list: List,
     /// Whether the others are there too, so that there is no branch on which a step is.
     lists_all: bool,
     /// How many steps usually fit one store.
     group: usize,
+    /// What long steps have lately cost beyond what short ones saved.
+    debt: usize,
     entry: PhantomData<E>,
 }
 
-/// What up to 8 reads emit, in stores that are as full as they can be.
-#[derive(Clone, Copy, Default)]
-struct Stores {
-    stores: [Emitted; 8],
-    last: usize,
-}
-
-// SAFETY: an `Entry` keeps its row, since `new_table` picks one with room for all the states.
+// SAFETY: an `Entry` keeps its row, since `table_of` checks that it has room for all the states.
 unsafe impl<E: Entry> Loop for Maze<E> {
     type Effect = Stores;
     type Entry = E;
 
     fn step(&mut self, state: u32, bit: bool, effect: &mut Stores) -> Option<u32> {
         let [next, emitted] = self.transitions[2 * state as usize + usize::from(bit)];
-        let (bits, count) = (emitted >> 8, u32::from(emitted as u8));
-        assert!(count <= STORE_BITS);
-        let store = &mut effect.stores[effect.last];
-        let left_over = (count + u32::from(*store as u8)).saturating_sub(STORE_BITS);
-        let fitting = count - left_over;
-        let joined = *store >> 8 << fitting | bits >> left_over;
-        let length = (*store & 0xFF) + u64::from(fitting);
-        *store = joined << 8 | length;
-        if left_over > 0 {
-            effect.last += 1;
-            effect.stores[effect.last] =
-                (bits & ((1 << left_over) - 1)) << 8 | u64::from(left_over);
-        }
+        effect.append(emitted);
         (next as u32).checked_sub(1)
     }
 
-    fn entry(&mut self, _: usize, next: Row, Stores { stores, last }: Stores) -> E {
-        if !self.lists_all && last == 0 && u32::from(stores[0] as u8) <= E::MOST_BITS {
-            return E::new(next, stores[0]);
+    fn entry(&mut self, _: usize, next: Row, stores: Stores) -> E {
+        if let Some(emitted) = stores.within(E::MOST_BITS).filter(|_| !self.lists_all) {
+            return E::new(next, emitted);
         }
-        let first = self.list.len();
-        self.list.extend_from_slice(&stores[..LEAST_STORES.max(last + 1)]);
-        E::long(next, first, last + 1)
+        E::long(next, self.list.push(stores)).unwrap_or_else(|| {
+            self.debt = usize::MAX / 2;
+            E::default()
+        })
     }
 
     fn next_row(entry: E) -> Row {
@@ -84,57 +75,77 @@ unsafe impl<E: Entry> Loop for Maze<E> {
     }
 }
 
-/// The most bits that any 8 reads emit.
-fn most_emitted(transitions: Transitions) -> u32 {
-    // By state plus one, as the transitions have it.
-    let mut most = alloc::vec![0; transitions.len() / 2 + 1];
-    for _ in 0..8 {
-        let through = |&[next, emitted]: &[u64; 2]| u32::from(emitted as u8) + most[next as usize];
-        let by_state =
-            transitions.as_chunks().0.iter().map(|[zero, one]| through(zero).max(through(one)));
-        most = core::iter::once(0).chain(by_state).collect();
-    }
-    most.into_iter().max().unwrap_or(0)
-}
-
 fn table_of<E: Entry>(transitions: Transitions, lists_all: bool) -> Transducer<Maze<E>> {
     assert!(transitions.len() / 2 <= E::MOST_STATES);
-    let maze = Maze { transitions, list: Vec::new(), lists_all, group: 1, entry: PhantomData };
+    let (list, entry) = (List::new(), PhantomData);
+    let maze = Maze { transitions, list, lists_all, group: 1, debt: 0, entry };
     Transducer::new(maze, transitions.len() / 2)
 }
 
-fn new_table(transitions: Transitions) -> AnyTable {
-    if transitions.len() / 2 <= u32::MOST_STATES && most_emitted(transitions) <= u32::MOST_BITS {
-        AnyTable::Narrow(table_of(transitions, false))
-    } else {
-        AnyTable::Wide(table_of(transitions, false))
+impl AnyTable {
+    fn new(transitions: Transitions) -> Self {
+        match transitions.len() / 2 <= u32::MOST_STATES {
+            true => Self::Narrow(table_of(transitions, false)),
+            false => Self::Wide(table_of(transitions, false)),
+        }
+    }
+
+    /// Returns how many steps it took.
+    fn run(&mut self, machine: &mut Machine) -> usize {
+        let (steps, debt, transitions) = match self {
+            Self::Narrow(table) => {
+                (run(table, machine), table.source.debt, table.source.transitions)
+            }
+            Self::Wide(table) => (run(table, machine), table.source.debt, table.source.transitions),
+        };
+        if debt > TOLERATED_DEBT {
+            *self = Self::Wide(table_of(transitions, matches!(self, Self::Wide(_))));
+        }
+        steps
     }
 }
 
-/// Returns how many steps it took.
+/// Takes single bits up to the start of a byte of input, so that the table can read whole bytes
+/// where they lie. Returns whether it got there.
+fn align(transitions: Transitions, machine: &mut Machine) -> bool {
+    machine.commit();
+    while machine.input().gap() > 0 && machine.ready() > 0 {
+        let [next, emitted] =
+            transitions[2 * machine.accumulator as usize + machine.peek(0) as usize];
+        if next == 0 {
+            break;
+        }
+        // SAFETY: a transition emits at most a store, and seven of them fit the slack.
+        unsafe { machine.emit(emitted >> 8, (emitted as u8).into()) };
+        machine.skip(1);
+        machine.accumulator = next as i64 - 1;
+    }
+    machine.commit();
+    machine.input().gap() == 0
+}
+
+/// Returns how many steps it took. It stops early if the table is to be made again.
 fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usize {
-    let mut bytes = BYTES.borrow_mut();
     // A run that soon leaves the table should not pay for a whole batch.
     let (mut most, mut total) = (14, 0);
-    while let count @ 1.. = batch_within((machine.ready() / 8).min(most)) {
+    if !align(table.source.transitions, machine) {
+        return 0;
+    }
+    while let count @ 1.. = batch_within(machine.ready_bytes().len().min(most)) {
         ticker::spend(count / 8);
-        kernels::at_best(
-            #[inline(always)]
-            || machine.peek_bytes(&mut bytes[..count]),
-        );
-        let (steps, state) = table.run(machine.accumulator as u32, &bytes[..count]);
-        let Maze { list, lists_all, group, .. } = &table.source;
-        // SAFETY: `Maze::entry` made the entries and the list.
-        table.source.group =
-            unsafe { emit_all(table.taken(steps), list, *lists_all, *group, machine) };
-        let Maze { transitions, ref list, lists_all, group, .. } = table.source;
-        // Steps that are too long to be joined gain little from being in their entries.
-        if steps >= SMALL_BATCH && group <= 1 && !lists_all && !list.is_empty() {
-            *table = table_of(transitions, true);
+        let (steps, state) = table.run(machine.accumulator as u32, &machine.ready_bytes()[..count]);
+        let Maze { ref list, lists_all, group, mut debt, .. } = table.source;
+        if !lists_all && list.stores() > 0 {
+            let sample = table.taken(steps.min(SAMPLED_STEPS));
+            let long_steps = sample.iter().filter(|entry| entry.is_long()).count();
+            debt = (debt + LONG_STEP_COST * long_steps).saturating_sub(sample.len());
         }
+        // SAFETY: `Maze::entry` made the entries and the list.
+        let group = unsafe { emit_all(table.taken(steps), list, lists_all, group, machine) };
+        (table.source.group, table.source.debt) = (group, debt);
         machine.skip(8 * steps);
         (machine.accumulator, total) = (state.into(), total + steps);
-        if steps < count {
+        if steps < count || debt > TOLERATED_DEBT {
             break;
         }
         most = (4 * most).min(LARGE_BATCH);
@@ -152,12 +163,8 @@ unsafe extern "C" fn esolc_clockwise_maze(number: u64, transitions: Table<[u64; 
     if tables.len() <= number {
         tables.resize_with(number + 1, || None);
     }
-    let table = tables[number].get_or_insert_with(|| new_table(transitions.get()));
-    let run_table = |machine: &mut Machine| match table {
-        AnyTable::Narrow(table) => run(table, machine),
-        AnyTable::Wide(table) => run(table, machine),
-    };
+    let table = tables[number].get_or_insert_with(|| AnyTable::new(transitions.get()));
     // SAFETY: the caller has saved them.
-    let steps = unsafe { Machine::with_saved(run_table) };
+    let steps = unsafe { Machine::with_saved(|machine| table.run(machine)) };
     BACKOFF.note(steps as u64, BREAK_EVEN_STEPS);
 }

@@ -7,6 +7,7 @@
 mod engine;
 mod entries;
 mod input;
+mod list;
 mod machine;
 mod maze;
 mod output;

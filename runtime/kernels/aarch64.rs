@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub use super::portable::{as_batch, at_best, count_under, to_be_bytes};
+pub use super::portable::{as_batch, at_best, count_under, store_shifted, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
 use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable};
 use crate::sys;

@@ -15,7 +15,9 @@ mod shuffle;
 
 use core::ffi::CStr;
 
-pub use cpu::{as_batch, at_best, choose, count_under, lanes, shuffle, to_be_bytes, unpack};
+pub use cpu::{
+    as_batch, at_best, choose, count_under, lanes, shuffle, store_shifted, to_be_bytes, unpack,
+};
 pub use shifts::Shifts;
 pub use shuffle::Shuffle;
 
@@ -25,6 +27,9 @@ const LIMIT_VARIABLE: &CStr = c"ESOLC_CPU";
 /// `unpack` and `pack` take whole groups of 8 characters, which are 7 bytes when packed. All
 /// kernels may read and write this many bytes past the last.
 pub const OVERRUN: usize = 72;
+
+/// Whether a vector can shift each lane by its own amount, on most CPUs of this architecture.
+pub const SHIFTS_LANES: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 /// A vector is so many lanes of so many bytes. A shuffle can move bytes only within a lane.
 #[derive(Clone, Copy)]

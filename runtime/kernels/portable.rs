@@ -49,6 +49,18 @@ pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds
     count
 }
 
+/// Shifts each word left, and stores it 7 bytes after the one before, the highest byte first.
+///
+/// # Safety
+/// There must be room for 8 bytes a word.
+#[inline(always)]
+pub unsafe fn store_shifted<const N: usize>(words: [u64; N], by: u32, to: *mut u8) {
+    for (index, word) in words.into_iter().enumerate() {
+        // SAFETY: the caller vouches for the room.
+        unsafe { *to.add(7 * index).cast() = (word << by).to_be_bytes() };
+    }
+}
+
 /// Runs one batch of a long loop's work.
 #[inline(always)]
 pub fn as_batch<R>(work: impl FnOnce() -> R) -> R {

@@ -1,6 +1,8 @@
 //! riscv64 has only the portable kernels.
 
-pub use super::portable::{as_batch, at_best, count_under, pack, to_be_bytes, unpack};
+pub use super::portable::{
+    as_batch, at_best, count_under, pack, store_shifted, to_be_bytes, unpack,
+};
 use super::{Lanes, Shuffle};
 
 pub fn choose() {

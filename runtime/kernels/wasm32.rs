@@ -20,11 +20,36 @@ pub fn as_batch<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
+/// V8 builds a constant vector afresh at each use, which costs more than this load.
+#[inline(always)]
+fn in_order(bytes: v128, order: &'static v128) -> v128 {
+    // SAFETY: a reference is good to read.
+    i8x16_swizzle(bytes, unsafe { core::ptr::read_volatile(order) })
+}
+
 /// There is no such instruction for words, and shifts would take twenty.
 #[inline(always)]
 pub fn to_be_bytes(word: u64) -> [u8; 8] {
-    let reversed = i8x16_swizzle(u64x2_splat(word), u64x2_splat(0x0001_0203_0405_0607));
-    u64x2_extract_lane::<0>(reversed).to_le_bytes()
+    static REVERSED: v128 = u64x2(0x0001_0203_0405_0607, 0);
+    u64x2_extract_lane::<0>(in_order(u64x2_splat(word), &REVERSED)).to_le_bytes()
+}
+
+/// # Safety
+/// As for the portable form.
+#[inline(always)]
+pub unsafe fn store_shifted<const N: usize>(words: [u64; N], by: u32, to: *mut u8) {
+    static OVERLAPPED: v128 = u8x16(7, 6, 5, 4, 3, 2, 1, 15, 14, 13, 12, 11, 10, 9, 8, 0);
+    let (pairs, last) = words.as_chunks();
+    // SAFETY: the caller vouches for the room.
+    unsafe {
+        for (index, &[first, second]) in pairs.iter().enumerate() {
+            let shifted = u64x2_shl(u64x2(first, second), by);
+            v128_store(to.add(14 * index).cast(), in_order(shifted, &OVERLAPPED));
+        }
+        if let &[word] = last {
+            *to.add(7 * (N - 1)).cast() = to_be_bytes(word << by);
+        }
+    }
 }
 
 /// # Safety

@@ -4,7 +4,7 @@ use core::arch::x86_64::*;
 use core::mem::transmute;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-pub use super::portable::{as_batch, to_be_bytes};
+pub use super::portable::{as_batch, store_shifted, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
 use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable, widening};
 use crate::sys;

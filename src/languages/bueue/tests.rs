@@ -61,6 +61,15 @@ proptest! {
     }
 
     #[test]
+    fn tables_agree_on_steps_that_print_or_append_much(
+        integer in "1[01]{60,400}2([56]8{0,9}[01]{0,17}9?[34]?){1,3}5[01]{0,15}8{1,9}14",
+        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
+    ) {
+        let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel: 0, steps: 3_000_000, ..Trial::DEFAULT });
+    }
+
+    #[test]
     fn a_loop_that_is_too_long_for_code_or_a_table_agrees(
         start in "1[01]{0,200}",
         part in "[0155556678]{5,60}[55899]{1,3}",

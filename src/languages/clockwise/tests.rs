@@ -178,6 +178,11 @@ proptest! {
         let options = Options { max_output: 150_000, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 20_000_000, fuel: 0, ..Trial::DEFAULT });
     }
+
+    #[test]
+    fn tables_agree_on_steps_of_any_length(lengths in [1..58usize, 1..58usize], ones in 1..256u32) {
+        check_printer(lengths, ones);
+    }
 }
 
 #[test]
@@ -317,24 +322,38 @@ fn a_loop_behind_a_long_path_becomes_an_island() {
     }
 }
 
+/// Runs a maze that emits so many bits for a zero and for a one, on input with few ones or many.
+fn check_printer([for_zero, for_one]: [usize; 2], ones_in_256: u32) {
+    let bit = |index: u32| index.wrapping_mul(2_654_435_761).wrapping_pow(3) >> 24 < ones_in_256;
+    let character = |at: u32| (0..7).fold(0, |bits, low| bits << 1 | u8::from(bit(7 * at + low)));
+    let input: Vec<u8> = (0..9000).map(character).collect();
+    let (zero, left) = (";+".repeat(for_zero), "    ");
+    let column = format!("{left};\n").repeat(for_one);
+    let grid =
+        format!(" ?S.?{zero}S R\n{column}{left}S\n{left}+\n R+S?{}  R\n", " ".repeat(zero.len()));
+    assert!(for_zero.min(for_one) > 56 || optimised(&grid).contains("look up"));
+    let options = Options { max_output: 150_000, ..Options::DEFAULT };
+    let trial = Trial { input: &input, options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
+    assert_eq!(check(&LANGUAGE, &grid, &trial), Some(Ending::Stopped(Stop::OutputLimit(150_000))));
+}
+
 #[test]
 fn a_table_holds_steps_that_emit_many_words() {
-    let input: Vec<u8> =
-        (0..9000u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 25) as u8).collect();
-    let options = Options { max_output: 150_000, ..Options::DEFAULT };
-    for length in [5, 7, 29, 56, 57] {
-        let (zero, one) = (";+".repeat(length), ";".repeat(length));
-        let (width, left) = (zero.len(), "    ");
-        let column: String = one.chars().map(|cell| format!("{left}{cell}\n")).collect();
-        let grid =
-            format!(" ?S.?{zero}S R\n{column}{left}S\n{left}+\n R+S?{}  R\n", " ".repeat(width));
-        assert!(length > 56 || optimised(&grid).contains("look up"));
-        let trial = Trial { input: &input, options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
-        assert_eq!(
-            check(&LANGUAGE, &grid, &trial),
-            Some(Ending::Stopped(Stop::OutputLimit(150_000)))
-        );
+    for length in [5, 7, 14, 21, 28, 29, 56, 57] {
+        check_printer([length; 2], 128);
     }
+}
+
+#[test]
+fn a_step_that_fills_its_stores_keeps_its_last_bits_beside_a_longer_one() {
+    check_printer([7, 14], 8);
+    check_printer([14, 28], 8);
+}
+
+#[test]
+fn a_rare_long_step_goes_in_the_list_of_a_narrow_or_a_wide_table() {
+    check_printer([1, 56], 1);
+    check_printer([4, 56], 1);
 }
 
 #[test]

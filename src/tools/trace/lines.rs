@@ -42,8 +42,7 @@ pub(crate) fn list(
 pub(super) fn state(machine: &dyn Machine, mut fields: Fields, printed: &[u8]) -> Fields {
     if !printed.is_empty() {
         // Bueue prints raw bytes, which stand here for the characters with those codes.
-        let text = String::from_utf8(printed.to_vec())
-            .unwrap_or_else(|_| latin1(printed));
+        let text = String::from_utf8(printed.to_vec()).unwrap_or_else(|_| latin1(printed));
         fields.push(("printed", text.into()));
     }
     fields.extend(machine.has_halted().then_some(("halted", true.into())));
