@@ -36,14 +36,15 @@ const STRANDS: usize = 8;
 const OVERLAP: usize = 128;
 /// The sizes of batch that are run in strands. A loop that is slow to forget needs long ones. None
 /// has strands a power of two apart, which would compete for the same places in the cache.
-pub const SMALL_BATCH: usize = STRANDS * 208 + OVERLAP;
+const SMALL_BATCH: usize = STRANDS * 208 + OVERLAP;
 pub const MEDIUM_BATCH: usize = STRANDS * 784 + OVERLAP;
-pub const LARGE_BATCH: usize = STRANDS * 3152 + OVERLAP;
+const LARGE_BATCH: usize = STRANDS * 3152 + OVERLAP;
+pub const HUGE_BATCH: usize = STRANDS * 12496 + OVERLAP;
 const MOST_PERIOD: usize = 784;
 
 /// How many of these bytes are best run at once.
 pub fn batch_within(bytes: usize) -> usize {
-    [LARGE_BATCH, MEDIUM_BATCH, SMALL_BATCH]
+    [HUGE_BATCH, LARGE_BATCH, MEDIUM_BATCH, SMALL_BATCH]
         .into_iter()
         .find(|&size| size <= bytes)
         .unwrap_or(bytes)
@@ -137,10 +138,10 @@ pub struct Transducer<L: Loop> {
 }
 
 impl<L: Loop> Transducer<L> {
-    pub fn new(source: L, most_states: usize) -> Self {
+    pub fn new(source: L, most_states: usize, most_batch: usize) -> Self {
         let rows = most_states + 1;
         let (table, is_filled) = (Zeroed::new(rows << 8), Zeroed::new(rows));
-        let (taken, period) = (Zeroed::new(LARGE_BATCH), Period(alloc::vec![NO_ROW]));
+        let (taken, period) = (Zeroed::new(most_batch), Period(alloc::vec![NO_ROW]));
         Self { source, table, is_filled, taken, period }
     }
 
@@ -183,13 +184,14 @@ impl<L: Loop> Transducer<L> {
             .or_else(|| Some(self.fill_row(index)).filter(leads_on))
     }
 
-    /// Runs from a state over at most a large batch of bytes, as far as the table goes. Returns the
+    /// Runs from a state over at most `most_batch` bytes, as far as the table goes. Returns the
     /// number of steps and the state after them.
     pub fn run(&mut self, state: u32, bytes: &[u8]) -> (usize, u32) {
         let row = self.checked_row(state);
         // SAFETY: the row has been checked.
         let strands = unsafe {
-            (self.speculate::<LARGE_BATCH>(row, bytes))
+            (self.speculate::<HUGE_BATCH>(row, bytes))
+                .or_else(|| self.speculate::<LARGE_BATCH>(row, bytes))
                 .or_else(|| self.speculate::<MEDIUM_BATCH>(row, bytes))
                 .or_else(|| self.speculate::<SMALL_BATCH>(row, bytes))
         };

@@ -163,6 +163,7 @@ fn new_table(digits: &[u8]) -> Transducer<Digits> {
     Transducer::new(
         Digits { digits, needs_back, states: Vec::new(), numbers, effects, list: Vec::new() },
         most_states,
+        BATCH,
     )
 }
 

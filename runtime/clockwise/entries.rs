@@ -16,6 +16,8 @@ const AT_ONCE: usize = 256;
 /// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
 pub trait Entry: Zeroable + Default + Into<u64> {
     const MOST_BITS: u32;
+    /// A long step costs about as much as this many others save by being in such entries.
+    const LONG_STEP_COST: usize;
     const BITS_SHIFT: u32 = 8 * size_of::<Self>() as u32 - Self::MOST_BITS;
     const MOST_STATES: usize = (1 << (Self::BITS_SHIFT - 8)) - 1;
 
@@ -58,6 +60,7 @@ pub trait Entry: Zeroable + Default + Into<u64> {
 
 impl Entry for u32 {
     const MOST_BITS: u32 = 12;
+    const LONG_STEP_COST: usize = 128;
 
     fn from_low_bits(word: u64) -> Self {
         word as Self
@@ -72,6 +75,7 @@ impl Entry for u32 {
 
 impl Entry for u64 {
     const MOST_BITS: u32 = 40;
+    const LONG_STEP_COST: usize = 32;
 
     fn from_low_bits(word: u64) -> Self {
         word

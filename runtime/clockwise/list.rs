@@ -31,6 +31,7 @@ pub struct Stores {
 }
 
 impl Stores {
+    #[inline(always)]
     pub fn append(&mut self, emitted: Emitted) {
         let (bits, count) = (emitted >> 8, u32::from(emitted as u8));
         assert!(count <= STORE_BITS);

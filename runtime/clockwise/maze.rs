@@ -10,15 +10,16 @@ use super::machine::Machine;
 use crate::backoff::Backoff;
 use crate::global::{Global, Table};
 use crate::ticker;
-use crate::transducer::{LARGE_BATCH, Loop, Row, Transducer, batch_within};
+use crate::transducer::{HUGE_BATCH, Loop, Row, Transducer, batch_within};
 
 /// A call costs about as much as this many steps of a table save.
 const BREAK_EVEN_STEPS: i64 = 3;
-/// A long step among short ones costs about as much as this many of them save by being short.
-const LONG_STEP_COST: usize = 32;
+/// A row takes as long to make as some thousands of single bits, and few runs meet every state. So a
+/// maze takes so many single bits for each of its states before it gets a table.
+const BITS_BEFORE_TABLE: usize = 256;
 /// So many steps of each batch are looked at, and long ones may cost so much more than they save.
-const SAMPLED_STEPS: usize = 128;
-const TOLERATED_DEBT: usize = 32 * LONG_STEP_COST;
+const SAMPLED_STEPS: usize = 256;
+const TOLERATED_DEBT: usize = 2048;
 
 /// By the compiler's numbers.
 static TABLES: Global<RefCell<Vec<Option<AnyTable>>>> = Global::new(RefCell::new(Vec::new()));
@@ -28,11 +29,13 @@ static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
 /// For each state and bit: the next state plus one, or zero, and what is emitted.
 type Transitions = &'static [[u64; 2]];
 
-/// Narrow entries take half the room in the cache, and twice as many fit a vector. A table starts
-/// with those. If too many steps prove too long for them it is made again with wide ones, and then
-/// with every step in the list.
+/// A maze goes through these in order, as far as it needs to.
 enum AnyTable {
+    /// So many single bits are still to be taken.
+    Awaited(usize),
+    /// It takes half the room in the cache, and twice as many entries fit a vector.
     Narrow(Transducer<Maze<u32>>),
+    /// For steps that are often too long for that. If they are for this too, it `lists_all`.
     Wide(Transducer<Maze<u64>>),
 }
 
@@ -79,58 +82,65 @@ fn table_of<E: Entry>(transitions: Transitions, lists_all: bool) -> Transducer<M
     assert!(transitions.len() / 2 <= E::MOST_STATES);
     let (list, entry) = (List::new(), PhantomData);
     let maze = Maze { transitions, list, lists_all, group: 1, debt: 0, entry };
-    Transducer::new(maze, transitions.len() / 2)
+    Transducer::new(maze, transitions.len() / 2, HUGE_BATCH)
 }
 
 impl AnyTable {
-    fn new(transitions: Transitions) -> Self {
-        match transitions.len() / 2 <= u32::MOST_STATES {
-            true => Self::Narrow(table_of(transitions, false)),
-            false => Self::Wide(table_of(transitions, false)),
-        }
-    }
-
     /// Returns how many steps it took.
-    fn run(&mut self, machine: &mut Machine) -> usize {
-        let (steps, debt, transitions) = match self {
-            Self::Narrow(table) => {
-                (run(table, machine), table.source.debt, table.source.transitions)
+    fn run(&mut self, transitions: Transitions, machine: &mut Machine) -> usize {
+        let (steps, is_outgrown) = match self {
+            Self::Awaited(bits) => {
+                let taken = take_bits(transitions, *bits, machine);
+                ticker::spend(taken / 64);
+                *bits -= taken;
+                (taken / 8, *bits == 0)
             }
-            Self::Wide(table) => (run(table, machine), table.source.debt, table.source.transitions),
+            Self::Narrow(table) => (run(table, machine), table.source.debt > TOLERATED_DEBT),
+            Self::Wide(table) => (run(table, machine), table.source.debt > TOLERATED_DEBT),
         };
-        if debt > TOLERATED_DEBT {
-            *self = Self::Wide(table_of(transitions, matches!(self, Self::Wide(_))));
+        if is_outgrown {
+            *self = match self {
+                Self::Awaited(_) if transitions.len() / 2 <= u32::MOST_STATES => {
+                    Self::Narrow(table_of(transitions, false))
+                }
+                _ => Self::Wide(table_of(transitions, matches!(self, Self::Wide(_)))),
+            };
         }
         steps
     }
 }
 
-/// Takes single bits up to the start of a byte of input, so that the table can read whole bytes
-/// where they lie. Returns whether it got there.
-fn align(transitions: Transitions, machine: &mut Machine) -> bool {
-    machine.commit();
-    while machine.input().gap() > 0 && machine.ready() > 0 {
-        let [next, emitted] =
-            transitions[2 * machine.accumulator as usize + machine.peek(0) as usize];
-        if next == 0 {
-            break;
+/// Takes at most so many bits one by one, with no table. Returns how many it took.
+#[inline(never)]
+fn take_bits(transitions: Transitions, most: usize, machine: &mut Machine) -> usize {
+    let most = most.min(machine.ready());
+    machine.in_registers(|machine| {
+        machine.commit();
+        for taken in 0..most {
+            let [next, emitted] =
+                transitions[2 * machine.accumulator as usize + machine.peek(0) as usize];
+            if next == 0 {
+                return taken;
+            }
+            // SAFETY: a transition emits at most a store, and a commit has just been made.
+            unsafe { machine.emit(emitted >> 8, (emitted as u8).into()) };
+            machine.commit();
+            machine.skip(1);
+            machine.accumulator = next as i64 - 1;
         }
-        // SAFETY: a transition emits at most a store, and seven of them fit the slack.
-        unsafe { machine.emit(emitted >> 8, (emitted as u8).into()) };
-        machine.skip(1);
-        machine.accumulator = next as i64 - 1;
-    }
-    machine.commit();
-    machine.input().gap() == 0
+        most
+    })
 }
 
 /// Returns how many steps it took. It stops early if the table is to be made again.
 fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usize {
-    // A run that soon leaves the table should not pay for a whole batch.
-    let (mut most, mut total) = (14, 0);
-    if !align(table.source.transitions, machine) {
+    // From the start of a byte on, the table can read the input where it lies.
+    let gap = machine.input().gap();
+    if take_bits(table.source.transitions, gap, machine) < gap {
         return 0;
     }
+    // A run that soon leaves the table should not pay for a whole batch.
+    let (mut most, mut total) = (14, 0);
     while let count @ 1.. = batch_within(machine.ready_bytes().len().min(most)) {
         ticker::spend(count / 8);
         let (steps, state) = table.run(machine.accumulator as u32, &machine.ready_bytes()[..count]);
@@ -138,7 +148,7 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
         if !lists_all && list.stores() > 0 {
             let sample = table.taken(steps.min(SAMPLED_STEPS));
             let long_steps = sample.iter().filter(|entry| entry.is_long()).count();
-            debt = (debt + LONG_STEP_COST * long_steps).saturating_sub(sample.len());
+            debt = (debt + E::LONG_STEP_COST * long_steps).saturating_sub(sample.len());
         }
         // SAFETY: `Maze::entry` made the entries and the list.
         let group = unsafe { emit_all(table.taken(steps), list, lists_all, group, machine) };
@@ -148,7 +158,7 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
         if steps < count || debt > TOLERATED_DEBT {
             break;
         }
-        most = (4 * most).min(LARGE_BATCH);
+        most = (4 * most).min(HUGE_BATCH);
     }
     total
 }
@@ -163,8 +173,10 @@ unsafe extern "C" fn esolc_clockwise_maze(number: u64, transitions: Table<[u64; 
     if tables.len() <= number {
         tables.resize_with(number + 1, || None);
     }
-    let table = tables[number].get_or_insert_with(|| AnyTable::new(transitions.get()));
+    let transitions = transitions.get();
+    let awaited = || AnyTable::Awaited(BITS_BEFORE_TABLE * transitions.len() / 2);
+    let table = tables[number].get_or_insert_with(awaited);
     // SAFETY: the caller has saved them.
-    let steps = unsafe { Machine::with_saved(|machine| table.run(machine)) };
+    let steps = unsafe { Machine::with_saved(|machine| table.run(transitions, machine)) };
     BACKOFF.note(steps as u64, BREAK_EVEN_STEPS);
 }
