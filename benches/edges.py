@@ -106,6 +106,11 @@ def many_loops(laps: int) -> str:
     return "1" * laps + "0" + "".join(loops)
 
 
+def repeated_loops(kinds: int) -> str:
+    """Loops as above that last only 200 laps, of so many kinds in turn."""
+    return "1" * 200 + "0" + "".join(f"2{'66' * (index % kinds)}5358" for index in range(30_000))
+
+
 SCRAMBLE = "865553538714"
 PRINTER = printer(7)
 
@@ -123,7 +128,7 @@ EDGES = [
     Edge("Underload: live quotes fill half of `--max-memory`, and then nine tenths", ".ul", kept_alive, (1_000_000, 1_800_000), 10_000, options=("--max-memory=16M",)),
     Edge("Underload: `-O0` compiles 65,536 pieces of text, and the runtime interprets the rest", ".ul", seeded(shuffles), (500, 60_000), 1_000_000, level="-O0"),
     Edge("Clockwise: a table has 32-bit entries while 8 reads seldom emit over 12 bits", ".cw", printer, (1, 2), 5_000_000),
-    Edge("Clockwise: an entry holds up to 40 emitted bits, and more go in a list", ".cw", printer, (5, 6), 20_000_000),
+    Edge("Clockwise: an entry holds up to 44 emitted bits, and more go in a list", ".cw", printer, (5, 6), 20_000_000),
     Edge("Clockwise: a read that leads to over 56 emitted bits is not in the table", ".cw", printer, (56, 57), 30_000_000),
     Edge("Clockwise: a loop with 32 or more reads for each test gets no table", ".cw", lambda reads: printer(7, reads), (31, 33), 5_000_000),
     Edge("Clockwise: only 64 loops get tables", ".cw", after_loops("S.;", PRINTER), (62, 66), 20_000_000),
@@ -141,5 +146,6 @@ EDGES = [
     Edge("Bueue: a table's entry appends at most 32 bits", ".bueue", lambda n: queue_loop(500, "0110"[:n] + "5814"), (2, 3), 10_000_000),
     Edge("Bueue: four entries to a step append at most 128 bits", ".bueue", lambda n: queue_loop(500, ("0110" * 4)[:n] + "5814"), (14, 15), 5_000_000),
     Edge("Bueue: digits after the first 20,000 are interpreted", ".bueue", lambda n: queue_loop(24, SCRAMBLE, "66" * n), (9000, 11_000), 5_000_000),
+    Edge("Bueue: equal loops share a table while there are at most four kinds", ".bueue", repeated_loops, (4, 5), 29_000),
     Edge("Bueue: of many loops, only those that last get a table", ".bueue", many_loops, (10_000, 40_000), 1000),
 ]

@@ -29,8 +29,8 @@ const KEPT_BITS: usize = 8;
 const TEXT_BYTES: usize = MOST_PRINTED_BYTES * BATCH;
 const BACK_BYTES: usize = (1 + MOST_APPENDED_BITS / 8) * BATCH + 32;
 
-/// So many tables are made as soon as a loop is offered.
-const FREE_TABLES: usize = 4;
+/// So many tables are kept, and the first so many are made as soon as a loop is offered.
+const KEPT_TABLES: usize = 4;
 /// Making a table takes about as long as this many digits, and as this many laps more.
 const DIGITS_PER_TABLE: usize = 1 << 17;
 const LAPS_PER_TABLE: usize = 1 << 13;
@@ -39,12 +39,12 @@ const BREAK_EVEN_STEPS: i64 = 8;
 
 #[unsafe(export_name = "esolc_bueue_table_wait")]
 pub static BACKOFF: Global<Backoff> = Global::new(Backoff::new());
-static TABLES_MADE: Global<Cell<usize>> = Global::new(Cell::new(0));
 /// The address of the digits that were last refused a table.
 static CANDIDATE: Global<Cell<usize>> = Global::new(Cell::new(0));
 
-/// A loop is never entered again once it is left, so one table is enough.
-static TABLE: Global<RefCell<Option<Transducer<Digits>>>> = Global::new(RefCell::new(None));
+/// A loop is never entered again once it is left, but a generated program has many that are equal.
+/// So the last few tables are kept, the latest first.
+static TABLES: Global<RefCell<Vec<Transducer<Digits>>>> = Global::new(RefCell::new(Vec::new()));
 static BUFFERS: Global<RefCell<Buffers>> = Global::new(RefCell::new(Buffers {
     front: [0; BATCH + 8],
     back: [0; BACK_BYTES],
@@ -243,21 +243,22 @@ fn in_registers(
 /// Runs a loop from its marker by a table, if that is likely to pay, and sets the wait until the
 /// next offer. Returns the digit that runs next.
 pub fn offer(digits: &[u8], queue: &mut Queue, out: &mut Output) -> usize {
-    let mut slot = TABLE.borrow_mut();
-    let table = match &mut *slot {
-        Some(table) if table.source.digits == digits => table,
-        slot => {
+    let mut tables = TABLES.borrow_mut();
+    let index = match tables.iter().position(|table| table.source.digits == digits) {
+        Some(index) => index,
+        None => {
             let has_lasted =
                 CANDIDATE.replace(digits.as_ptr() as usize) == digits.as_ptr() as usize;
-            if TABLES_MADE.get() >= FREE_TABLES && !has_lasted {
+            if tables.len() == KEPT_TABLES && !has_lasted {
                 BACKOFF.wait.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as i64);
                 return 0;
             }
-            TABLES_MADE.set(TABLES_MADE.get() + 1);
-            slot.insert(new_table(digits))
+            tables.truncate(KEPT_TABLES - 1);
+            tables.insert(0, new_table(digits));
+            0
         }
     };
-    let (at, steps) = run(table, queue, out);
+    let (at, steps) = run(&mut tables[index], queue, out);
     BACKOFF.note(steps, BREAK_EVEN_STEPS);
     at
 }

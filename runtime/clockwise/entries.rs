@@ -3,6 +3,7 @@
 use super::list::{Emitted, List, MOST_STORES, STORE_BITS};
 use super::machine::Machine;
 use super::output::SLACK;
+use crate::contract::layout::MOST_MAZE_STATES;
 use crate::heap::Zeroable;
 use crate::kernels;
 use crate::transducer::Row;
@@ -10,16 +11,16 @@ use crate::transducer::Row;
 /// In place of a count, this says that the step is too long for its entry, which has its place in
 /// a list. Two of these add up to less than a byte, and one to more than a store.
 const LONG: u8 = 64;
+/// The emitted bits lie above the count and the row.
+const BITS_SHIFT: u32 = 8 + (MOST_MAZE_STATES + 1).ilog2();
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
 
 /// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
 pub trait Entry: Zeroable + Default + Into<u64> {
-    const MOST_BITS: u32;
+    const MOST_BITS: u32 = 8 * size_of::<Self>() as u32 - BITS_SHIFT;
     /// A long step costs about as much as this many others save by being in such entries.
     const LONG_STEP_COST: usize;
-    const BITS_SHIFT: u32 = 8 * size_of::<Self>() as u32 - Self::MOST_BITS;
-    const MOST_STATES: usize = (1 << (Self::BITS_SHIFT - 8)) - 1;
 
     fn from_low_bits(word: u64) -> Self;
 
@@ -27,7 +28,7 @@ pub trait Entry: Zeroable + Default + Into<u64> {
     fn join(self, second: Self) -> Self;
 
     fn new(next: Row, emitted: Emitted) -> Self {
-        Self::from_low_bits(emitted >> 8 << Self::BITS_SHIFT | u64::from(next) | emitted & 0xFF)
+        Self::from_low_bits(emitted >> 8 << BITS_SHIFT | u64::from(next) | emitted & 0xFF)
     }
 
     /// For a step at this place in a list, unless that lies too far in.
@@ -49,17 +50,16 @@ pub trait Entry: Zeroable + Default + Into<u64> {
     /// The emitted bits, or the place of a long step.
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.into() >> Self::BITS_SHIFT
+        self.into() >> BITS_SHIFT
     }
 
     #[inline(always)]
     fn next_row(self) -> Row {
-        self.into() as Row & ((1 << Self::BITS_SHIFT) - 256)
+        self.into() as Row & ((1 << BITS_SHIFT) - 256)
     }
 }
 
 impl Entry for u32 {
-    const MOST_BITS: u32 = 12;
     const LONG_STEP_COST: usize = 128;
 
     fn from_low_bits(word: u64) -> Self {
@@ -68,13 +68,12 @@ impl Entry for u32 {
 
     #[inline(always)]
     fn join(self, second: Self) -> Self {
-        let bits = self >> Self::BITS_SHIFT << (second & 31) | second >> Self::BITS_SHIFT;
+        let bits = self >> BITS_SHIFT << (second & 31) | second >> BITS_SHIFT;
         bits << 8 | self.wrapping_add(second) & 0xFF
     }
 }
 
 impl Entry for u64 {
-    const MOST_BITS: u32 = 40;
     const LONG_STEP_COST: usize = 32;
 
     fn from_low_bits(word: u64) -> Self {
@@ -83,7 +82,7 @@ impl Entry for u64 {
 
     #[inline(always)]
     fn join(self, second: Self) -> Self {
-        let bits = self >> Self::BITS_SHIFT << (second & 63) | second >> Self::BITS_SHIFT;
+        let bits = self >> BITS_SHIFT << (second & 63) | second >> BITS_SHIFT;
         bits << 8 | self.wrapping_add(second) & 0xFF
     }
 }

@@ -8,6 +8,7 @@ use super::entries::{Entry, emit_all};
 use super::list::{List, Stores};
 use super::machine::Machine;
 use crate::backoff::Backoff;
+use crate::contract::layout::MOST_MAZE_STATES;
 use crate::global::{Global, Table};
 use crate::ticker;
 use crate::transducer::{HUGE_BATCH, Loop, Row, Transducer, batch_within};
@@ -79,7 +80,7 @@ unsafe impl<E: Entry> Loop for Maze<E> {
 }
 
 fn table_of<E: Entry>(transitions: Transitions, lists_all: bool) -> Transducer<Maze<E>> {
-    assert!(transitions.len() / 2 <= E::MOST_STATES);
+    assert!(transitions.len() / 2 <= MOST_MAZE_STATES);
     let (list, entry) = (List::new(), PhantomData);
     let maze = Maze { transitions, list, lists_all, group: 1, debt: 0, entry };
     Transducer::new(maze, transitions.len() / 2, HUGE_BATCH)
@@ -100,10 +101,9 @@ impl AnyTable {
         };
         if is_outgrown {
             *self = match self {
-                Self::Awaited(_) if transitions.len() / 2 <= u32::MOST_STATES => {
-                    Self::Narrow(table_of(transitions, false))
-                }
-                _ => Self::Wide(table_of(transitions, matches!(self, Self::Wide(_)))),
+                Self::Awaited(_) => Self::Narrow(table_of(transitions, false)),
+                Self::Narrow(_) => Self::Wide(table_of(transitions, false)),
+                Self::Wide(_) => Self::Wide(table_of(transitions, true)),
             };
         }
         steps

@@ -167,6 +167,20 @@ fn loops_that_come_after_many_others_get_their_tables_late() {
     }
 }
 
+#[test]
+fn equal_loops_share_a_table_and_unlike_ones_do_not() {
+    let loops = ["25358", "2858358", "28588358", "2665358", "288588358", "266858358"];
+    for kinds in [2, 4, 6] {
+        let integer = format!("{}0{}2814", "1".repeat(300), loops[..kinds].concat().repeat(30));
+        let options = Options { max_output: 100_000, ..Options::DEFAULT };
+        let trial = Trial { options, steps: 5_000_000, fuel: 0, share: 0, ..Trial::DEFAULT };
+        assert_eq!(
+            check(&LANGUAGE, &integer, &trial),
+            Some(Ending::Stopped(Stop::OutputLimit(100_000)))
+        );
+    }
+}
+
 fn decided(integer: &str, steps: u64, plain_steps: u64) -> Verdict {
     check_verdict(&parse(&Source::new("", integer)).unwrap(), steps, plain_steps)
 }
