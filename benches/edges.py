@@ -146,6 +146,6 @@ EDGES = [
     Edge("Bueue: a table's entry appends at most 32 bits", ".bueue", lambda n: queue_loop(500, "0110"[:n] + "5814"), (2, 3), 10_000_000),
     Edge("Bueue: four entries to a step append at most 128 bits", ".bueue", lambda n: queue_loop(500, ("0110" * 4)[:n] + "5814"), (14, 15), 5_000_000),
     Edge("Bueue: digits after the first 20,000 are interpreted", ".bueue", lambda n: queue_loop(24, SCRAMBLE, "66" * n), (9000, 11_000), 5_000_000),
-    Edge("Bueue: equal loops share a table while there are at most four kinds", ".bueue", repeated_loops, (4, 5), 29_000),
+    Edge("Bueue: short loops that are equal share a table, while the last four tables are enough", ".bueue", repeated_loops, (2, 3), 29_000),
     Edge("Bueue: of many loops, only those that last get a table", ".bueue", many_loops, (10_000, 40_000), 1000),
 ]
