@@ -14,15 +14,14 @@ use super::effect::{Effect, MOST_APPENDED_BITS, MOST_PRINTED_BYTES, Made, Parts}
 use super::queue::Queue;
 use crate::backoff::Backoff;
 use crate::bits::Recent;
-use crate::contract::layout::MOST_LOOP_DIGITS;
+use crate::contract::layout::{MOST_LOOP_DIGITS, MOST_TABLE_STATES};
 use crate::global::Global;
 use crate::heap::Zeroed;
 use crate::kernels;
 use crate::output::Output;
 use crate::ticker;
-use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, row_of, state_of};
+use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, state_of};
 
-const MOST_STATES: usize = 4096;
 /// A `9` does nothing with under 8 bits, so the table never takes the last few.
 const KEPT_BITS: usize = 8;
 /// Room for a batch of the longest steps, and in `back` for a short queue before them.
@@ -84,7 +83,7 @@ impl Digits {
         state.back &= self.needs_back;
         let number = &mut self.numbers
             [(state.at * 8 + usize::from(state.phase)) * 2 + usize::from(state.back)];
-        if *number == 0 && self.states.len() < MOST_STATES {
+        if *number == 0 && self.states.len() < MOST_TABLE_STATES {
             self.states.push(state);
             *number = self.states.len() as u16;
         }
@@ -92,13 +91,11 @@ impl Digits {
     }
 
     /// # Safety
-    /// The table must have given the row, and there must be room as for `Made::apply`.
+    /// The table must have given the row.
     #[inline(always)]
-    unsafe fn apply(&self, row: Row, byte: u8, made: &mut Made) {
-        // SAFETY: there are effects for every row, which `entry` made with this list.
-        unsafe {
-            made.apply(self.effects.get_unchecked(row as usize + usize::from(byte)), &self.list)
-        };
+    unsafe fn effect(&self, row: Row, byte: u8) -> &Effect {
+        // SAFETY: there are effects for every row.
+        unsafe { self.effects.get_unchecked(row as usize + usize::from(byte)) }
     }
 }
 
@@ -110,10 +107,6 @@ unsafe impl Loop for Digits {
     fn entry(&mut self, index: usize, next: Row, parts: Parts) -> Row {
         self.effects[index] = parts.finish(&mut self.list);
         next
-    }
-
-    fn next_row(entry: Row) -> Row {
-        entry
     }
 
     fn step(&mut self, state: u32, bit: bool, effect: &mut Parts) -> Option<u32> {
@@ -158,7 +151,7 @@ fn new_table(digits: &[u8]) -> Transducer<Digits> {
     let needs_back =
         digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
     let numbers = alloc::vec![0; 16 * digits.len()];
-    let most_states = MOST_STATES.min(numbers.len());
+    let most_states = MOST_TABLE_STATES.min(numbers.len());
     let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
     Transducer::new(
         Digits { digits, needs_back, states: Vec::new(), numbers, effects, list: Vec::new() },
@@ -180,11 +173,10 @@ unsafe fn run_long(
 ) -> usize {
     if front.len() == BATCH {
         let (steps, _) = table.run(state_of(*row), front);
-        let (effects, list) = (&*table.source.effects, &*table.source.list);
-        let taken = table.taken(steps).iter().zip(front).map(|(&next, &byte)| {
-            // SAFETY: the table gave this row, and there are effects for every row.
-            unsafe { effects.get_unchecked(replace(row, next) as usize + usize::from(byte)) }
-        });
+        let (digits, list) = (&table.source, &*table.source.list);
+        // SAFETY: the table gave these rows.
+        let taken = (table.taken(steps).iter().zip(front))
+            .map(|(&next, &byte)| unsafe { digits.effect(replace(row, next), byte) });
         // SAFETY: `entry` made the effects with this list, and a batch of them has room.
         unsafe {
             match list.is_empty() {
@@ -196,8 +188,8 @@ unsafe fn run_long(
     }
     for (steps, &byte) in front.iter().enumerate() {
         let Some(next) = table.look_up(*row, byte) else { return steps };
-        // SAFETY: the table gave this row.
-        unsafe { table.source.apply(replace(row, next), byte, made) };
+        // SAFETY: the table gave this row, `entry` made its effects with this list, and there is room.
+        unsafe { made.apply(table.source.effect(replace(row, next), byte), &table.source.list) };
     }
     front.len()
 }
@@ -217,8 +209,8 @@ unsafe fn run_short(
     while steps < most && 8 * (steps + 1) + KEPT_BITS <= made.appended {
         let byte = made.back[steps];
         let Some(next) = table.look_up(*row, byte) else { break };
-        // SAFETY: the table gave this row.
-        unsafe { table.source.apply(replace(row, next), byte, made) };
+        // SAFETY: the table gave this row, `entry` made its effects with this list, and there is room.
+        unsafe { made.apply(table.source.effect(replace(row, next), byte), &table.source.list) };
         steps += 1;
     }
     steps
@@ -243,7 +235,9 @@ fn in_registers(
 /// Runs a loop from its marker by a table, if that is likely to pay, and sets the wait until the
 /// next offer. Returns the digit that runs next.
 pub fn offer(digits: &[u8], queue: &mut Queue, out: &mut Output) -> usize {
-    let mut tables = TABLES.borrow_mut();
+    // What follows the last jump is no part of the loop, and must not tell equal loops apart.
+    let last_jump = digits.iter().rposition(|digit| matches!(digit, b'3' | b'4'));
+    let (digits, mut tables) = (&digits[..=last_jump.unwrap_or(0)], TABLES.borrow_mut());
     let index = match tables.iter().position(|table| table.source.digits == digits) {
         Some(index) => index,
         None => {
@@ -272,7 +266,7 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue, out: &mut Output) -> (
     };
     let mut made = Made { text, printed: 0, unfinished: 0, back, appended: 0, recent: Recent(0) };
     // A run that soon leaves the table should not pay for a whole batch.
-    let (mut row, mut total, mut most) = (row_of(state), 0, 16);
+    let (mut row, mut total, mut most) = (table.row_of(state), 0, 16);
     loop {
         // Near the memory limit, the plain code must find the very digit that passes it.
         let room =

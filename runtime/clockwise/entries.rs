@@ -3,22 +3,27 @@
 use super::list::{Emitted, List, MOST_STORES, STORE_BITS};
 use super::machine::Machine;
 use super::output::SLACK;
-use crate::contract::layout::MOST_MAZE_STATES;
 use crate::heap::Zeroable;
 use crate::kernels;
-use crate::transducer::Row;
+use crate::transducer::{ROW_BITS, Row};
 
 /// In place of a count, this says that the step is too long for its entry, which has its place in
-/// a list. Two of these add up to less than a byte, and one to more than a store.
-const LONG: u8 = 64;
-/// The emitted bits lie above the count and the row.
-const BITS_SHIFT: u32 = 8 + (MOST_MAZE_STATES + 1).ilog2();
+/// a list. It is more than a store holds, and has every bit that a count can have.
+const LONG: u8 = 63;
 /// How many steps are joined at once.
 const AT_ONCE: usize = 256;
 
-/// Emitted bits, the next row, and a byte that counts the bits: all that a step has to look up.
+/// All that a step has to look up. A narrow entry has no room to say which bits of input matter:
+///
+/// ```text
+/// u32   emitted bits (12)              next state (12)   count (8)
+/// u64   emitted bits (38)   count (6)  next state (12)   mattering bits (8)
+/// ```
 pub trait Entry: Zeroable + Default + Into<u64> {
-    const MOST_BITS: u32 = 8 * size_of::<Self>() as u32 - BITS_SHIFT;
+    const IGNORES_BITS: bool;
+    const COUNT_SHIFT: u32 = if Self::IGNORES_BITS { ROW_BITS } else { 0 };
+    const BITS_SHIFT: u32 = ROW_BITS + if Self::IGNORES_BITS { LONG.count_ones() } else { 0 };
+    const MOST_BITS: u32 = 8 * size_of::<Self>() as u32 - Self::BITS_SHIFT;
     /// A long step costs about as much as this many others save by being in such entries.
     const LONG_STEP_COST: usize;
 
@@ -28,7 +33,11 @@ pub trait Entry: Zeroable + Default + Into<u64> {
     fn join(self, second: Self) -> Self;
 
     fn new(next: Row, emitted: Emitted) -> Self {
-        Self::from_low_bits(emitted >> 8 << BITS_SHIFT | u64::from(next) | emitted & 0xFF)
+        Self::from_low_bits(
+            emitted >> 8 << Self::BITS_SHIFT
+                | (emitted & 0xFF) << Self::COUNT_SHIFT
+                | u64::from(next),
+        )
     }
 
     /// For a step at this place in a list, unless that lies too far in.
@@ -39,7 +48,7 @@ pub trait Entry: Zeroable + Default + Into<u64> {
 
     #[inline(always)]
     fn count(self) -> u32 {
-        (self.into() as u8).into()
+        self.into() as u32 >> Self::COUNT_SHIFT & u32::from(LONG)
     }
 
     #[inline(always)]
@@ -50,16 +59,12 @@ pub trait Entry: Zeroable + Default + Into<u64> {
     /// The emitted bits, or the place of a long step.
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.into() >> BITS_SHIFT
-    }
-
-    #[inline(always)]
-    fn next_row(self) -> Row {
-        self.into() as Row & ((1 << BITS_SHIFT) - 256)
+        self.into() >> Self::BITS_SHIFT
     }
 }
 
 impl Entry for u32 {
+    const IGNORES_BITS: bool = false;
     const LONG_STEP_COST: usize = 128;
 
     fn from_low_bits(word: u64) -> Self {
@@ -68,12 +73,13 @@ impl Entry for u32 {
 
     #[inline(always)]
     fn join(self, second: Self) -> Self {
-        let bits = self >> BITS_SHIFT << (second & 31) | second >> BITS_SHIFT;
+        let bits = self >> Self::BITS_SHIFT << (second & 31) | second >> Self::BITS_SHIFT;
         bits << 8 | self.wrapping_add(second) & 0xFF
     }
 }
 
 impl Entry for u64 {
+    const IGNORES_BITS: bool = true;
     const LONG_STEP_COST: usize = 32;
 
     fn from_low_bits(word: u64) -> Self {
@@ -82,8 +88,9 @@ impl Entry for u64 {
 
     #[inline(always)]
     fn join(self, second: Self) -> Self {
-        let bits = self >> BITS_SHIFT << (second & 63) | second >> BITS_SHIFT;
-        bits << 8 | self.wrapping_add(second) & 0xFF
+        let count = |entry: Self| entry >> Self::COUNT_SHIFT & Self::from(LONG);
+        let bits = self.bits() << count(second) | second.bits();
+        bits << 8 | (count(self) + count(second))
     }
 }
 

@@ -8,7 +8,6 @@ use super::entries::{Entry, emit_all};
 use super::list::{List, Stores};
 use super::machine::Machine;
 use crate::backoff::Backoff;
-use crate::contract::layout::MOST_MAZE_STATES;
 use crate::global::{Global, Table};
 use crate::ticker;
 use crate::transducer::{HUGE_BATCH, Loop, Row, Transducer, batch_within};
@@ -42,6 +41,8 @@ enum AnyTable {
 
 struct Maze<E> {
     transitions: Transitions,
+    /// For each state.
+    mattering_bits: Vec<u8>,
     /// What the steps emit that are too long for an entry.
     list: List,
     /// Whether the others are there too, so that there is no branch on which a step is.
@@ -50,11 +51,20 @@ struct Maze<E> {
     group: usize,
     /// What long steps have lately cost beyond what short ones saved.
     debt: usize,
+    /// Whether the list has grown past the places that an entry can name.
+    is_full: bool,
     entry: PhantomData<E>,
 }
 
-// SAFETY: an `Entry` keeps its row, since `table_of` checks that it has room for all the states.
+impl<E> Maze<E> {
+    fn is_outgrown(&self) -> bool {
+        self.is_full || self.debt > TOLERATED_DEBT
+    }
+}
+
+// SAFETY: an `Entry` starts with its row.
 unsafe impl<E: Entry> Loop for Maze<E> {
+    const IGNORES_BITS: bool = E::IGNORES_BITS;
     type Effect = Stores;
     type Entry = E;
 
@@ -64,25 +74,45 @@ unsafe impl<E: Entry> Loop for Maze<E> {
         (next as u32).checked_sub(1)
     }
 
+    fn mattering_bits(&self, state: u32) -> u8 {
+        self.mattering_bits[state as usize]
+    }
+
     fn entry(&mut self, _: usize, next: Row, stores: Stores) -> E {
         if let Some(emitted) = stores.within(E::MOST_BITS).filter(|_| !self.lists_all) {
             return E::new(next, emitted);
         }
-        E::long(next, self.list.push(stores)).unwrap_or_else(|| {
-            self.debt = usize::MAX / 2;
-            E::default()
-        })
-    }
-
-    fn next_row(entry: E) -> Row {
-        entry.next_row()
+        let entry = E::long(next, self.list.push(stores));
+        self.is_full |= entry.is_none();
+        entry.unwrap_or_default()
     }
 }
 
+/// A bit matters if some state that the bits before it can lead to tells 0 from 1.
+fn find_mattering_bits(transitions: Transitions) -> Vec<u8> {
+    let mut bits = alloc::vec![0; transitions.len() / 2];
+    for _ in 0..u8::BITS {
+        for (state, &[zero, one]) in transitions.as_chunks().0.iter().enumerate() {
+            let after = |[next, _]: [u64; 2]| next.checked_sub(1).map_or(0, |id| bits[id as usize]);
+            bits[state] = u8::from(zero != one) << 7 | (after(zero) | after(one)) >> 1;
+        }
+    }
+    bits
+}
+
 fn table_of<E: Entry>(transitions: Transitions, lists_all: bool) -> Transducer<Maze<E>> {
-    assert!(transitions.len() / 2 <= MOST_MAZE_STATES);
-    let (list, entry) = (List::new(), PhantomData);
-    let maze = Maze { transitions, list, lists_all, group: 1, debt: 0, entry };
+    let (mattering_bits, list, entry) =
+        (find_mattering_bits(transitions), List::new(), PhantomData);
+    let maze = Maze {
+        transitions,
+        mattering_bits,
+        list,
+        lists_all,
+        group: 1,
+        debt: 0,
+        is_full: false,
+        entry,
+    };
     Transducer::new(maze, transitions.len() / 2, HUGE_BATCH)
 }
 
@@ -96,8 +126,8 @@ impl AnyTable {
                 *bits -= taken;
                 (taken / 8, *bits == 0)
             }
-            Self::Narrow(table) => (run(table, machine), table.source.debt > TOLERATED_DEBT),
-            Self::Wide(table) => (run(table, machine), table.source.debt > TOLERATED_DEBT),
+            Self::Narrow(table) => (run(table, machine), table.source.is_outgrown()),
+            Self::Wide(table) => (run(table, machine), table.source.is_outgrown()),
         };
         if is_outgrown {
             *self = match self {
@@ -155,7 +185,7 @@ fn run<E: Entry>(table: &mut Transducer<Maze<E>>, machine: &mut Machine) -> usiz
         (table.source.group, table.source.debt) = (group, debt);
         machine.skip(8 * steps);
         (machine.accumulator, total) = (state.into(), total + steps);
-        if steps < count || debt > TOLERATED_DEBT {
+        if steps < count || table.source.is_outgrown() {
             break;
         }
         most = (4 * most).min(HUGE_BATCH);

@@ -20,8 +20,8 @@ pub const LAP_CLEAR: i64 = i64::MIN + 2;
 /// The most bits that a Clockwise table emits for one that it reads. Where there are more, a
 /// mispredicted branch costs little beside them.
 pub const MOST_EMITTED: u32 = BITS_PER_ACCESS as u32;
-/// The most states in a maze's table, whose entries have 12 bits for a state plus one.
-pub const MOST_MAZE_STATES: usize = (1 << 12) - 1;
+/// The most states in the table of a maze or a Bueue loop, whose entries have 12 bits for a state plus one.
+pub const MOST_TABLE_STATES: usize = (1 << 12) - 1;
 /// Between two checks the accumulator moves by far less than this, so it never wraps.
 pub const ACCUMULATOR_LIMIT: i64 = 1 << 62;
 

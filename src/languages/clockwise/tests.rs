@@ -168,21 +168,63 @@ fn lively_mazes() -> impl Strategy<Value = String> {
         .prop_filter("it must be lively", is_lively)
 }
 
+/// The input is long enough for the largest batch.
+fn check_on_long_input(grid: &str, salt: u32, steps: u64) -> Option<Ending> {
+    let mixed = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3);
+    let input: Vec<u8> = (0..170_000).map(|index| (mixed(index) >> 25) as u8).collect();
+    let options = Options { max_output: 150_000, ..Options::DEFAULT };
+    check(&LANGUAGE, grid, &Trial { input: &input, options, steps, fuel: 0, ..Trial::DEFAULT })
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(24))]
 
     #[test]
     fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) {
-        let mixed = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3);
-        let input: Vec<u8> = (0..130_000).map(|index| (mixed(index) >> 25) as u8).collect();
-        let options = Options { max_output: 150_000, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 20_000_000, fuel: 0, ..Trial::DEFAULT });
+        check_on_long_input(&grid, salt, 20_000_000);
+    }
+
+    /// Laps of two lengths keep their phase for long, or for ever if the lengths have a common factor.
+    #[test]
+    fn tables_agree_on_mazes_that_are_slow_to_forget(reads in [1..16usize, 1..16usize], salt: u32) {
+        let [zero, one] = reads.map(|count| ".".repeat(count) + ";");
+        let column: String = one.chars().map(|cell| format!("    {cell}\n")).collect();
+        let grid = format!(" ?S.?{zero}S R\n{column}    S\n    +\n R+S?{}  R\n", " ".repeat(zero.len()));
+        prop_assert!(optimised(&grid).contains("look up"));
+        prop_assert_eq!(check_on_long_input(&grid, salt, 10_000_000), Some(Ending::StillRunning));
     }
 
     #[test]
     fn tables_agree_on_steps_of_any_length(lengths in [1..58usize, 1..58usize], ones in 1..256u32) {
         check_printer(lengths, ones);
     }
+}
+
+/// Two rings of 5 and 13 reads, each of which can lead into the other. No two states ever become one.
+#[test]
+fn a_table_agrees_on_a_maze_that_only_permutes_its_states() {
+    let rows = [
+        "R..SR. +  R- S",
+        "+S....-  ;!; .",
+        " ; ?;;-+-+SSS-",
+        ".....S?.S-+...",
+        "- S+. ..S;?+-.",
+        " ?S;!. +  S ;;",
+        " RR? - S! .;..",
+        " .;.-- + ?;?!-",
+        "R..  S.  S. ;.",
+        "..!?;.!..;-;  ",
+        "+.-R-S?S?.?S.;",
+        "R;.S ;R-; ?R- ",
+        ".!R   !.S..S- ",
+        "   !- .S;+.  ?",
+        "S.  SR+!-.  !R",
+        "R;S.S S.?.S!R+",
+    ];
+    let grid = &walled(&rows.concat(), 14);
+    assert!(optimised(grid).contains("look up"));
+    let ending = check_on_long_input(grid, 1, u64::MAX);
+    assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(150_000))));
 }
 
 #[test]

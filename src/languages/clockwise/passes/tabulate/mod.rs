@@ -14,7 +14,7 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::liveness::is_value_needed_after;
-use crate::contract::layout::MOST_MAZE_STATES;
+use crate::contract::layout::MOST_TABLE_STATES;
 use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Arm, Block, Exit, Graph, Id, Lookup, Switch};
 use explore::{Explorer, State, matters};
@@ -22,7 +22,7 @@ use explore::{Explorer, State, matters};
 /// States in all tables together, at 32 bytes each.
 const MOST_STATES: usize = 1 << 15;
 /// Bounds on the accumulator and on the states. Each is tried if the one before gives too many.
-const ATTEMPTS: [(i64, usize); 3] = [(1024, 512), (24, MOST_MAZE_STATES), (4, MOST_MAZE_STATES)];
+const ATTEMPTS: [(i64, usize); 3] = [(1024, 512), (24, MOST_TABLE_STATES), (4, MOST_TABLE_STATES)];
 /// With this many reads for each test, the plain blocks move more bits at a time than a table. They
 /// catch up at about 20 if the test can be predicted, and at about 55 if it cannot.
 const WIDE_READS: usize = 32;
