@@ -25,7 +25,7 @@ pub(crate) use emitter::Emitter;
 pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;
 pub(crate) use origin::Origin;
-pub(crate) use parts::{Labels, Parts};
+pub(crate) use parts::{Labels, PART_SIZE, Parts};
 pub(crate) use platform::Linking;
 pub(crate) use role::Role;
 pub(crate) use runtime::Output;

@@ -14,7 +14,7 @@ use super::{Emitter, Function, Unit};
 use crate::diagnostic::Diagnostic;
 
 /// In the units of a block's size, which are about ten instructions.
-const PART_SIZE: usize = 400;
+pub(crate) const PART_SIZE: usize = 400;
 
 /// The Cranelift block for each block of the graph that a part holds or leads to.
 pub(crate) type Labels = BTreeMap<usize, Block>;

@@ -136,20 +136,22 @@ impl Symbolic {
     }
 }
 
-/// The cases of a block for every length of queue. None under `least_long` counts as long.
-pub(super) fn cases(block: &Block, least_long: usize) -> Vec<Case> {
-    let effect_for = |length| {
-        let mut queue = Symbolic::new(length);
-        queue.run(&block.digits);
-        (queue.finish(block), queue.needed)
-    };
-    let (long, needed) = effect_for(None);
-    let needed = needed.max(least_long);
+/// A block's effect on a queue of this length or on a long one, and how long that must be.
+pub(super) fn effect_for(block: &Block, length: Option<usize>) -> (Effect, usize) {
+    let mut queue = Symbolic::new(length);
+    queue.run(&block.digits);
+    (queue.finish(block), queue.needed)
+}
+
+/// The cases of a block for every length of queue. Each under `separate` has one of its own.
+pub(super) fn cases(block: &Block, separate: usize) -> Vec<Case> {
+    let (long, needed) = effect_for(block, None);
+    let needed = needed.max(separate);
     let mut cases: Vec<Case> = Vec::new();
     for length in 0..needed {
-        let (effect, _) = effect_for(Some(length));
+        let (effect, _) = effect_for(block, Some(length));
         match cases.last_mut() {
-            Some(last) if last.effect == effect && effect.keeps_queue() => {
+            Some(last) if length > separate && last.effect == effect && effect.keeps_queue() => {
                 last.lengths = *last.lengths.start()..=length
             }
             _ => cases.push(Case { lengths: length..=length, effect, laps: None }),

@@ -151,10 +151,13 @@ impl Subprogram {
                 digits,
                 jump,
                 onward: target(span.end),
+                needed: 0,
                 cases: Vec::new(),
                 table_loop: None,
+                is_copy: false,
             };
-            Block { cases: effect::cases(&block, 0), ..block }
+            let (_, needed) = effect::effect_for(&block, None);
+            Block { needed, cases: effect::cases(&block, 0), ..block }
         };
         self.spans.iter().map(block).collect()
     }

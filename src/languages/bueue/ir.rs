@@ -1,7 +1,7 @@
 //! The sub-programs as blocks, each with its whole effect on the queue for every length.
 
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::interpret::State;
 use crate::backend::Bit;
@@ -49,6 +49,15 @@ impl Next {
             Self::Test { one, zero, .. } => [one, zero],
         }
     }
+
+    pub(super) fn map(self, mut change: impl FnMut(Target) -> Target) -> Self {
+        match self {
+            Self::Go(target) => Self::Go(change(target)),
+            Self::Test { condition, one, zero } => {
+                Self::Test { condition, one: change(one), zero: change(zero) }
+            }
+        }
+    }
 }
 
 /// What some digits do, in terms of the bits at the front of the queue before them.
@@ -64,6 +73,11 @@ pub(super) struct Effect {
 }
 
 impl Effect {
+    pub(super) fn going_to(target: Target) -> Self {
+        let (printed, appended) = (Vec::new(), Vec::new());
+        Self { printed, dropped: 0, flips: false, appended, next: Next::Go(target) }
+    }
+
     pub(super) fn keeps_queue(&self) -> bool {
         self.dropped == 0 && !self.flips && self.appended.is_empty()
     }
@@ -108,10 +122,14 @@ pub(super) struct Block {
     pub(super) digits: Vec<u8>,
     pub(super) jump: Option<Jump>,
     pub(super) onward: Target,
+    /// With so many bits at the front, its effect is that on a long queue.
+    pub(super) needed: usize,
     /// In order of length. They cover every length that can occur, so none means never reached.
     pub(super) cases: Vec<Case>,
     /// If the block starts a loop that the runtime takes over while the queue is long.
     pub(super) table_loop: Option<TableLoop>,
+    /// A copy is for one length, and is entered only with the whole queue in the front word.
+    pub(super) is_copy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -132,6 +150,19 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
+    /// The blocks from a marker to the last jump back to it, if one starts here.
+    pub(super) fn loop_from(&self, head: Id) -> Option<Range<Id>> {
+        let is_marked = |block: &Block| block.digits.first() == Some(&b'2');
+        let first = Some(&self.blocks[head]).filter(|first| is_marked(first))?;
+        let rest = self.blocks[head + 1..]
+            .iter()
+            .take_while(|block| block.end.term == first.end.term && !is_marked(block));
+        let last = self.blocks[head..=head + rest.count()]
+            .iter()
+            .rposition(|block| block.jump.is_some())?;
+        Some(head..head + last + 1)
+    }
+
     /// The places of a block's digits, if they are of the first term.
     pub(super) fn positions_of(&self, block: &Block) -> impl Iterator<Item = Position> {
         let digits = block.end.digit - block.digits.len()
@@ -185,9 +216,11 @@ impl fmt::Display for Blocks {
         for (id, block) in
             self.blocks.iter().enumerate().filter(|(_, block)| !block.cases.is_empty())
         {
+            let copy = if block.is_copy { "a copy of " } else { "" };
             let jump = block.jump.map_or("", |jump| if jump.tests_back { "4" } else { "3" });
             let term = self.start.term_index + block.end.term + 1;
-            write!(f, "block{id}:  ; `{}{jump}` in term {term}", block.digits.escape_ascii())?;
+            let digits = block.digits.escape_ascii();
+            write!(f, "block{id}:  ; {copy}`{digits}{jump}` in term {term}")?;
             match self.positions_of(block).collect::<Origin>() {
                 origin if origin.main().is_some() => writeln!(f, ", from {origin}"),
                 _ => writeln!(f),

@@ -2,7 +2,9 @@
 //!
 //! A block first makes sure that the front word has the bits it needs. That one check is its only
 //! one, unless the whole queue turns out shorter than that, when the exact length picks the case.
-//! Whole chunks between the two ends are the runtime's.
+//! A copy for one length needs no check at all. Whole chunks between the two ends are the runtime's.
+
+use std::cmp::Ordering;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, Value};
@@ -11,7 +13,7 @@ use cranelift_frontend::Variable;
 use super::ir::{
     Block, Blocks, Case, Condition, ENDLESS, Effect, Id, Next, Place, TableLoop, Target,
 };
-use crate::backend::{Bit, Emitter, Import, Labels, Output, Parts, Unit};
+use crate::backend::{Bit, Emitter, Import, Labels, Output, PART_SIZE, Parts, Unit};
 use crate::contract::layout::CHUNK_BITS;
 use crate::diagnostic::Diagnostic;
 use crate::driver::language::Code;
@@ -48,9 +50,16 @@ impl Code for Blocks {
             Target::Block(id) => Some(id),
             _ => None,
         };
+        // The copies come last. They are few and small, and get one function to themselves.
+        let originals = self.blocks.partition_point(|block| !block.is_copy);
+        let size = |id: Id| match (id + 1).cmp(&originals) {
+            Ordering::Less => 3 * effects(id).count(),
+            Ordering::Equal => PART_SIZE,
+            Ordering::Greater => 0,
+        };
         let parts = Parts::declare(
             unit,
-            (0..self.blocks.len()).map(|id| 3 * effects(id).count()),
+            (0..self.blocks.len()).map(size),
             |id| {
                 let after_table =
                     self.blocks[id].table_loop.iter().flat_map(|table_loop| table_loop.targets);
@@ -113,6 +122,9 @@ impl<'a, 'f> Lowering<'a, 'f> {
     }
 
     fn block(&mut self, block: &Block) {
+        if block.is_copy {
+            return self.case(block, &block.cases[0]);
+        }
         block.table_loop.iter().for_each(|table_loop| {
             self.table_loop(
                 table_loop,
@@ -120,25 +132,33 @@ impl<'a, 'f> Lowering<'a, 'f> {
             )
         });
         let longest = block.cases.last().expect("a block that is reached has a case");
-        let is_long = |case: &Case| *case.lengths.end() == ENDLESS;
-        let short = &block.cases[..block.cases.len() - usize::from(is_long(longest))];
-        let needed =
-            if is_long(longest) { *longest.lengths.start() } else { longest.lengths.end() + 1 };
-        let needed_at_best = longest.laps.as_ref().map_or(needed, |laps| laps.needed.max(needed));
-        if needed_at_best > 0 {
-            let is_low = self.has_fewer_than(needed_at_best);
-            let registers = self.registers;
+        let registers = self.registers;
+        if *longest.lengths.end() != ENDLESS {
+            let is_low = self.has_fewer_than(longest.lengths.end() + 1);
             self.e.divert(is_low, |e, after| refill(e, registers, after));
+            return self.short_cases(block, &block.cases);
         }
-        if is_long(longest) && !short.is_empty() {
-            let is_short = self.has_fewer_than(needed);
-            let (few, enough) = (self.e.create_block(), self.e.create_block());
-            self.e.branch(is_short, few, enough);
+        let needed = longest.laps.as_ref().map_or(0, |laps| laps.needed).max(block.needed);
+        if needed > 0 {
+            let [low, refilled, few, enough] = [(); 4].map(|()| self.e.create_block());
+            let is_low = self.has_fewer_than(needed);
+            self.e.branch(is_low, low, enough);
+            self.e.switch_to_block(low);
+            if let [short @ .., _] = &block.cases[..]
+                && !short.is_empty()
+            {
+                refill(self.e, registers, refilled);
+                self.e.switch_to_block(refilled);
+                let is_short = self.has_fewer_than(*longest.lengths.start());
+                self.e.branch(is_short, few, enough);
+                self.e.switch_to_block(few);
+                self.short_cases(block, short);
+            } else {
+                refill(self.e, registers, enough);
+            }
             self.e.switch_to_block(enough);
-            self.case(block, longest);
-            self.e.switch_to_block(few);
         }
-        if short.is_empty() { self.case(block, longest) } else { self.short_cases(block, short) }
+        self.case(block, longest);
     }
 
     fn table_loop(&mut self, table_loop: &TableLoop, marker: Place) {
@@ -256,12 +276,15 @@ impl<'a, 'f> Lowering<'a, 'f> {
         if effect.keeps_queue() {
             return;
         }
-        let bits = self.e.shuffle(front, &effect.appended, false);
-        let front = self.e.shift_left(bits, (64 - effect.appended.len()) % 64);
+        // The bits go straight to the top, since the next block waits for them.
+        let mut bits = effect.appended.clone();
+        bits.resize(64, Bit::constant(false));
+        let front = self.e.shuffle(front, &bits, false);
+        let back = self.e.shift_right(front, (64 - effect.appended.len()) % 64);
         let length = self.e.int(effect.appended.len() as i64);
         self.e.def_var(self.registers.front, front);
         self.e.def_var(self.registers.front_length, length);
-        self.e.def_var(self.registers.back, bits);
+        self.e.def_var(self.registers.back, back);
     }
 
     fn update_ends(&mut self, front: Value, effect: &Effect, end: Place) {

@@ -24,6 +24,18 @@ fn integers() -> impl Strategy<Value = String> {
     ]
 }
 
+/// Loops that are still running after some laps, on a queue that is short or has only just grown long.
+fn loops_on_short_queues() -> impl Strategy<Value = String> {
+    let lasts = |integer: &String| {
+        let source = Source::new("", integer);
+        let integer = parse(&source).unwrap();
+        let mut machine = super::Interpreter::new(&integer, u64::MAX);
+        machine.run_steps(&mut 2000, &mut Silence).unwrap();
+        machine.state.term_index == 0 && machine.state.queue.len() < 48
+    };
+    "1[01]{0,45}2([0156789]|5|5|8|3|3|4|7){2,60}14".prop_filter("it must last", lasts)
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(200))]
 
@@ -78,6 +90,12 @@ proptest! {
         let integer = format!("{start}2{}814", part.repeat(5000 / part.len()));
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, share: 0, steps: 3_000_000, ..Trial::DEFAULT });
+    }
+
+    #[test]
+    fn copies_for_short_lengths_agree(integer in loops_on_short_queues(), fuel in 0..300u64) {
+        let options = Options { max_output: 5000, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel, steps: 100_000, ..Trial::DEFAULT });
     }
 
     #[test]
@@ -156,6 +174,20 @@ fn digits_past_the_code_budget_run_in_the_runtime() {
 }
 
 #[test]
+fn a_loop_on_a_short_queue_goes_from_copy_to_copy() {
+    let source = Source::new("", "1011025838514");
+    let integer = parse(&source).unwrap();
+    let Then::Run(code) = integer.plan_with(Level::O1, &Budget::default()).unwrap().then else {
+        panic!("-O1 always has code")
+    };
+    let listing = code.to_string();
+    assert!(
+        listing.contains("a copy of `2583`") && listing.contains("a copy of `8514`"),
+        "{listing}"
+    );
+}
+
+#[test]
 fn loops_that_come_after_many_others_get_their_tables_late() {
     let short_loops: String = (0..12).map(|count| format!("2{}5358", "66".repeat(count))).collect();
     let integer = format!("{}0{short_loops}25585636814", "1".repeat(300));
@@ -168,7 +200,7 @@ fn loops_that_come_after_many_others_get_their_tables_late() {
 }
 
 #[test]
-fn equal_loops_share_a_table_and_unlike_ones_do_not() {
+fn loops_of_several_kinds_in_turn_each_find_their_own_table() {
     let loops = ["25358", "2858358", "28588358", "2665358", "288588358", "266858358"];
     for kinds in [2, 4, 6] {
         let integer = format!("{}0{}2814", "1".repeat(300), loops[..kinds].concat().repeat(30));

@@ -6,23 +6,17 @@ use crate::languages::bueue::ir::{Block, Blocks, TableLoop, Target};
 
 pub(super) fn find_table_loops(mut blocks: Blocks) -> Blocks {
     for head in 0..blocks.blocks.len() {
-        blocks.blocks[head].table_loop = table_loop(&blocks.blocks, head);
+        blocks.blocks[head].table_loop = table_loop(&blocks, head);
     }
     blocks
 }
 
-fn table_loop(blocks: &[Block], head: usize) -> Option<TableLoop> {
-    let is_marked = |block: &Block| block.digits.first() == Some(&b'2');
-    let (first, longest) = (&blocks[head], blocks[head].cases.last()?);
-    if !is_marked(first) || *longest.lengths.end() < CHUNK_BITS {
+fn table_loop(blocks: &Blocks, head: usize) -> Option<TableLoop> {
+    if *blocks.blocks[head].cases.last()?.lengths.end() < CHUNK_BITS {
         return None;
     }
-    let rest = blocks[head + 1..]
-        .iter()
-        .take_while(|block| block.end.term == first.end.term && !is_marked(block));
-    let mut body: Vec<&Block> = std::iter::once(first).chain(rest).collect();
-    body.truncate(body.iter().rposition(|block| block.jump.is_some())? + 1);
-    let spelled = |block: &&Block| {
+    let body = &blocks.blocks[blocks.loop_from(head)?];
+    let spelled = |block: &Block| {
         [
             &block.digits[..],
             block.jump.map_or(&[][..], |jump| if jump.tests_back { b"4" } else { b"3" }),

@@ -10,9 +10,9 @@ use crate::languages::bueue::ir::{Block, Blocks, Case, Condition, ENDLESS, Laps,
 
 const MOST_LAPS: usize = 32;
 /// Few enough that the front word usually has them.
-pub(super) const MOST_NEEDED: usize = CHUNK_BITS / 2;
+const MOST_NEEDED: usize = CHUNK_BITS / 2;
 /// Unrolling multiplies code, so only so many cases get it.
-const BUDGET: usize = 96;
+const BUDGET: usize = 160;
 
 pub(super) fn unroll_loops(mut blocks: Blocks) -> Blocks {
     let mut budget = BUDGET;
