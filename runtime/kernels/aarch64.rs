@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use super::portable::{as_batch, at_best, count_under, store_shifted, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
-use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable};
+use super::{LIMIT_VARIABLE, Lanes, Map, Shuffle, compose_with, portable};
 use crate::sys;
 
 static USES_NEON: AtomicBool = AtomicBool::new(false);
@@ -89,4 +89,12 @@ pub unsafe fn shuffle(plan: &Shuffle, input: *const u8, output: *mut u8, rounds:
             }
         }
     }
+}
+
+pub fn compose<const N: usize>(maps: &[Map; 256], bytes: &[u8]) -> Option<[Map; N]> {
+    // SAFETY: every such CPU has NEON, and a map is two vectors.
+    let apply = |map: &Map, numbers: [uint8x16_t; 2]| unsafe {
+        numbers.map(|half| vqtbl2q_u8(vld1q_u8_x2(map.as_ptr()), half))
+    };
+    lanes().map(|_| compose_with(maps, bytes, apply))
 }

@@ -16,7 +16,8 @@ mod shuffle;
 use core::ffi::CStr;
 
 pub use cpu::{
-    as_batch, at_best, choose, count_under, lanes, shuffle, store_shifted, to_be_bytes, unpack,
+    as_batch, at_best, choose, compose, count_under, lanes, shuffle, store_shifted, to_be_bytes,
+    unpack,
 };
 pub use shifts::Shifts;
 pub use shuffle::Shuffle;
@@ -44,6 +45,34 @@ pub struct Bit {
     /// The index of the input bit that it copies. Without one it is zero, unless it is inverted.
     pub source: Option<u32>,
     pub is_inverted: bool,
+}
+
+/// A function from the numbers under `MAP_SIZE` to the same.
+pub type Map = [u8; MAP_SIZE];
+pub const MAP_SIZE: usize = 32;
+
+/// Cuts the bytes into `N` equal parts, and composes the maps of each part's bytes. `apply` puts every
+/// number in a vector through a map. The parts take turns, so that none waits for another.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[inline(always)]
+fn compose_with<Vector: Copy, const N: usize>(
+    maps: &[Map; 256],
+    bytes: &[u8],
+    apply: impl Fn(&Map, Vector) -> Vector,
+) -> [Map; N] {
+    const { assert!(size_of::<Vector>() == MAP_SIZE) };
+    let (identity, length): (Map, _) = (core::array::from_fn(|at| at as u8), bytes.len() / N);
+    // SAFETY: a vector is any `MAP_SIZE` bytes, and `length` is rounded down.
+    unsafe {
+        let mut vectors: [Vector; N] = [core::mem::transmute_copy(&identity); N];
+        for step in 0..length {
+            for (part, vector) in vectors.iter_mut().enumerate() {
+                let byte = *bytes.get_unchecked(part * length + step);
+                *vector = apply(&maps[usize::from(byte)], *vector);
+            }
+        }
+        core::mem::transmute_copy(&vectors)
+    }
 }
 
 /// The mask for a bit of a stream, in the little-endian word that holds it.

@@ -75,3 +75,9 @@ pub fn to_be_bytes(word: u64) -> [u8; 8] {
 /// For a CPU whose portable code is already as good as it gets.
 #[cfg(not(any(target_arch = "x86_64", target_arch = "wasm32")))]
 pub use as_batch as at_best;
+
+/// Without vectors of 32 bytes, or a shuffle over two of 16, this is no faster than following one number.
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub fn compose<const N: usize>(_: &[super::Map; 256], _: &[u8]) -> Option<[super::Map; N]> {
+    None
+}

@@ -1,7 +1,7 @@
 //! riscv64 has only the portable kernels.
 
 pub use super::portable::{
-    as_batch, at_best, count_under, pack, store_shifted, to_be_bytes, unpack,
+    as_batch, at_best, compose, count_under, pack, store_shifted, to_be_bytes, unpack,
 };
 use super::{Lanes, Shuffle};
 

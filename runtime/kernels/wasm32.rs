@@ -3,7 +3,7 @@
 use core::arch::wasm32::*;
 use core::mem::transmute;
 
-pub use super::portable::count_under;
+pub use super::portable::{compose, count_under};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
 use super::{Lanes, Shuffle, widening};
 

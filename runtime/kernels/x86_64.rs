@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub use super::portable::{as_batch, store_shifted, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
-use super::{LIMIT_VARIABLE, Lanes, Shuffle, portable, widening};
+use super::{LIMIT_VARIABLE, Lanes, Map, Shuffle, compose_with, portable, widening};
 use crate::sys;
 
 const AVX2: u8 = 1;
@@ -288,4 +288,20 @@ pub unsafe fn count_under(masks: &[u64], input: *const u8, stride: usize, rounds
         #[inline(always)]
         || unsafe { portable::count_under(masks, input, stride, rounds) },
     )
+}
+
+pub fn compose<const N: usize>(maps: &[Map; 256], bytes: &[u8]) -> Option<[Map; N]> {
+    // SAFETY: there are lanes only if `choose` found AVX2.
+    lanes().map(|_| unsafe { compose_avx2(maps, bytes) })
+}
+
+#[target_feature(enable = "avx2")]
+fn compose_avx2<const N: usize>(maps: &[Map; 256], bytes: &[u8]) -> [Map; N] {
+    compose_with(maps, bytes, |map, numbers| {
+        // SAFETY: a map is two halves of 16 bytes.
+        let halves = unsafe { transmute::<Map, [__m128i; 2]>(*map) };
+        let shuffled = |half| _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(half), numbers);
+        let (low, high) = (shuffled(halves[0]), shuffled(halves[1]));
+        _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(numbers))
+    })
 }

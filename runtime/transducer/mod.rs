@@ -12,12 +12,14 @@
 //!
 //! Each step there waits for the load before it, so `strands` runs eight parts of a batch at once.
 
+mod maps;
 mod period;
 mod strands;
 
 use crate::contract::layout::MOST_TABLE_STATES;
 use crate::heap::{Zeroable, Zeroed};
 use crate::ticker;
+use maps::Maps;
 use period::{MOST_PERIOD, Period};
 pub use strands::{HUGE_BATCH, MEDIUM_BATCH, batch_within};
 
@@ -68,6 +70,10 @@ pub struct Transducer<L: Loop> {
     /// The entry that each step of the last batch took.
     taken: Zeroed<L::Entry>,
     period: Period,
+    /// They are for batches up to the longest in which guesses have failed, twice running.
+    maps: Option<Maps>,
+    longest_failure: usize,
+    has_just_failed: bool,
 }
 
 impl<L: Loop> Transducer<L> {
@@ -76,7 +82,16 @@ impl<L: Loop> Transducer<L> {
         let rows = most_states + 1;
         let (table, is_filled) = (Zeroed::new(rows << 8), Zeroed::new(rows));
         let (taken, period) = (Zeroed::new(most_batch), Period::new());
-        Self { source, table, is_filled, taken, period }
+        Self {
+            source,
+            table,
+            is_filled,
+            taken,
+            period,
+            maps: None,
+            longest_failure: 0,
+            has_just_failed: false,
+        }
     }
 
     pub fn row_of(&self, state: u32) -> Row {
@@ -152,6 +167,13 @@ impl<L: Loop> Transducer<L> {
             self.period.measure(row_before);
         }
         self.period.remember(steps, row_before);
+        let has_failed = repaired > steps / 2 && steps == bytes.len();
+        let fails_again = core::mem::replace(&mut self.has_just_failed, has_failed) && has_failed;
+        if fails_again && steps > self.longest_failure {
+            let next = |row, byte| Self::next_row(self.table[Self::index(row, byte)]);
+            (self.maps, self.longest_failure) =
+                (Maps::new((0..steps.min(MEDIUM_BATCH)).map(row_before), next), steps);
+        }
         (steps, state_of(row))
     }
 

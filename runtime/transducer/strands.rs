@@ -74,8 +74,10 @@ impl<L: Loop> Transducer<L> {
         bytes: &[u8],
     ) -> Option<[Pieces; 2]> {
         let (batch, length) = (bytes.as_array::<BATCH>()?, BATCH / STRANDS);
-        let guesses = self.period.guesses(row, length);
-        // SAFETY: the guesses are this row or the period's, which are in the table.
+        let maps = self.maps.as_ref().filter(|_| BATCH <= self.longest_failure);
+        let guesses = maps.and_then(|maps| maps.guesses(row, batch));
+        let guesses = guesses.unwrap_or_else(|| self.period.guesses(row, length));
+        // SAFETY: the guesses are this row, or those of the maps or the period, which are in the table.
         let ends = unsafe { self.step_strands(batch, guesses, 0..length) };
         let from = core::array::from_fn(|strand| strand.checked_sub(1).map_or(row, |s| ends[s]));
         let mut second = Pieces { from, to: from, end: 0 };
