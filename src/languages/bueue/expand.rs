@@ -10,7 +10,7 @@ use super::effect::{self, Symbolic};
 use super::interpret::Interpreter;
 use super::ir::{Block, Blocks, Jump, Place, Target};
 use crate::driver::budget::Budget;
-use crate::numbers::collatz::marker_before;
+use crate::numbers::collatz::{Term, marker_before};
 
 /// How many digits of the first term get code, and how many of the later terms together.
 const FIRST_TERM_DIGITS: usize = 20_000;
@@ -37,7 +37,7 @@ struct Subprogram {
 /// Each digit is a block of its own unless `fuse` is set.
 pub(super) fn expand(machine: &Interpreter, fuse: bool, budget: &Budget) -> Blocks {
     let start = &machine.state;
-    let mut term = start.term.clone();
+    let mut term = Term::clone(&start.term);
     let most_terms = MOST_TERMS.min(MOST_ARITHMETIC / term.digits().len());
     let first_room = budget.scale(FIRST_TERM_DIGITS).max(1);
     let mut subprograms = vec![Subprogram::new(term.digits(), start.at, first_room, fuse)];

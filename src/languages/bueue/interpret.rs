@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::parse::Integer;
 use super::plot;
@@ -74,7 +75,8 @@ impl Queue {
 
 #[derive(Clone)]
 pub(super) struct State {
-    pub(super) term: Term,
+    /// Snapshots share it, since it may have megabytes.
+    pub(super) term: Arc<Term>,
     /// How many terms came before this one.
     pub(super) term_index: usize,
     /// The digit that runs next.
@@ -94,7 +96,7 @@ pub(super) struct Interpreter<'a> {
 impl<'a> Interpreter<'a> {
     pub(super) fn new(integer: &'a Integer, max_memory: u64) -> Self {
         let state = State {
-            term: integer.first_term.clone(),
+            term: Arc::new(integer.first_term.clone()),
             term_index: 0,
             at: 0,
             queue: Queue::default(),
@@ -188,7 +190,7 @@ impl Machine for Interpreter<'_> {
         }
         *at = next;
         if next == term.digits().len() {
-            self.has_halted = !term.advance();
+            self.has_halted = !Arc::make_mut(term).advance();
             if !self.has_halted {
                 (*term_index, *at, self.marker) = (*term_index + 1, 0, None);
             }

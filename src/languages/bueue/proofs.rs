@@ -11,7 +11,7 @@ use super::closure::{self, WINDOWS};
 use super::interpret::{Interpreter, Queue, State};
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::budget::Budget;
-use crate::numbers::collatz::marker_before;
+use crate::numbers::collatz::{Term, marker_before};
 
 const MOST_STATES: usize = 1 << 16;
 /// Lengths from this on are not told apart.
@@ -154,7 +154,7 @@ pub(super) fn idles(machine: &Interpreter, budget: &Budget) -> bool {
 }
 
 pub(super) fn later_terms_warning(machine: &Interpreter) -> Diagnostic {
-    let mut next = machine.state.term.clone();
+    let mut next = Term::clone(&machine.state.term);
     next.advance();
     let (number, next) = (machine.state.term_index + 2, abbreviate(next.digits()));
     Diagnostic::warning("unreachable", format!("the sub-programs from {next} on can never run"))

@@ -281,3 +281,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn snapshots_do_not_copy_a_long_integer() {
+    let source = Source::new("", "6".repeat(1 << 20));
+    let integer = parse(&source).unwrap();
+    let start = super::Interpreter::new(&integer, u64::MAX);
+    let allocated = allocation_counter::measure(|| {
+        assert_eq!(evaluate(start, &Budget::new(20_000, WHOLE_SHARE)).machine.state.at, 20_000);
+    });
+    assert!(allocated.bytes_total < 1 << 20, "{}", allocated.bytes_total);
+}
