@@ -131,6 +131,7 @@ EDGES = [
     Edge("Clockwise: an entry holds up to 38 emitted bits, and more go in a list", ".cw", printer, (4, 5), 20_000_000),
     Edge("Clockwise: a read that leads to over 56 emitted bits is not in the table", ".cw", printer, (56, 57), 30_000_000),
     Edge("Clockwise: a loop with 32 or more reads for each test gets no table", ".cw", lambda reads: printer(7, reads), (31, 33), 5_000_000),
+    Edge("Clockwise: a maze that never forgets its state has up to 31 followed at once", ".cw", seeded(necklace), (31, 33), 5_000_000),
     Edge("Clockwise: only 64 loops get tables", ".cw", after_loops("S.;", PRINTER), (62, 66), 20_000_000),
     Edge("Clockwise: only 32 rings are unrolled", ".cw", after_loops("-.;", ring("++.;")), (30, 34), 20_000_000),
     Edge("Clockwise: a ring of over 4,096 operations is plain code", ".cw", lambda n: ring(".;.+;" * n + "S+"), (800, 840), 2_000_000, against_interpreter=True),
