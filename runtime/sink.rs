@@ -2,6 +2,7 @@
 
 use core::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use crate::contract::options::LEAST_ASIDE;
 use crate::contract::stop::{FAULT_EXIT_CODE, Limit};
 use crate::sys::{self, Stream};
 use crate::{exit, ticker};
@@ -18,10 +19,11 @@ static WRITTEN: AtomicU64 = AtomicU64::new(0);
 static PIECE: AtomicUsize = AtomicUsize::new(0);
 static IS_DIVERTED: AtomicBool = AtomicBool::new(false);
 
-/// Sends all later output to standard error, where it has no limit.
+/// Sends all later output to standard error, where the limit starts over.
 pub fn divert() {
     IS_DIVERTED.store(true, Relaxed);
-    set_limit(u64::MAX);
+    set_limit(LIMIT.load(Relaxed).max(LEAST_ASIDE));
+    WRITTEN.store(0, Relaxed);
 }
 
 /// For a program that has only a little to write, and should ask the system for nothing else.
@@ -77,6 +79,9 @@ pub fn write(bytes: &[u8]) {
     }
     WRITTEN.store(WRITTEN.load(Relaxed) + allowed, Relaxed);
     if allowed < bytes.len() as u64 {
+        if IS_DIVERTED.load(Relaxed) {
+            exit::complain(format_args!("\n"));
+        }
         exit::report(Limit::output(LIMIT.load(Relaxed)));
     }
     // A program that is always writing leaves the timer no moment for this.

@@ -1,4 +1,4 @@
-//! The run options of a built executable. `esolc run` parses their values with the same functions.
+//! The run options of a built executable. `esolc run` reads its own with the same parser.
 
 use core::ffi::CStr;
 use core::fmt::{self, Write};
@@ -7,6 +7,9 @@ pub const DEFAULT_MEMORY: u64 = 2 << 30;
 /// A smaller `--max-memory` counts as this much. The compile-time run stays below it, so no limit
 /// could have stopped a program during the part of its run that `-O2` skips.
 pub const LEAST_MEMORY: u64 = 64 << 10;
+/// A stack that is shown on standard error may have this much, or as much as `--max-output` if that is
+/// more.
+pub const LEAST_ASIDE: u64 = 1 << 20;
 /// How often buffered output is sent: well within the promised 0.1 s.
 pub const FLUSH_INTERVAL_MS: u64 = 25;
 /// How long after `--timeout` a reader may take to accept the output so far.
@@ -115,8 +118,6 @@ pub struct Options<'a> {
     pub cycles: Option<Count<'a>>,
     pub summary: bool,
     pub samples: Option<u32>,
-    /// Bottom first. An executable is given these one by one instead.
-    pub pushed: &'a [Push<'a>],
 }
 
 impl Options<'_> {
@@ -127,7 +128,6 @@ impl Options<'_> {
         cycles: None,
         summary: false,
         samples: None,
-        pushed: &[],
     };
 
     /// What is wrong with Clue's options as a whole.
@@ -350,7 +350,6 @@ mod tests {
             cycles: parse_count(b"1e3"),
             summary: true,
             samples: Some(9),
-            pushed: &[],
         };
         let parsed = parse_line(
             "--max-output=7 --max-memory 1 --timeout .5 1e3 --summary --samples 9",

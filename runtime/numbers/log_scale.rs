@@ -3,6 +3,7 @@
 //! The arithmetic is in fixed point, so every target chooses the same numbers.
 
 use alloc::string::ToString;
+use core::ops::RangeInclusive;
 
 use super::natural::{self, Natural};
 use crate::contract::options::Count;
@@ -47,25 +48,40 @@ fn power_of_ten(log: u64) -> Natural {
     Count { whole: digits.to_string().as_bytes(), fraction: &[], zeros: exponent - shift }.into()
 }
 
+/// Each is worked out only when it is wanted.
+#[derive(Clone)]
+pub struct Samples {
+    last: Natural,
+    log: u64,
+    next_free: Natural,
+    indices: RangeInclusive<u64>,
+}
+
 /// Sample `i` of `count` is `last` to the power `i / count`, or else the next number that is free. There
 /// are fewer if `last` is under `count`, but always one. `count` must be under 2^20.
-pub fn samples(last: &Natural, count: u32) -> impl Iterator<Item = Natural> {
-    let count = u64::from(count).min(natural::saturated(last)).max(1);
-    let (log, mut next_free) = (logarithm(last), Natural::new(&[1]));
-    (1..=count).map(move |index| {
-        let mut latest = last.clone();
+pub fn samples(last: &Natural, count: u32) -> Samples {
+    let indices = 1..=u64::from(count).min(natural::saturated(last)).max(1);
+    Samples { last: last.clone(), log: logarithm(last), next_free: Natural::new(&[1]), indices }
+}
+
+impl Iterator for Samples {
+    type Item = Natural;
+
+    fn next(&mut self) -> Option<Natural> {
+        let (index, count) = (self.indices.next()?, *self.indices.end());
+        let mut latest = self.last.clone();
         latest.subtract(&[count - index]);
-        let mut sample = power_of_ten(log * index / count);
-        if natural::compare(&sample, &next_free).is_lt() {
-            sample.set(&next_free);
+        let mut sample = power_of_ten(self.log * index / count);
+        if natural::compare(&sample, &self.next_free).is_lt() {
+            sample.set(&self.next_free);
         }
         if index == count || natural::compare(&sample, &latest).is_gt() {
             sample = latest;
         }
-        next_free.set(&sample);
-        next_free.add(&[1]);
-        sample
-    })
+        self.next_free.set(&sample);
+        self.next_free.add(&[1]);
+        Some(sample)
+    }
 }
 
 #[cfg(test)]

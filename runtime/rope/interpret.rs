@@ -61,7 +61,10 @@ impl Machine {
         let (pieces, helper) = (self.pieces, self.helper);
         let mut run = Run { heap, quotes, frames, text, printer, pieces, helper, mode, steps: 0 };
         let pause = loop {
-            match run.run_rope(rope) {
+            let before = run.steps;
+            let next = run.run_rope(rope);
+            ticker::spend((run.steps - before) as usize);
+            match next {
                 Ok(next) => rope = next,
                 Err(pause) => break pause,
             }
@@ -113,7 +116,6 @@ impl Run<'_> {
     /// The same for the text from an offset.
     #[inline(always)]
     fn run_text(&mut self, mut at: usize) -> Result<Rope, Pause> {
-        ticker::spend(1);
         self.text.prepare();
         loop {
             self.steps += 1;
@@ -223,7 +225,9 @@ impl Run<'_> {
             }
             Command::Blank => After::Shuffle(1),
             Command::Other => {
-                After::Shuffle(Some(text.skip_blanks(at) - at).filter(|&blanks| blanks > 0)?)
+                let blanks = text.skip_blanks(at) - at;
+                ticker::spend(blanks);
+                After::Shuffle(Some(blanks).filter(|&blanks| blanks > 0)?)
             }
             Command::Undecoded => {
                 text.commands[at] = Command::of_text(text.syntax, &text.bytes[at..]);

@@ -7,21 +7,13 @@ use super::{Count, Diagnostic, Gate, Verdict, VerdictKind};
 use crate::backend::Role;
 use crate::contract::options::{DEFAULT_MEMORY, LEAST_MEMORY};
 use crate::diagnostic::abbreviate;
-use crate::driver::verdict::Limits;
-use crate::languages::bueue::search::{Found, Searcher};
-use crate::languages::clue::search::{MOST_LENGTH, Numbered, Orbits, Question};
+use crate::driver::census::{Entry, Question, Series};
+use crate::languages::bueue::search::Integers;
+use crate::languages::clue::search::{Numbered, Strings};
 
-const LARGEST_INTEGER: u64 = 10u64.pow(18);
 /// Programs are decided a batch at a time. Batches start small, so that the first come at once.
 const FIRST_BATCH: u64 = 256;
 const BATCH_PER_THREAD: u64 = 1 << 15;
-/// So many neighbouring integers stay on one thread, since they meet the same loops.
-const PIECE: u64 = 1 << 12;
-
-enum Programs {
-    Bueue { steps: u64, text: Option<Vec<u8>> },
-    Clue { cycles: Count, gate: Gate, orbits: Orbits },
-}
 
 /// An iterator over many programs with their verdicts, in order, as `esolc search` lists them. It works
 /// on the calling thread. To use more, give each thread a [shard](Self::shard).
@@ -36,14 +28,13 @@ enum Programs {
 /// ```
 #[must_use]
 pub struct Census {
-    programs: Programs,
-    /// Those that are still to be decided: integers, or the numbers of Clue programs.
+    series: Box<dyn Series>,
+    /// The numbers of those that are still to be decided.
     left: Range<u64>,
-    shard: (u64, u64),
-    wanted: Option<VerdictKind>,
-    max_memory: u64,
+    question: Question,
     batch_size: u64,
-    pub(super) examined: u64,
+    /// How many programs of this shard have been decided.
+    pub(crate) examined: u64,
     ready: std::vec::IntoIter<CensusEntry>,
 }
 
@@ -53,7 +44,7 @@ pub struct CensusEntry {
     program: String,
     verdict: Verdict,
     sighting: Option<(u64, Vec<u8>)>,
-    /// Why a Clue program was not followed to its last cycle.
+    /// Why it was not followed as far as was asked, if that is to be reported.
     pub(crate) cut_short: Option<String>,
 }
 
@@ -75,13 +66,11 @@ impl CensusEntry {
 }
 
 impl Census {
-    fn new(programs: Programs, left: Range<u64>) -> Self {
+    fn new((series, left): (impl Series + 'static, Range<u64>), Count(steps): Count) -> Self {
         Self {
-            programs,
+            series: Box::new(series),
             left,
-            shard: (0, 1),
-            wanted: None,
-            max_memory: DEFAULT_MEMORY,
+            question: Question { steps, max_memory: DEFAULT_MEMORY, wanted: None, shard: (0, 1) },
             batch_size: FIRST_BATCH,
             examined: 0,
             ready: Vec::new().into_iter(),
@@ -93,22 +82,7 @@ impl Census {
     /// # Errors
     /// The range is backwards, or is not within 1 to 10^18.
     pub fn bueue(integers: RangeInclusive<u64>, steps: u64) -> Result<Self, Diagnostic> {
-        let (first, last) = integers.into_inner();
-        if first.max(last) > LARGEST_INTEGER {
-            return Err(Diagnostic::usage("a census of Bueue can go only as far as 1e18")
-                .help("`esolc check --verdict` takes an integer of any size"));
-        }
-        if first > last {
-            return Err(Diagnostic::usage(format!(
-                "the range from {first} to {last} is backwards"
-            )));
-        }
-        if first == 0 {
-            return Err(Diagnostic::usage(
-                "a range cannot start at 0, which has no Collatz sequence",
-            ));
-        }
-        Ok(Self::new(Programs::Bueue { steps, text: None }, first..last + 1))
+        Ok(Self::new(Integers::of(integers)?, steps.into()))
     }
 
     /// Every string of 1 to so many bits, shortest first, each followed for so many cycles.
@@ -116,21 +90,13 @@ impl Census {
     /// # Errors
     /// The length is over 48.
     pub fn clue(max_length: u32, cycles: impl Into<Count>, gate: Gate) -> Result<Self, Diagnostic> {
-        if max_length > MOST_LENGTH {
-            let message = format!("a census of Clue can go only as far as {MOST_LENGTH} bits");
-            return Err(Diagnostic::usage(message));
-        }
-        let programs = Programs::Clue { cycles: cycles.into(), gate, orbits: Orbits::default() };
-        Ok(Self::new(programs, 1..Numbered::after_all_of(max_length).0))
+        Ok(Self::new(Strings::of(max_length, gate.0)?, cycles.into()))
     }
 
     /// Keeps only the programs with this verdict. That is much quicker than a filter.
     pub fn only(mut self, kind: VerdictKind) -> Self {
-        // An orbit that was followed only for its halt has had no other proof tried.
-        if let Programs::Clue { orbits, .. } = &mut self.programs {
-            *orbits = Orbits::default();
-        }
-        Self { wanted: Some(kind), ..self }
+        self.question.wanted = Some(kind);
+        self
     }
 
     /// Keeps only the Bueue programs that print this text within their steps.
@@ -138,10 +104,7 @@ impl Census {
     /// # Errors
     /// The census is of Clue.
     pub fn printing(mut self, wanted: impl Into<Vec<u8>>) -> Result<Self, Diagnostic> {
-        let Programs::Bueue { text, .. } = &mut self.programs else {
-            return Err(Diagnostic::usage("only a census of Bueue can look for a text"));
-        };
-        *text = Some(wanted.into());
+        self.series.look_for(wanted.into())?;
         Ok(self)
     }
 
@@ -150,16 +113,18 @@ impl Census {
     ///
     /// # Errors
     /// `count` is zero, or `index` is above it.
-    pub fn shard(self, index: u64, count: u64) -> Result<Self, Diagnostic> {
+    pub fn shard(mut self, index: u64, count: u64) -> Result<Self, Diagnostic> {
         if count == 0 || index > count {
             return Err(Diagnostic::usage(format!("there is no shard {index} of {count}")));
         }
-        Ok(Self { shard: (index % count, count), ..self })
+        self.question.shard = (index % count, count);
+        Ok(self)
     }
 
     /// The memory for following one program, which is 2 GiB at first. One that needs more is undecided.
-    pub fn max_memory(self, bytes: u64) -> Self {
-        Self { max_memory: bytes.max(LEAST_MEMORY), ..self }
+    pub fn max_memory(mut self, bytes: u64) -> Self {
+        self.question.max_memory = bytes.max(LEAST_MEMORY);
+        self
     }
 
     /// Passes over the Clue programs before this one.
@@ -180,97 +145,48 @@ impl Census {
 
     /// The first program of the next batch, if there is one.
     pub(crate) fn next_program(&self) -> Option<String> {
-        self.left.clone().next().map(|next| match self.programs {
-            Programs::Bueue { .. } => next.to_string(),
-            Programs::Clue { .. } => Numbered(next).to_string(),
-        })
+        self.left.clone().next().map(|next| self.series.program(next))
     }
 
-    /// How many distinct Clue states have gone to the engine.
-    pub(crate) fn orbits(&self) -> Option<u64> {
-        let Programs::Clue { orbits, .. } = &self.programs else { return None };
-        Some(orbits.followed)
+    pub(crate) fn remark(&self) -> Option<String> {
+        self.series.remark()
+    }
+
+    /// The next batch, on all the threads of the current pool.
+    #[cfg(feature = "cli")]
+    pub(crate) fn next_in_parallel(
+        &mut self,
+        progress: impl Fn(u64) + Sync,
+    ) -> Option<Vec<CensusEntry>> {
+        self.next_batch(Role::Command, rayon::current_num_threads(), &progress)
     }
 
     /// Decides the next programs, and returns those that are wanted or were cut short. `progress` is told
     /// each time that so many more are settled.
-    pub(super) fn next_batch(
+    fn next_batch(
         &mut self,
         role: Role,
         threads: usize,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Option<Vec<CensusEntry>> {
-        let Self { shard: (index, count), wanted, max_memory, .. } = *self;
-        let stride = if matches!(self.programs, Programs::Bueue { .. }) { count } else { 1 };
+        let stride = self.series.stride(self.question.shard.1);
         let length = self.batch_size.saturating_mul(stride).min(self.size());
         let batch = Some(self.left.start..self.left.start + length).filter(|_| length > 0)?;
         self.left.start = batch.end;
         self.batch_size = (2 * self.batch_size).min(BATCH_PER_THREAD * threads as u64);
-        Some(match &mut self.programs {
-            Programs::Bueue { steps, text } => {
-                let limits = Limits { steps: *steps, memory: max_memory };
-                let searcher = || Searcher::new(limits, wanted, text.as_deref());
-                let integers = Shard::of(batch, index, count);
-                self.examined += integers.count;
-                integers.search(role, searcher, progress)
-            }
-            Programs::Clue { cycles, gate, orbits } => {
-                let is_ours = &|key| key % count == index;
-                let question =
-                    Question { cycles: &cycles.0, gate: gate.0, wanted, max_memory, is_ours };
-                let (fates, examined) = orbits.search(&question, batch, role, progress);
-                self.examined += examined;
-                let entries = fates.into_iter().map(|(program, fate)| CensusEntry {
-                    program: program.to_string(),
-                    verdict: Verdict::new(fate.verdict.map(Count)),
-                    sighting: None,
-                    cut_short: fate.cut_short_by.map(|cause| cause.stop(max_memory).to_string()),
-                });
-                entries.collect()
-            }
-        })
+        let (entries, examined) = self.series.decide(batch, &self.question, role, progress);
+        self.examined += examined;
+        let publish = |Entry { program, verdict, sighting, cut_short }| CensusEntry {
+            program,
+            verdict: Verdict::new(verdict),
+            sighting,
+            cut_short,
+        };
+        Some(entries.into_iter().map(publish).collect())
     }
 
     pub(crate) fn wants(&self, entry: &CensusEntry) -> bool {
-        self.wanted.is_none_or(|kind| kind == entry.verdict.kind())
-    }
-}
-
-/// The integers of a batch that leave one remainder on division by the number of shards.
-struct Shard {
-    first: u64,
-    stride: u64,
-    count: u64,
-}
-
-impl Shard {
-    fn of(batch: Range<u64>, remainder: u64, stride: u64) -> Self {
-        let own = batch.start % stride;
-        let ahead = if own <= remainder { remainder - own } else { stride - (own - remainder) };
-        let first = batch.start.saturating_add(ahead);
-        Self { first, stride, count: batch.end.saturating_sub(first).div_ceil(stride) }
-    }
-
-    fn search<'a>(
-        &self,
-        role: Role,
-        searcher: impl Fn() -> Searcher<'a> + Send + Sync,
-        progress: &(dyn Fn(u64) + Sync),
-    ) -> Vec<CensusEntry> {
-        let pieces = role.map(self.count.div_ceil(PIECE) as usize, searcher, |searcher, piece| {
-            let places = piece as u64 * PIECE..self.count.min((piece as u64 + 1) * PIECE);
-            let found = places
-                .clone()
-                .filter_map(|place| searcher.examine(self.first + place * self.stride));
-            let entries = found.map(|Found { integer, verdict, sighting }| {
-                let verdict = Verdict::new(verdict.map(Count::from));
-                CensusEntry { program: integer.to_string(), verdict, sighting, cut_short: None }
-            });
-            let entries: Vec<_> = entries.collect();
-            progress((places.end - places.start).saturating_mul(self.stride));
-            entries
-        });
-        pieces.into_iter().flatten().collect()
+        self.question.wanted.is_none_or(|kind| kind == entry.verdict.kind())
     }
 }
 

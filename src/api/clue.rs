@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Count, Diagnostic, Language, Limit, Program, RunOptions};
 use crate::clue_engine::{Engine, Full, Glimpse, Summary};
 use crate::contract::options::{MOST_SAMPLES, NOT_SAMPLES};
+use crate::languages::clue::picture::{Picture, Rows, Scale};
 use crate::languages::clue::{self, Bits, plot};
 use crate::numbers::log_scale;
 use crate::numbers::natural::{self, Natural};
@@ -97,9 +98,10 @@ impl<Progress: FnMut(&Count)> Sweeps<Progress> {
         options: &RunOptions,
         progress: Progress,
     ) -> Result<Self, Diagnostic> {
-        let engine = program.bits("has cycles")?.engine(options.max_memory);
+        let engine = program.bits("has cycles")?.engine(options.shared.max_memory);
         let engine = engine.map_err(|_| reached(Limit::Memory, &0))?;
-        Ok(Self { engine, steps_left: options.max_steps, progress, latest: Count::default() })
+        let steps_left = natural::saturated(&options.max_steps);
+        Ok(Self { engine, steps_left, progress, latest: Count::default() })
     }
 
     fn sweep<T>(
@@ -133,6 +135,9 @@ impl<Progress: FnMut(&Count)> Sweeps<Progress> {
         mut take: impl FnMut(&mut Engine, Glimpse) -> Result<(), Full>,
     ) -> Result<(), Diagnostic> {
         for cycle in log_scale::samples(last, count) {
+            // Working out a cycle takes time as the square of its length.
+            let work = (cycle.len() as u64).pow(2) / 16;
+            self.steps_left = self.steps_left.saturating_sub(work);
             let mut approach = |engine: &mut Engine| {
                 engine.approach(&cycle)?.map(|glimpse| take(engine, glimpse)).transpose()
             };
@@ -206,7 +211,10 @@ impl Program {
             return Err(Diagnostic::usage(format!("`{count}` {NOT_SAMPLES}")));
         }
         let (mut run, mut states) = (Sweeps::start(self, options, |_| {})?, Vec::new());
+        let mut room = options.shared.max_memory;
         run.sample(&last.0, count, |engine, glimpse| {
+            let digits = size_of_val(&*glimpse.cycle) + 3 * size_of_val(&*glimpse.length);
+            room = room.checked_sub(digits as u64).ok_or(Full::Limit)?;
             engine.summarise(glimpse).map(|summary| states.push(ClueState::new(summary)))
         })?;
         Ok(states)
@@ -264,7 +272,22 @@ impl Program {
         self.bits("is drawn as a PNG")?.png(cycles).map_err(Diagnostic::new)
     }
 
-    pub(super) fn bits(&self, ability: &str) -> Result<Bits, Diagnostic> {
+    /// The same at any scale, to be written as it is drawn.
+    pub(crate) fn picture(&self, cycles: u64, scale: Scale) -> Result<Picture, Diagnostic> {
+        Ok(Picture::new(Rows::of_run(&self.bits("is drawn as a PNG")?, cycles)?, scale))
+    }
+
+    /// The same for a saved trace.
+    #[cfg(feature = "cli")]
+    pub(crate) fn picture_of_trace(
+        origin: &crate::host::Origin,
+        cycles: u64,
+        scale: Scale,
+    ) -> Result<Picture, Diagnostic> {
+        Ok(Picture::new(Rows::of_trace(origin, cycles)?, scale))
+    }
+
+    fn bits(&self, ability: &str) -> Result<Bits, Diagnostic> {
         self.require(Language::Clue, ability)?;
         clue::parse(self.source()).map_err(|error| self.diagnostic(error))
     }

@@ -1,96 +1,13 @@
 //! Compiling a program for a target.
 
-use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
 
-use super::{Diagnostic, Emit, Level, Program};
-use crate::backend::{self, Linking, Role, Settings};
-use crate::diagnostic::Diagnostic as Finding;
+use super::{Diagnostic, Emit, Level, Program, Target};
+use crate::backend::{Role, Settings};
 use crate::driver::budget::Budget;
 use crate::driver::compile::compile;
 use crate::driver::language::{Plan, Then};
 use crate::tools::web::{self, Preset};
-
-/// A machine to compile for. It parses from any name that `--target` takes, and displays as the one
-/// that `esolc targets` lists. `wasm` and `web` are for WebAssembly.
-///
-/// ```
-/// let target: esolc::Target = "aarch64-unknown-linux-musl".parse()?;
-/// assert_eq!(target.to_string(), "aarch64");
-/// # Ok::<(), esolc::Diagnostic>(())
-/// ```
-#[derive(Clone, PartialEq, Eq)]
-pub struct Target(pub(super) backend::Target);
-
-impl Target {
-    /// The machine that this code is running on.
-    ///
-    /// # Errors
-    /// esolc cannot compile for it, as in a browser.
-    pub fn native() -> Result<Self, Diagnostic> {
-        backend::Target::native().map(Self).map_err(Diagnostic::new)
-    }
-
-    /// Every machine that has a runtime in some build of esolc.
-    pub fn all() -> impl Iterator<Item = Self> {
-        backend::Target::all().map(Self)
-    }
-
-    /// Whether this build of esolc has the runtime that an executable needs. It does if Rust's
-    /// standard library for the target was installed then. Objects and listings need none.
-    pub fn has_runtime(&self) -> bool {
-        self.0.runtime().is_ok()
-    }
-
-    /// The runtime's object file, as `--emit runtime` writes it. An [`Emit::Object`] is linked with
-    /// this, which is the same for every program.
-    ///
-    /// # Errors
-    /// This build of esolc [has none](Self::has_runtime) for the target.
-    ///
-    /// ```
-    /// let runtime = esolc::Target::native()?.runtime()?;
-    /// assert!(runtime.windows(10).any(|bytes| bytes == b"esolc_main"));
-    /// # Ok::<(), esolc::Diagnostic>(())
-    /// ```
-    pub fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
-        Ok(self.0.runtime()?)
-    }
-
-    /// Whether an executable is linked by the system's `cc`, as for macOS and FreeBSD.
-    pub fn needs_cc(&self) -> bool {
-        self.0.linking() == Some(Linking::Cc)
-    }
-
-    /// What the name of an executable ends in: `.exe`, `.wasm`, `.html`, or nothing.
-    pub fn executable_suffix(&self) -> &'static str {
-        self.0.executable_suffix()
-    }
-}
-
-impl FromStr for Target {
-    type Err = Diagnostic;
-
-    fn from_str(name: &str) -> Result<Self, Diagnostic> {
-        name.parse().map(Self).map_err(|known: String| {
-            let message = format!("there is no target `{}`", name.escape_debug());
-            Diagnostic::new(Finding::usage(message).help(known))
-        })
-    }
-}
-
-impl fmt::Display for Target {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(&self.0.name())
-    }
-}
-
-impl fmt::Debug for Target {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_tuple("Target").field(&self.0.name()).finish()
-    }
-}
 
 /// What to compile to. By default that is an executable for this machine, at [`Level::O2`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -164,6 +81,16 @@ impl Program {
         self.plan_as(Role::Guest, options.level, debug_source)?.make(&target, options.emit)
     }
 
+    /// Starts a build that uses every core. `debug_source` is the path that `-g` shows a debugger.
+    #[cfg(feature = "cli")]
+    pub(crate) fn plan<'a>(
+        &'a self,
+        level: Level,
+        debug_source: Option<&'a Path>,
+    ) -> Result<Build<'a>, Diagnostic> {
+        self.plan_as(Role::Command, level, debug_source)
+    }
+
     /// Does the part of a build that is the same for every target. `debug_source` is for `-g`.
     pub(super) fn plan_as<'a>(
         &'a self,
@@ -194,7 +121,7 @@ pub(crate) struct Build<'a> {
     role: Role,
     debug_source: Option<&'a Path>,
     /// Whether an executable takes the place of `esolc run`.
-    pub(super) takes_over: bool,
+    pub(crate) takes_over: bool,
     /// What the fields of a page hold when it opens.
     pub(super) preset: Preset<'static>,
 }
@@ -214,6 +141,6 @@ impl Build<'_> {
             return Ok(bytes);
         }
         let language = program.language().definition();
-        Ok(web::page(&bytes, language, program.source(), program.parsed(), preset))
+        Ok(web::page(&bytes, language, program.source(), preset))
     }
 }

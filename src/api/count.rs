@@ -28,6 +28,11 @@ const MOST_CHARACTERS: usize = 1 << 16;
 pub struct Count(pub(super) Natural);
 
 impl Count {
+    /// As a command line has it. One that is too large to hold could never be reached either.
+    pub(crate) fn cut_to_fit(text: &str) -> Option<Self> {
+        parse_count(text.as_bytes()).map(|count| Self(count.into()))
+    }
+
     /// The value, if it fits.
     pub fn to_u64(&self) -> Option<u64> {
         (self.0.len() <= 1).then(|| natural::saturated(&self.0))

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
-use crate::contract::options::Options;
 use crate::contract::stop::Position;
-use crate::driver::buffers::Buffers;
+use crate::driver::language::Purpose;
 use crate::driver::machine::Spot;
+use crate::driver::world::{Input, World};
 use crate::tools::trace::{Breakpoints, Timeline, Transcript};
 
 /// Where a [`Debugger`] pauses. One that no step can reach has no effect.
@@ -70,18 +70,11 @@ impl Program {
     /// # Errors
     /// A pushed quote is not valid, or the language has no stack.
     pub fn debug(&self, options: &RunOptions) -> Result<Debugger, Diagnostic> {
-        let pushed = options.pushes_for(self)?;
-        let room = options.max_memory / 2;
-        let max_memory = options.max_memory.saturating_add(room);
-        let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
-        let buffers = Buffers::new(options.input.clone(), options.max_output);
-        let run = Debugging::new(self.clone(), |program| {
-            Timeline::new(
-                program.parsed().debuggee(&own),
-                Transcript::new(buffers),
-                options.max_steps,
-                room,
-            )
+        let program = self.given(options)?;
+        let (input, meter) = (Input::of(&*options.input), options.meter(program.parsed()));
+        let world = World { input, meter, sink: Transcript::default() };
+        let run = Debugging::new(program, |program| {
+            Timeline::new(program.parsed().machine(Purpose::Debug, options), world)
         });
         Ok(Debugger { run, placed: Vec::new() })
     }
@@ -118,9 +111,11 @@ impl Debugger {
     }
 
     /// Goes so many steps forward, or to the end. Returns true if it paused at a breakpoint on the
-    /// way, not counting the step that it started from.
+    /// way, not counting the step that it started from. As [a machine](super::Machine::advance) does, it
+    /// goes fewer once they have done far more work than so many usually do.
     pub fn advance(&mut self, steps: u64) -> bool {
-        self.run.with_dependent_mut(|_, timeline| timeline.advance(steps))
+        let work = self.run.borrow_dependent().world.meter.allowance(steps);
+        self.run.with_dependent_mut(|_, timeline| timeline.advance(steps, work))
     }
 
     /// The same as [`advance`](Self::advance), backwards, and at most to the start.

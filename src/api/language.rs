@@ -55,6 +55,10 @@ impl Language {
         self.definition().extensions
     }
 
+    pub(crate) fn takes(self) -> language::Takes {
+        self.definition().takes
+    }
+
     /// By its name or an extension, in any letter case.
     fn named(name: &str) -> Option<Self> {
         let names = |language: Self| language.extensions().iter().copied().chain([language.name()]);

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::{Diagnostic, Ending, Limit, Program, RunOptions, State};
-use crate::contract::options::Options;
-use crate::driver::buffers::Buffers;
-use crate::driver::machine::AnyMachine;
+use crate::driver::language::Purpose;
+use crate::driver::show::AnyMachine;
+use crate::driver::world::{Input, World};
 
 self_cell::self_cell!(
     struct Running {
@@ -30,9 +30,7 @@ self_cell::self_cell!(
 /// ```
 pub struct Machine {
     running: Running,
-    buffers: Buffers,
-    steps: u64,
-    max_steps: u64,
+    world: World<Vec<u8>>,
     ending: Option<Ending>,
 }
 
@@ -42,14 +40,11 @@ impl Program {
     /// # Errors
     /// A pushed quote is not valid, or the language has no stack.
     pub fn start(&self, options: &RunOptions) -> Result<Machine, Diagnostic> {
-        let pushed = options.pushes_for(self)?;
-        let RunOptions { max_steps, max_output, max_memory, .. } = *options;
-        let own = Options { max_memory, pushed: &pushed, ..Options::DEFAULT };
+        let program = self.given(options)?;
+        let (input, meter) = (Input::of(&*options.input), options.meter(program.parsed()));
         let mut machine = Machine {
-            running: Running::new(self.clone(), |program| program.parsed().interpreter(&own)),
-            buffers: Buffers::new(options.input.clone(), max_output),
-            steps: 0,
-            max_steps,
+            running: Running::new(program, |own| own.parsed().machine(Purpose::Run, options)),
+            world: World { input, meter, sink: Vec::new() },
             ending: None,
         };
         // An empty program has ended already.
@@ -66,17 +61,18 @@ impl Machine {
 
     /// Takes so many steps, or fewer if the run ends. Returns the ending, once there is one.
     ///
-    /// To limit the time of a run, or to show its output as it comes, call this in a loop.
+    /// To limit the time of a run, or to show its output as it comes, call this in a loop. A call
+    /// also returns early once its steps have done [far more work](Limit::Work) than so many usually do,
+    /// not counting what they print.
     pub fn advance(&mut self, steps: u64) -> Option<&Ending> {
         if self.ending.is_none() {
-            let wanted = steps.min(self.max_steps - self.steps);
-            let (mut left, io) = (wanted, &mut self.buffers);
-            let result = self.running.with_dependent_mut(|_, own| own.run_steps(&mut left, io));
-            self.steps += wanted - left;
+            let (work, io) = (self.world.meter.allowance(steps), &mut self.world);
+            let result = self.running.with_dependent_mut(|_, own| own.run(io, steps, work));
+            let is_at_limit = io.meter.steps == io.meter.max_steps;
             self.ending = match result {
                 Err(interrupt) => Some(Ending::after(&interrupt, self.running.borrow_owner())),
                 Ok(()) if self.running.borrow_dependent().has_halted() => Some(Ending::Halted),
-                Ok(()) => (self.steps == self.max_steps).then_some(Ending::Limit(Limit::Steps)),
+                Ok(()) => is_at_limit.then_some(Ending::Limit(Limit::Steps)),
             };
         }
         self.ending()
@@ -89,12 +85,12 @@ impl Machine {
 
     /// How many steps it has finished.
     pub fn steps(&self) -> u64 {
-        self.steps
+        self.world.meter.steps
     }
 
     /// What it has printed since the last call. The output limit goes on counting.
     pub fn take_output(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.buffers.output)
+        std::mem::take(&mut self.world.sink)
     }
 
     /// A copy of its state before the next step, or after the last.
@@ -107,7 +103,7 @@ impl fmt::Debug for Machine {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Machine")
             .field("program", self.running.borrow_owner())
-            .field("steps", &self.steps)
+            .field("steps", &self.steps())
             .field("ending", &self.ending)
             .finish_non_exhaustive()
     }

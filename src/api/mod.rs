@@ -1,12 +1,15 @@
 //! The library, through which the command line and the playground do everything.
 //!
 //! Whatever is `pub` here can never change. So each type wraps the compiler's own and shows none of
-//! it, apart from five plain enums. What only the command line needs is in `command`.
+//! it, apart from five plain enums and `RunOptions`. What is `pub(crate)` needs a process of its own, or
+//! is not ready to be promised, and only the command line calls it.
 
+#[cfg(feature = "cli")]
+mod bench;
+#[cfg(feature = "cli")]
+mod bundle;
 mod census;
 mod clue;
-#[cfg(feature = "cli")]
-pub(crate) mod command;
 mod compile;
 mod count;
 mod debugger;
@@ -15,15 +18,16 @@ mod gate;
 mod language;
 mod machine;
 mod program;
-mod replay;
 mod run;
 mod state;
+mod target;
+mod trace;
 mod translate;
 mod verdict;
 
 pub use census::{Census, CensusEntry};
 pub use clue::{ClueGrowth, ClueState};
-pub use compile::{CompileOptions, Target};
+pub use compile::CompileOptions;
 pub use count::Count;
 pub use debugger::{Breakpoint, Debugger};
 pub use diagnostic::{Diagnostic, Position, Severity};
@@ -31,13 +35,27 @@ pub use gate::Gate;
 pub use language::Generated;
 pub use machine::Machine;
 pub use program::{ParseOptions, Program, decode};
-pub use run::{Ending, Limit, Run, RunOptions};
+pub use run::{Ending, Limit, Run};
 pub use state::{State, Value};
+pub use target::Target;
 pub use translate::Translation;
 pub use verdict::Verdict;
 
 pub use crate::driver::compile::Emit;
 pub use crate::driver::language::Level;
+pub use crate::driver::options::RunOptions;
 pub use crate::driver::verdict::VerdictKind;
 pub use crate::languages::Language;
 pub use crate::languages::concatenative::translate::Goal;
+
+#[cfg(feature = "cli")]
+pub(crate) use {
+    crate::contract::{options as values, stop::LIMIT_EXIT_CODE, stop::USAGE_EXIT_CODE},
+    crate::driver::console::{Console, Writer},
+    crate::driver::{language::Takes, machine::Interrupt, options::Pushed, world::Input},
+    crate::languages::clue::picture::{Picture, Scale},
+    crate::source::latin1,
+    crate::tools::trace::{Bounds, DEFAULT_STEPS, Form},
+    bench::Benchmark,
+    bundle::{Demo, find_programs, write_bundle},
+};

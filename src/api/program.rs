@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::{Diagnostic, Gate, Language, Level, RunOptions};
 use crate::backend::Role;
-use crate::contract::options::Push;
 use crate::diagnostic::Diagnostic as Finding;
-use crate::driver::language;
+use crate::driver::language::{self, AnyProgram};
 use crate::languages::clockwise;
 use crate::source::{self, MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
 
@@ -23,7 +22,7 @@ use crate::source::{self, MOST_SOURCE_MEBIBYTES, Source, SourceOptions};
 #[must_use]
 pub struct ParseOptions {
     name: String,
-    pub(super) source: SourceOptions,
+    source: SourceOptions,
 }
 
 impl ParseOptions {
@@ -61,6 +60,16 @@ impl ParseOptions {
         self.source.shows_stack = shows_stack;
         self
     }
+
+    /// Refuses an option that would have no effect on the language.
+    pub(crate) fn check_for(&self, language: Language) -> Result<(), Diagnostic> {
+        let used = self.source.among(language.definition().source_options);
+        let unused = self.source.words().find(|word| !used.words().any(|own| own == *word));
+        unused.map_or(Ok(()), |word| {
+            let word = word.split('=').next().unwrap_or_default();
+            Err(Diagnostic::usage(format!("`{word}` is not for {language} programs")))
+        })
+    }
 }
 
 impl Default for ParseOptions {
@@ -89,8 +98,6 @@ fn within_limit<'a>(bytes: &'a [u8], name: &str) -> Result<&'a [u8], Diagnostic>
 pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     source::decode(within_limit(bytes, "the file")?).map_err(Diagnostic::new)
 }
-
-type AnyProgram<'a> = Box<dyn language::Program + 'a>;
 
 self_cell::self_cell!(
     struct Parsed {
@@ -188,14 +195,32 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn check_with(&self, options: &RunOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
-        Ok(match &*options.pushes_for(self)? {
-            [] => self.check(),
-            pushed => self.slips().into_iter().chain(self.proof_with(pushed)).collect(),
+        Ok(match options.pushed.is_empty() {
+            true => self.check(),
+            false => self.slips().into_iter().chain(self.proof_with(options)?).collect(),
         })
     }
 
-    pub(super) fn proof_with(&self, pushed: &[Push]) -> Option<Diagnostic> {
-        self.parsed().proof_with(pushed).map(|proof| self.diagnostic(proof))
+    pub(crate) fn proof_with(
+        &self,
+        options: &RunOptions,
+    ) -> Result<Option<Diagnostic>, Diagnostic> {
+        Ok(self.given(options)?.parsed().proof().map(|proof| self.diagnostic(proof)))
+    }
+
+    pub(crate) fn check_pushes(&self, options: &RunOptions) -> Result<(), Diagnostic> {
+        Ok(options.pushes_for(self.parsed()).map(drop)?)
+    }
+
+    /// The program that starts with the pushed quotes of these options.
+    pub(crate) fn given(&self, options: &RunOptions) -> Result<Self, Diagnostic> {
+        let pushed = options.pushes_for(self.parsed())?;
+        if pushed.is_empty() {
+            return Ok(self.clone());
+        }
+        let source = self.parsed.borrow_owner().clone();
+        let parsed = Parsed::new(source, |source| self.parsed().with_pushes(source, &pushed));
+        Ok(Self { language: self.language, parsed: Arc::new(parsed) })
     }
 
     /// Warnings of the cells and sub-programs that can never run, as with `--unreachable`.

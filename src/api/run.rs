@@ -1,113 +1,27 @@
-//! What goes into a run on the interpreter, and what comes out of it.
+//! A run on the interpreter, to its end.
 
 use std::fmt;
 
-use super::{Count, Diagnostic, Program};
-use crate::contract::options::{LEAST_MEMORY, ONLY_QUOTES, Push};
+use super::{Count, Diagnostic, Program, RunOptions};
 use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE, Stop};
-use crate::diagnostic::{Diagnostic as Finding, abbreviate};
+use crate::diagnostic::Diagnostic as Finding;
+use crate::driver::language::Purpose;
 use crate::driver::machine::Interrupt;
-use crate::source::MOST_SOURCE_MEBIBYTES;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Pushed {
-    Text(Vec<u8>),
-    /// Its decimal digits.
-    Numeral(String),
-}
-
-/// The input and the limits of a run.
-///
-/// The limits start at 100 million steps, 16 MiB of output and 256 MiB of memory, so a run always
-/// ends. `u64::MAX` lifts one. There is no limit on time, since the library reads no clock.
-///
-/// ```
-/// use esolc::{Language, Program, RunOptions};
-///
-/// let options = RunOptions::new().push("ab").push_numeral(3);
-/// assert_eq!(Program::parse(Language::Underload, "^S")?.run(&options)?.output(), b"ababab");
-/// # Ok::<(), esolc::Diagnostic>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct RunOptions {
-    pub(super) input: Vec<u8>,
-    pushed: Vec<Pushed>,
-    pub(super) max_steps: u64,
-    pub(super) max_output: u64,
-    pub(super) max_memory: u64,
-}
+use crate::driver::options::Pushed;
+use crate::driver::run;
+use crate::driver::world::{Input, Sink, World};
 
 impl RunOptions {
-    /// No input, no pushed quotes, and the limits above.
-    pub fn new() -> Self {
-        Self {
-            input: Vec::new(),
-            pushed: Vec::new(),
-            max_steps: 100_000_000,
-            max_output: 16 << 20,
-            max_memory: 256 << 20,
-        }
-    }
-
-    /// All that a Clockwise program can read. The other languages read nothing.
-    pub fn input(self, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { input: bytes.into(), ..self }
-    }
-
-    /// As `--push`: an Underload or Clementine program starts with this quote on its stack, above
-    /// those that were pushed before.
-    pub fn push(mut self, text: impl Into<Vec<u8>>) -> Self {
-        self.pushed.push(Pushed::Text(text.into()));
-        self
-    }
-
     /// As `--push-numeral`: the same as [`push`](Self::push), with a Church numeral.
     pub fn push_numeral(mut self, value: impl Into<Count>) -> Self {
-        self.pushed.push(Pushed::Numeral(value.into().to_string()));
+        self.pushed.push((Pushed::Numeral, value.into().to_string().into()));
         self
     }
 
-    /// The most steps. A step is a cell, a digit, a cycle or a command, and takes nanoseconds,
-    /// apart from what it prints and from Bueue's arithmetic on a long integer.
-    pub fn max_steps(self, max_steps: u64) -> Self {
+    /// The same as [`max_steps`](Self::max_steps), of any size. A [verdict](Program::verdict) of Clue
+    /// gets far past 2^64 cycles.
+    pub fn max_steps_as_count(self, Count(max_steps): Count) -> Self {
         Self { max_steps, ..self }
-    }
-
-    /// The most bytes to print. A run that would print more ends with exactly so many.
-    pub fn max_output(self, bytes: u64) -> Self {
-        Self { max_output: bytes, ..self }
-    }
-
-    /// The most bytes that the machine's state may take, counted as `--max-memory` counts them. A
-    /// limit under 64 KiB counts as that much. Spare room in its arrays may take as much again.
-    pub fn max_memory(self, bytes: u64) -> Self {
-        Self { max_memory: bytes.max(LEAST_MEMORY), ..self }
-    }
-
-    /// The pushed quotes, if they are right for the program.
-    pub(super) fn pushes_for(&self, program: &Program) -> Result<Vec<Push<'_>>, Diagnostic> {
-        // Tokens have 32-bit offsets. A numeral's digit takes up to 1,000 bytes in Clementine.
-        let mut room = MOST_SOURCE_MEBIBYTES << 20;
-        let pushes = self.pushed.iter().map(|pushed| {
-            let (push, size) = match pushed {
-                Pushed::Text(text) => (Push::Text(text), 2 + text.len() as u64),
-                Pushed::Numeral(digits) => {
-                    (Push::Numeral(digits.as_bytes()), 1000 * digits.len() as u64)
-                }
-            };
-            room = room.checked_sub(size).ok_or_else(|| {
-                Diagnostic::usage(format!("the pushed quotes pass {MOST_SOURCE_MEBIBYTES} MiB"))
-            })?;
-            program.check_push(push, "a push", None).map(|()| push)
-        });
-        pushes.collect()
-    }
-}
-
-impl Default for RunOptions {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -121,6 +35,9 @@ pub enum Limit {
     Output,
     /// [`RunOptions::max_memory`], or the memory that the system would give.
     Memory,
+    /// The work that [`RunOptions::max_steps`] allows. One step may open, push or print a vast quote,
+    /// and a run ends here if its steps do far more of that than steps usually do.
+    Work,
 }
 
 impl fmt::Display for Limit {
@@ -129,6 +46,7 @@ impl fmt::Display for Limit {
             Self::Steps => "the step limit",
             Self::Output => "the output limit",
             Self::Memory => "the memory limit",
+            Self::Work => "the work limit",
         })
     }
 }
@@ -149,12 +67,14 @@ impl Ending {
     pub(super) fn after(interrupt: &Interrupt, program: &Program) -> Self {
         match interrupt {
             Interrupt::Stop(Stop::OutputLimit(_)) => Self::Limit(Limit::Output),
-            Interrupt::Stop(stop) if stop.exit_code() == FAULT_EXIT_CODE => {
+            Interrupt::StepLimit(_) => Self::Limit(Limit::Steps),
+            Interrupt::WorkLimit { .. } => Self::Limit(Limit::Work),
+            Interrupt::Stop(stop) if interrupt.is_fault() => {
                 let mut fault = Finding::error(stop.to_string()).code("fault");
                 fault.span = stop.place().map(|at| program.source().span(at));
                 Self::Fault(program.diagnostic(fault))
             }
-            // The buffers refuse nothing, and no other limit is set.
+            // The sink refuses nothing, and no other limit is set.
             _ => Self::Limit(Limit::Memory),
         }
     }
@@ -210,23 +130,6 @@ impl Run {
 }
 
 impl Program {
-    /// Whether a run can start with this quote. `subject` is what the user knows a push as. A message
-    /// shows its text, unless it has a `name`.
-    pub(super) fn check_push(
-        &self,
-        push: Push,
-        subject: &str,
-        name: Option<&str>,
-    ) -> Result<(), Diagnostic> {
-        let syntax = self.parsed().syntax_of_pushes();
-        let syntax = syntax.ok_or_else(|| Diagnostic::usage(format!("{subject} {ONLY_QUOTES}")))?;
-        let (Push::Text(text) | Push::Numeral(text)) = push;
-        syntax.check(push).map_err(|problem| {
-            let shown = name.map_or_else(|| abbreviate(text), str::to_owned);
-            Diagnostic::usage(format!("`{}` {problem}", shown.escape_debug())).with_code("bad-push")
-        })
-    }
-
     /// Runs the program on the reference interpreter, to its end or to a limit. It prints what
     /// `esolc run` would.
     ///
@@ -244,12 +147,26 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn run(&self, options: &RunOptions) -> Result<Run, Diagnostic> {
-        let mut machine = self.start(options)?;
-        let ending = loop {
-            if let Some(ending) = machine.advance(u64::MAX) {
-                break ending.clone();
-            }
-        };
-        Ok(Run { output: machine.take_output(), ending, steps: machine.steps() })
+        let (world, result) = self.run_with(options, Input::of(&*options.input), Vec::new())?;
+        let ending = result.map_or_else(|why| Ending::after(&why, self), |()| Ending::Halted);
+        Ok(Run { output: world.sink, ending, steps: world.meter.steps })
+    }
+
+    /// The same, on any input and sink.
+    pub(crate) fn run_with<S: Sink>(
+        &self,
+        options: &RunOptions,
+        input: Input,
+        sink: S,
+    ) -> Result<(World<S>, Result<(), Interrupt>), Diagnostic> {
+        let program = self.given(options)?;
+        let mut machine = program.parsed().machine(Purpose::Run, options);
+        let mut world = World { input, meter: options.meter(program.parsed()), sink };
+        let result = run::to_end(&mut *machine, &mut world);
+        if world.sink.ends_the_process() {
+            // Freeing gigabytes of ropes would take seconds.
+            std::mem::forget(machine);
+        }
+        Ok((world, result))
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use crate::driver::machine::Machine;
+use crate::driver::show::{Room, Show};
 
 /// About the most text of quotes in one state.
 const STATE_BYTES: usize = 1 << 20;
@@ -22,8 +22,8 @@ const STATE_BYTES: usize = 1 << 20;
 pub struct State(Vec<(&'static str, Value)>);
 
 impl State {
-    pub(super) fn of(machine: &dyn Machine) -> Self {
-        let fields = machine.fields_within(STATE_BYTES);
+    pub(super) fn of(machine: &dyn Show) -> Self {
+        let fields = machine.fields(&mut Room::of(STATE_BYTES));
         Self(fields.into_iter().map(|(name, value)| (name, Value::new(value))).collect())
     }
 

@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Count, Diagnostic, Program, RunOptions, VerdictKind};
-use crate::driver::verdict::{self, Limits};
+use crate::driver::verdict;
+use crate::numbers::natural::Natural;
 
 /// How a run ends, if that is proved. Steps are those of `esolc trace`, so in Clue they are cycles, and
 /// in Clementine rewrites. It displays as a short phrase for a person.
@@ -41,8 +42,8 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(super) fn new(verdict: verdict::Verdict<Count>) -> Self {
-        match verdict {
+    pub(super) fn new(verdict: verdict::Verdict<Natural>) -> Self {
+        match verdict.map(Count) {
             verdict::Verdict::Halts(steps, output) => Self::Halts { steps, output },
             verdict::Verdict::Faults(steps) => Self::Faults { steps },
             verdict::Verdict::Repeats(period) => Self::Repeats { period: period.into() },
@@ -131,7 +132,6 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn verdict(&self, options: &RunOptions) -> Result<Verdict, Diagnostic> {
-        let limits = Limits { steps: options.max_steps, memory: options.max_memory };
-        Ok(Verdict::new(self.parsed().verdict(&options.pushes_for(self)?, limits).map(Count::from)))
+        Ok(Verdict::new(self.given(options)?.parsed().verdict(options)))
     }
 }

@@ -4,10 +4,10 @@ use std::time::Instant;
 use clap::{Args, ValueHint};
 use serde_json::json;
 
+use super::failure::Outcome;
 use super::program_arguments::{LevelChoice, ProgramArguments};
-use super::run_options::RunOptions;
-use crate::api::command::{Benchmark, Outcome};
-use crate::api::{Language, Level};
+use super::run_options::{self, RunArguments};
+use crate::api::{Benchmark, Language, Level};
 use crate::host::{Origin, output_file};
 
 /// Time the executable against the interpreter, once they agree on the output
@@ -29,7 +29,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    options: RunOptions,
+    options: RunArguments,
 }
 
 struct Report {
@@ -44,13 +44,17 @@ struct Report {
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let (loaded, mut options) = self.options.load(self.program)?;
-        options.pushes.check_stdin(self.input.as_deref().map(Origin::from_path).as_slice())?;
-        options.pushes.read_stdin()?;
-        let read = |path| Origin::from_path(path).read_at_most(options.max_memory, "--max-memory");
+        run_options::check_stdin(
+            &options,
+            self.input.as_deref().map(Origin::from_path).as_slice(),
+        )?;
+        run_options::read_stdin(&mut options)?;
+        let most = options.shared.max_memory;
+        let read = |path| Origin::from_path(path).read_at_most(most, "--max-memory");
         let (input, level) =
             (self.input.as_deref().map(read).transpose()?, self.optimisation.level);
         let start = Instant::now();
-        let measured = loaded.parse()?.bench(level, &options, input, start)?;
+        let measured = loaded.parse()?.bench(level, options, input, start)?;
         let input = measured.reads_input.then(|| match &self.input {
             Some(path) => path.display().to_string(),
             None => "1 MiB of random ASCII text".to_owned(),
@@ -71,7 +75,8 @@ impl Arguments {
 impl Report {
     fn into_json(self) -> String {
         let measured = self.measured;
-        let seconds = |side: usize| measured.times.map(|times| times[side].as_secs_f64());
+        let observed = &measured.timings.observed;
+        let seconds = |side: usize| measured.timings.times.map(|times| times[side].as_secs_f64());
         json!({
             "file": self.file,
             "language": self.language.name(),
@@ -79,8 +84,8 @@ impl Report {
             "input": self.input,
             "bound": measured.bound,
             "fault": measured.fault,
-            "output_bytes": measured.output_bytes,
-            "exit_code": measured.exit_code,
+            "output_bytes": observed.bytes,
+            "exit_code": observed.exit_code,
             "build_seconds": measured.build_time.as_secs_f64(),
             "executable_bytes": measured.executable_bytes,
             "executable_seconds": seconds(0),
@@ -92,18 +97,19 @@ impl Report {
 
     fn into_text(self) -> String {
         let measured = self.measured;
+        let observed = &measured.timings.observed;
         let ending =
-            measured.exit_code.map_or(String::new(), |code| format!(" and exit code {code}"));
+            observed.exit_code.map_or(String::new(), |code| format!(" and exit code {code}"));
         let mut rows = vec![("program", format!("{} at -O{}", self.file, self.level as u8))];
         rows.extend(self.input.map(|name| ("input", name)));
         rows.extend(measured.bound.map(|bound| ("bound", bound)));
-        rows.push(("output", format!("both agree on {} bytes{ending}", measured.output_bytes)));
+        rows.push(("output", format!("both agree on {} bytes{ending}", observed.bytes)));
         rows.extend(measured.fault.map(|fault| ("fault", fault)));
         if measured.lacks_quotes {
             let advice = "if that is its input, give it with --push or --push-numeral";
             rows.push(("help", advice.to_owned()));
         }
-        if let Some([compiled, interpreted]) = measured.times {
+        if let Some([compiled, interpreted]) = measured.timings.times {
             rows.push(("interpreter", format!("{interpreted:.2?}")));
             rows.push(("executable", format!("{compiled:.2?}")));
             rows.push(("speed-up", format!("{:.1}x", interpreted.div_duration_f64(compiled))));

@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 
 use super::choices::one_of;
+use super::failure::Outcome;
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::warn;
 use super::targets::TargetParser;
-use crate::api::command::Outcome;
 use crate::api::{Emit, Target};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};

@@ -4,12 +4,16 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use serde_json::json;
 
+use super::choices;
+use super::failure::{Failure, Outcome};
 use super::program_arguments::{LanguageChoice, Loaded, SourceOptions};
 use super::report::{say, warn};
+use super::run_options::{self, Pushes};
 use super::verdicts;
-use crate::api::command::{Failure, Outcome, Pushes, values};
-use crate::api::{Diagnostic, Program, RunOptions, Severity};
-use crate::host::{Origin, output_file};
+use crate::api::{Count, Diagnostic, Program, RunOptions, Severity};
+use crate::host::{Origin, output_file, streams};
+
+const VERDICT_MEMORY: u64 = 256 << 20;
 
 /// Report errors and warnings, without building
 #[derive(Args)]
@@ -35,8 +39,8 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "unreachable")]
     verdict: bool,
     /// How far to follow a run for its verdict
-    #[arg(long, value_name = "N", value_parser = values::steps, default_value = "1e7", requires = "verdict")]
-    steps: u64,
+    #[arg(long, value_name = "N", value_parser = choices::count, default_value = "1e7", requires = "verdict")]
+    steps: Count,
     #[command(flatten)]
     options: SourceOptions,
     /// Also warn of cells and sub-programs that can never run
@@ -49,14 +53,17 @@ pub(super) struct Arguments {
 type Findings = Result<Vec<Diagnostic>, Diagnostic>;
 
 impl Arguments {
-    pub(super) fn execute(mut self) -> Outcome {
+    pub(super) fn execute(self) -> Outcome {
         let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
         let origins: Vec<_> =
             self.files.iter().map(|path| Origin::from_path(path)).chain(text).collect();
-        self.pushes.check_stdin(&origins)?;
-        self.pushes.read_stdin()?;
-        let (options, mut exit_codes) =
-            (self.pushes.run_options()?.max_steps(self.steps), Vec::new());
+        let mut options = self.pushes.parse(&origins)?;
+        run_options::read_stdin(&mut options)?;
+        let options = options.max_steps_as_count(self.steps.clone()).max_memory(VERDICT_MEMORY);
+        if self.verdict {
+            streams::end_with_the_reader();
+        }
+        let mut exit_codes = Vec::new();
         for origin in origins {
             let name = origin.name();
             let program = Loaded::new(origin, self.language.chosen, self.options)

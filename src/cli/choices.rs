@@ -1,10 +1,10 @@
-//! Options whose value is one of a few words.
+//! The values of options: one of a few words, or a number.
 
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::api::{Diagnostic, Language};
+use crate::api::{Count, Diagnostic, Language, values};
 
 /// Each choice is its word, what it stands for, and its line of help, which may be empty.
 pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
@@ -32,4 +32,17 @@ pub(super) fn parsed<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, Stri
     text.parse().map_err(|error: Diagnostic| {
         error.notes().fold(error.to_string(), |all, note| format!("{all}\n  {note}"))
     })
+}
+
+pub(super) fn memory(text: &str) -> Result<u64, String> {
+    values::parse_memory(text.as_bytes()).ok_or_else(|| format!("that {}", values::NOT_A_SIZE))
+}
+
+pub(super) fn count(text: &str) -> Result<Count, String> {
+    Count::cut_to_fit(text).ok_or("that is not a whole number, such as 5000 or 1e30".to_owned())
+}
+
+/// A count of which more than 64 bits could never be reached.
+pub(super) fn steps(text: &str) -> Result<u64, String> {
+    Ok(count(text)?.to_u64().unwrap_or(u64::MAX))
 }

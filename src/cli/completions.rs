@@ -2,7 +2,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use super::Cli;
-use crate::api::command::Outcome;
+use super::failure::Outcome;
 use crate::host::output_file;
 
 /// Print shell completions

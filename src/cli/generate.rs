@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::choices;
+use super::failure::Outcome;
 use super::report::say;
 use crate::api::Language;
-use crate::api::command::Outcome;
 use crate::host::output_file;
 
 /// Write a program that prints a text

@@ -5,7 +5,7 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
 use super::Cli;
-use crate::api::command::Outcome;
+use super::failure::Outcome;
 use crate::host::output_file::{Destination, PLAIN};
 
 /// Print the manual page

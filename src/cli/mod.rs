@@ -6,11 +6,11 @@ mod build;
 mod check;
 mod choices;
 mod completions;
+mod failure;
 mod generate;
 mod man;
 mod package;
 mod program_arguments;
-mod push_options;
 mod render;
 mod report;
 mod run;
@@ -26,10 +26,10 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Parser, Subcommand};
 
-use crate::api::command::{Failure, Outcome};
 use crate::api::{Diagnostic, Language};
 use crate::host::streams::Stream;
 use crate::host::{self, output_file};
+use failure::{Failure, Outcome};
 
 const AFTER_HELP: &str = "\
 Examples:

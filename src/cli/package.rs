@@ -4,11 +4,11 @@ use clap::{Args, ValueHint};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use super::failure::{Failure, Outcome};
 use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, SourceOptions};
 use super::report::{report, say};
 use super::targets::TargetParser;
-use crate::api::command::{Demo, Failure, Outcome, find_programs, write_bundle};
-use crate::api::{Diagnostic, Language, Target};
+use crate::api::{Demo, Diagnostic, Language, Target, find_programs, write_bundle};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
 

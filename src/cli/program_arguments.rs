@@ -17,7 +17,10 @@ const LEVELS: &[(&str, Level, &str)] = &[
 ];
 
 /// The language that the user chose, or else the one that the extension gives.
-fn language_of(origin: &Origin, chosen: Option<Language>) -> Result<Language, Diagnostic> {
+pub(super) fn language_of(
+    origin: &Origin,
+    chosen: Option<Language>,
+) -> Result<Language, Diagnostic> {
     if let Some(language) = chosen.or_else(|| Language::of_path(origin.path()?)) {
         return Ok(language);
     }

@@ -2,10 +2,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::choices;
+use super::failure::Outcome;
 use super::program_arguments::{Loaded, ProgramArguments};
 use super::report::say;
-use crate::api::command::{Outcome, Picture, Scale, values};
-use crate::api::{Count, Diagnostic, Language, RunOptions};
+use crate::api::{Count, Diagnostic, Language, Picture, Program, RunOptions, Scale};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{Origin, memory};
 
@@ -27,13 +28,13 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: PathBuf,
     /// Clue: how many cycles to draw [default: 5000, or all of a trace, or 1e9 for a plot]
-    #[arg(long, value_name = "N", value_parser = values::count)]
+    #[arg(long, value_name = "N", value_parser = choices::count)]
     cycles: Option<Count>,
     /// Clue: pixels for each bit, such as 4 or 1/4. A run that is too large is shrunk to fit
     #[arg(long, value_name = "S", value_parser = scale)]
     scale: Option<Scale>,
     /// Clue: the memory for a plot
-    #[arg(long, value_name = "BYTES", value_parser = values::memory, default_value = "2G")]
+    #[arg(long, value_name = "BYTES", value_parser = choices::memory, default_value = "2G")]
     max_memory: u64,
     /// Clue: FILE is a saved trace, a line a cycle. This is assumed if its extension is no
     /// language's
@@ -61,7 +62,7 @@ impl Arguments {
         let may_be_trace = !matches!(origin, Origin::Argument(_)) && !self.has_extension("svg");
         if self.trace || language.is_none() && may_be_trace {
             self.expect_format("png", "a Clue trace")?;
-            let picture = Picture::of_trace(&origin, self.rows(u64::MAX), scale)?;
+            let picture = Program::picture_of_trace(&origin, self.rows(u64::MAX), scale)?;
             return write_picture(picture, scale, &destination);
         }
         let loaded = Loaded::new(origin, language, self.program.options)?;
@@ -71,11 +72,7 @@ impl Arguments {
             Language::Clue => {
                 self.expect_format("png", "a Clue run")?;
                 let cycles = self.rows(DEFAULT_CYCLES);
-                write_picture(
-                    Picture::of_run(&loaded.parse()?, cycles, scale)?,
-                    scale,
-                    &destination,
-                )
+                write_picture(loaded.parse()?.picture(cycles, scale)?, scale, &destination)
             }
             other => {
                 let message =
@@ -130,7 +127,7 @@ impl Arguments {
 }
 
 fn write_picture(picture: Picture, wanted: Scale, destination: &Destination) -> Outcome {
-    let (scale @ Scale { enlarge, shrink }, width, height) = picture.size();
+    let Picture { scale: scale @ Scale { enlarge, shrink }, width, height, .. } = picture;
     if scale != wanted {
         let scale = if shrink > 1 { format!("1/{shrink}") } else { enlarge.to_string() };
         say(&format!(

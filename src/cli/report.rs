@@ -1,7 +1,7 @@
 //! Messages on standard error, in colour only on a terminal.
 
+use super::failure::Failure;
 use crate::api::Diagnostic;
-use crate::api::command::Failure;
 use crate::host::streams::Stream;
 
 /// Writes a line to standard error. There is nowhere to report a failure to do so.

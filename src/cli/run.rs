@@ -2,10 +2,14 @@ use std::io::{self, IsTerminal};
 
 use clap::Args;
 
+use super::choices;
+use super::failure::{Failure, Outcome};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{say, warn};
-use super::run_options::RunOptions;
-use crate::api::command::{Outcome, values};
+use super::run_options::{self, RunArguments};
+use crate::api::{Console, Diagnostic, Emit, Input, Level, Program, RunOptions, Target};
+use crate::host::streams::Channel;
+use crate::host::{self, memory};
 
 /// Compile and run a program, leaving no file
 #[derive(Args)]
@@ -22,27 +26,57 @@ pub(super) struct Arguments {
     #[arg(long)]
     interpret: bool,
     /// Stop, with exit code 124, rather than take more steps than this. It implies --interpret
-    #[arg(long, value_name = "N", value_parser = values::steps, overrides_with = "max_steps")]
+    #[arg(long, value_name = "N", value_parser = choices::steps, overrides_with = "max_steps")]
     max_steps: Option<u64>,
     #[command(flatten)]
-    options: RunOptions,
+    options: RunArguments,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let (loaded, options) = self.options.load(self.program)?;
+        let (loaded, mut options) = self.options.load(self.program)?;
         let program = loaded.parse()?;
+        program.check_pushes(&options)?;
         if !self.interpret && self.max_steps.is_none() {
-            // A person wants to know why nothing more appears; a script wants the program's own
-            // messages.
-            let warn = io::stderr().is_terminal().then_some(warn as _);
-            let Err(obstacle) = program.run_compiled(self.optimisation.level, &options, warn)?
-            else {
-                return Ok(());
-            };
-            say(&format!("note: using the interpreter: {obstacle}"));
+            match run_compiled(&program, self.optimisation.level, &options)? {
+                Ok(0) => return Ok(()),
+                Ok(exit_code) => return Err(Failure::already_reported(exit_code)),
+                Err(obstacle) => say(&format!("note: using the interpreter: {obstacle}")),
+            }
         }
-        program.run_interpreted(options, self.max_steps)?.inspect(|note| say(note));
-        Ok(())
+        // The time starts first, so that `--timeout` covers the wait for a push.
+        let console = Console::new(options.shared.timeout_ms);
+        run_options::read_stdin(&mut options)?;
+        let options = options.max_steps(self.max_steps.unwrap_or(u64::MAX));
+        memory::begin_run();
+        let (_, result) = program.run_with(&options, Input::reading(Channel(None)), console)?;
+        result.map_err(|interrupt| Failure::of_run(interrupt, "--max-steps"))
     }
+}
+
+/// Compiles the program, and hands the process over to it. Returns only with its exit code, or with the
+/// reason why this machine cannot run an executable.
+fn run_compiled(
+    program: &Program,
+    level: Level,
+    options: &RunOptions,
+) -> Outcome<Result<u8, Diagnostic>> {
+    let target = match Target::host().and_then(|target| target.runtime().map(|_| target)) {
+        Ok(target) => target,
+        Err(obstacle) => return Ok(Err(obstacle)),
+    };
+    let mut build = program.plan(level, None)?;
+    // A person wants to know why nothing more appears; a script wants the program's own messages.
+    match io::stderr().is_terminal() {
+        true if options.pushed.is_empty() => warn(build.proof()),
+        true if level == Level::O2 && options.pushed_stdin().is_none() => {
+            warn(program.proof_with(options)?)
+        }
+        _ => {}
+    }
+    build.takes_over = true;
+    Ok(build.make(&target, Emit::Executable).and_then(|executable| {
+        host::hand_over(&executable, options.words)
+            .map_err(|error| Diagnostic::error(format!("cannot start the executable: {error}")))
+    }))
 }

@@ -1,80 +1,135 @@
-//! The options that `run` and `bench` share with every built executable.
+//! The options that commands share with every built executable.
+//!
+//! Clap only gathers their words, in order. `RunOptions` reads those with an executable's own parser.
 
-use clap::Args;
+use std::ffi::OsString;
+use std::path::PathBuf;
 
-use super::program_arguments::{Loaded, ProgramArguments};
-use crate::api::Diagnostic;
-use crate::api::command::values::{count, memory, milliseconds, samples, size};
-use crate::api::command::{ProcessOptions, Pushes};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-/// Checks a count, and keeps it as it was written.
-fn count_text(text: &str) -> Result<String, String> {
-    count(text).map(|_| text.to_owned())
+use super::choices;
+use super::program_arguments::{Loaded, ProgramArguments, language_of};
+use crate::api::values::MOST_PUSHED_BYTES;
+use crate::api::{Diagnostic, Pushed, RunOptions, Takes};
+use crate::host::Origin;
+
+/// The name of each, that of its value if it has one, and its help.
+#[rustfmt::skip]
+const OPTIONS: [[&str; 3]; 9] = [
+    ["push", "TEXT", "Underload, Clementine: start with this quote on the stack. It may repeat, bottom first"],
+    ["push-numeral", "N", "The same, with the Church numeral N"],
+    ["push-stdin", "", "The same, with all of standard input as the quote"],
+    ["max-output", "BYTES", "Stop, with exit code 124, rather than print more. Sizes may end in K, M or G"],
+    ["max-memory", "BYTES", "Stop, with exit code 124, rather than use more [default: 2G]"],
+    ["timeout", "SECONDS", "Stop, with exit code 124, rather than run longer, such as 10 or 0.5"],
+    ["cycles", "N", "Clue: stop at the start of cycle N, such as 5000 or 1e30"],
+    ["summary", "", "Clue: print only the final state"],
+    ["samples", "N", "Clue: with --summary, print N states, evenly spaced on a log scale up to --cycles"],
+];
+
+/// The words of the first so many options.
+pub(super) struct Words<const COUNT: usize>(Vec<OsString>);
+pub(super) type Pushes = Words<3>;
+
+impl<const COUNT: usize> Args for Words<COUNT> {
+    fn augment_args(command: Command) -> Command {
+        command.args(OPTIONS[..COUNT].iter().map(|&[name, value, help]| {
+            let option = Arg::new(name).long(name).help(help).action(ArgAction::Append);
+            match (value, option.value_parser(value_parser!(OsString))) {
+                ("", flag) => flag.num_args(0).default_missing_value(""),
+                (_, option) => option.value_name(value).allow_hyphen_values(name.contains("push")),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const COUNT: usize> FromArgMatches for Words<COUNT> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given = Vec::new();
+        for [name, value, _] in &OPTIONS[..COUNT] {
+            let texts = matches.get_many::<OsString>(name).into_iter().flatten();
+            for (index, text) in matches.indices_of(name).into_iter().flatten().zip(texts) {
+                given.push((index, OsString::from(format!("--{name}"))));
+                given.extend((!value.is_empty()).then(|| (index, text.clone())));
+            }
+        }
+        given.sort_by_key(|&(index, _)| index);
+        Ok(Self(given.into_iter().map(|(_, word)| word).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|new| *self = new)
+    }
+}
+
+impl Pushes {
+    /// `origins` are the other things that the command reads.
+    pub(super) fn parse(&self, origins: &[Origin]) -> Result<RunOptions, Diagnostic> {
+        parse(self.0.clone(), Takes::Pushes, origins)
+    }
+}
+
+fn parse(words: Vec<OsString>, takes: Takes, origins: &[Origin]) -> Result<RunOptions, Diagnostic> {
+    // A command line lasts as long as its process.
+    let options = RunOptions::parse(words.leak(), takes)?;
+    check_stdin(&options, origins).map(|()| options)
+}
+
+/// Refuses `--push-stdin` if anything else would read standard input too.
+pub(super) fn check_stdin(options: &RunOptions, origins: &[Origin]) -> Result<(), Diagnostic> {
+    if options.pushed_stdin().is_some() && origins.iter().any(|own| matches!(own, Origin::Stdin)) {
+        let problem = "`--push-stdin` needs standard input to itself, so no file can be `-`";
+        return Err(Diagnostic::usage(problem));
+    }
+    Ok(())
+}
+
+/// Reads the quote of `--push-stdin`, if that was given.
+pub(super) fn read_stdin(options: &mut RunOptions) -> Result<(), Diagnostic> {
+    if let Some((_, text)) = options.pushed.iter_mut().find(|own| own.0 == Pushed::Stdin) {
+        *text = Origin::Stdin.read_start(MOST_PUSHED_BYTES as u64 + 1)?;
+    }
+    Ok(())
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Run options")]
-pub(super) struct RunOptions {
-    /// Stop, with exit code 124, rather than print more. Sizes may end in K, M or G
-    #[arg(long, value_name = "BYTES", value_parser = size, overrides_with = "max_output")]
-    max_output: Option<u64>,
-    /// Stop, with exit code 124, rather than use more
-    #[arg(long, value_name = "BYTES", value_parser = memory, default_value = "2G", overrides_with = "max_memory")]
-    max_memory: u64,
-    /// Stop, with exit code 124, rather than run longer, such as 10 or 0.5
-    #[arg(long = "timeout", value_name = "SECONDS", value_parser = milliseconds, overrides_with = "timeout_ms")]
-    timeout_ms: Option<u64>,
+pub(super) struct RunArguments {
     #[command(flatten)]
-    pushes: Pushes,
-    /// Clue: stop at the start of cycle N, such as 5000 or 1e30
-    #[arg(long, value_name = "N", value_parser = count_text, overrides_with = "cycles")]
-    cycles: Option<String>,
+    words: Words<{ OPTIONS.len() }>,
     /// Clue: the same as --cycles N
     #[arg(value_name = "N", conflicts_with = "cycles")]
-    bare_cycles: Option<String>,
-    /// Clue: print only the final state
-    #[arg(long)]
-    summary: bool,
-    /// Clue: with --summary, print N states, evenly spaced on a log scale up to --cycles
-    #[arg(long, value_name = "N", value_parser = samples, overrides_with = "samples")]
-    samples: Option<u32>,
+    bare_cycles: Option<OsString>,
 }
 
-impl RunOptions {
-    /// Reads the program, and checks these options against its language.
+impl RunArguments {
+    /// Reads these options as the program's language takes them, and then the program.
     pub(super) fn load(
-        mut self,
+        self,
         mut program: ProgramArguments,
-    ) -> Result<(Loaded, ProcessOptions), Diagnostic> {
+    ) -> Result<(Loaded, RunOptions), Diagnostic> {
+        let Self { words: Words(mut words), mut bare_cycles } = self;
         // After `-e TEXT`, a bare count has been taken for the file.
-        let in_place_of_file =
-            program.file.as_ref().and_then(|file| count_text(file.to_str()?).ok());
-        if program.text.is_some() && in_place_of_file.is_some() && self.cycles.is_none() {
-            (program.file, self.cycles) = (None, in_place_of_file);
+        let is_count = |file: &mut PathBuf| choices::count(&file.to_string_lossy()).is_ok();
+        if program.text.is_some() && bare_cycles.is_none() && !words.contains(&"--cycles".into()) {
+            bare_cycles = program.file.take_if(is_count).map(OsString::from);
         }
-        let Self {
-            max_output,
-            max_memory,
-            timeout_ms,
-            pushes,
-            cycles,
-            bare_cycles,
-            summary,
-            samples,
-        } = self;
-        let (is_cycles_bare, cycles) = (bare_cycles.is_some(), cycles.or(bare_cycles));
-        let options = ProcessOptions {
-            max_output,
-            max_memory,
-            timeout_ms,
-            pushes,
-            cycles,
-            is_cycles_bare,
-            summary,
-            samples,
-        };
-        options.pushes.check_stdin(&[program.origin()?])?;
-        let loaded = program.load()?;
-        options.check_for(loaded.language).map(|()| (loaded, options))
+        let origin = program.origin()?;
+        let takes = language_of(&origin, program.language.chosen)?.takes();
+        if let Some(word) = bare_cycles.as_ref().filter(|_| takes != Takes::Cycles) {
+            let advice = match takes {
+                Takes::Input => "its input is standard input",
+                _ => "it takes only options",
+            };
+            return Err(Diagnostic::usage(format!("unexpected argument `{}`", word.display()))
+                .help(format!("one program runs at a time, and {advice}")));
+        }
+        words.extend(bare_cycles.into_iter().flat_map(|word| ["--cycles".into(), word]));
+        let options = parse(words, takes, &[origin])?;
+        Ok((program.load()?, options))
     }
 }

@@ -5,11 +5,13 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::choices;
+use super::failure::{Failure, Outcome};
 use super::report::say;
 use super::verdicts::{as_json, detail};
-use crate::api::command::{Failure, Outcome, latin1, values};
-use crate::api::{Census, CensusEntry, Count, Diagnostic, Gate, Language, Verdict, VerdictKind};
-use crate::host::streams::Stream;
+use crate::api::{
+    Census, CensusEntry, Count, Diagnostic, Gate, Language, Verdict, VerdictKind, latin1,
+};
+use crate::host::streams::{self, Stream};
 use crate::host::{self, farewell, memory};
 
 const DEFAULT_STEPS: u64 = 100_000;
@@ -48,22 +50,22 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
     shard: (u64, u64),
     /// The memory for each job
-    #[arg(long, value_name = "BYTES", value_parser = values::memory, default_value = "2G")]
+    #[arg(long, value_name = "BYTES", value_parser = choices::memory, default_value = "2G")]
     max_memory: u64,
     /// Try every program of 1 to L bits, for L up to 48
     #[arg(long, value_name = "L", help_heading = "Clue")]
     max_length: Option<u32>,
     /// Run each up to the start of cycle N, such as 100000 or 1e18
-    #[arg(long, value_name = "N", value_parser = values::count, help_heading = "Clue")]
+    #[arg(long, value_name = "N", value_parser = choices::count, help_heading = "Clue")]
     cycles: Option<Count>,
     /// What `1` computes: a name such as nor, or its results for AB = 00, 01, 10 and 11 [default: nand]
     #[arg(long, value_name = "G", value_parser = choices::parsed::<Gate>, help_heading = "Clue")]
     gate: Option<Gate>,
     /// The last integer, such as 5000 or 1e9
-    #[arg(long, value_name = "B", value_parser = values::steps, allow_negative_numbers = true, help_heading = "Bueue")]
+    #[arg(long, value_name = "B", value_parser = choices::steps, allow_negative_numbers = true, help_heading = "Bueue")]
     to: Option<u64>,
     /// Run each for up to N digits [default: 100000]
-    #[arg(long, value_name = "N", value_parser = values::steps, help_heading = "Bueue")]
+    #[arg(long, value_name = "N", value_parser = choices::steps, help_heading = "Bueue")]
     steps: Option<u64>,
     /// List instead those whose output has this text, whatever their verdict
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = "Bueue")]
@@ -83,6 +85,7 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let census = self.census()?;
         let pool = host::thread_pool(self.jobs);
+        streams::end_with_the_reader();
         memory::begin_run();
         pool.install(|| self.search(census))
     }
@@ -124,7 +127,7 @@ impl Arguments {
             Diagnostic::usage("a search of Bueue needs its last integer, as --to B")
         })?;
         let first = self.from.as_deref().unwrap_or("1");
-        let first = values::steps(first).map_err(|problem| {
+        let first = choices::steps(first).map_err(|problem| {
             Diagnostic::usage(format!(
                 "invalid value `{}` for --from: {problem}",
                 first.escape_debug()
@@ -215,13 +218,13 @@ impl Arguments {
                 send(&lines, census.next_program().as_deref())
             })?;
         }
-        let programs = census.examined();
+        let programs = census.examined;
         if !bar.is_hidden() {
             bar.finish_and_clear();
-            let orbits = census.orbits().map(|count| format!("; {count} orbits were followed"));
+            let remark = census.remark().map(|remark| format!("; {remark}"));
             say(&format!(
                 "{listed} of {programs} programs are listed{}",
-                orbits.unwrap_or_default()
+                remark.unwrap_or_default()
             ));
         }
         if unfinished > 0 {

@@ -3,7 +3,7 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Args, Command};
 
-use crate::api::command::Outcome;
+use super::failure::Outcome;
 use crate::api::{Diagnostic, Target};
 use crate::host::output_file;
 

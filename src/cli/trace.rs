@@ -5,12 +5,15 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
+use super::choices;
+use super::failure::{Failure, Outcome};
 use super::program_arguments::ProgramArguments;
 use super::report::say;
-use crate::api::Diagnostic;
-use crate::api::command::{Outcome, Pushes, Span, TraceForm, values};
+use super::run_options::{self, Pushes};
+use crate::api::{Bounds, Console, DEFAULT_STEPS, Diagnostic, Form, Input, Writer};
 use crate::host::Origin;
-use crate::host::output_file::Destination;
+use crate::host::output_file::{Destination, PLAIN};
+use crate::host::streams::Channel;
 
 /// Print the machine's state step by step
 ///
@@ -28,7 +31,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
     /// Run to this step in silence first
-    #[arg(long, value_name = "STEP", value_parser = values::steps, default_value = "0")]
+    #[arg(long, value_name = "STEP", value_parser = choices::steps, default_value = "0")]
     from: u64,
     /// Stop at the first step that starts at this place in the source
     #[arg(long, value_name = "LINE:COLUMN", value_parser = place)]
@@ -37,7 +40,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = state_count)]
     last: Option<u64>,
     /// Stop this many steps after the first [default: at the halt, or 10000 with --html]
-    #[arg(long, value_name = "N", value_parser = values::steps)]
+    #[arg(long, value_name = "N", value_parser = choices::steps)]
     steps: Option<u64>,
     /// Print each state as a line of JSON
     #[arg(long)]
@@ -68,14 +71,14 @@ fn place(text: &str) -> Result<(u32, u32), &'static str> {
 }
 
 fn state_count(text: &str) -> Result<u64, String> {
-    Some(values::steps(text)?)
+    Some(choices::steps(text)?)
         .filter(|&count| count > 0)
         .ok_or("a trace has at least one state".into())
 }
 
 impl Arguments {
-    pub(super) fn execute(mut self) -> Outcome {
-        self.pushes.check_stdin(&[self.program.origin()?])?;
+    pub(super) fn execute(self) -> Outcome {
+        let mut options = self.pushes.parse(&[self.program.origin()?])?;
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
         if self.watch && !io::stdout().is_terminal() {
@@ -92,15 +95,34 @@ impl Arguments {
         };
         let input = self.input.as_ref().filter(|path| *path != "-").map(open).transpose()?;
         let form = match self {
-            Self { watch: true, delay, .. } => TraceForm::Frames(Duration::from_millis(delay)),
-            Self { html: true, .. } => TraceForm::Page,
-            Self { json: true, .. } => TraceForm::Json,
-            _ => TraceForm::Text,
+            Self { watch: true, delay, .. } => Form::Frames(Duration::from_millis(delay)),
+            Self { html: true, .. } => Form::Page,
+            Self { json: true, .. } => Form::Json,
+            _ => Form::Text,
         };
-        let span = Span { from: self.from, steps: self.steps, until: self.until, last: self.last };
-        self.pushes.read_stdin()?;
-        program.trace(form, span, (&self.pushes, input), &destination, |note| {
-            say(&format!("note: {note}"))
-        })
+        run_options::read_stdin(&mut options)?;
+        let program = program.given(&options)?;
+        let is_cut = self.html && self.last.is_none();
+        let bounds = Bounds {
+            from: self.from,
+            steps: self.steps.unwrap_or(if is_cut { DEFAULT_STEPS } else { u64::MAX }),
+            until: self.until.map(|place| program.spot(place)).transpose()?,
+            last: self.last,
+        };
+        let input = Input::reading(Channel(input));
+        let note =
+            |end| say(&format!("note: the run ends at step {end}, before step {}", self.from));
+        let mut result = Ok(());
+        if let Destination::Stdout = destination {
+            result =
+                program.trace(&options, (bounds, form), (input, &mut Console::new(u64::MAX)), note);
+        } else {
+            // A fault is part of the trace, so the file is written before it is reported.
+            destination.write_with(PLAIN, |file| {
+                result = program.trace(&options, (bounds, form), (input, &mut Writer(file)), note);
+                Ok(())
+            })?;
+        }
+        result.map_err(|interrupt| Failure::of_run(interrupt, "--steps"))
     }
 }

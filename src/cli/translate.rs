@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::choices::one_of;
+use super::failure::Outcome;
 use super::program_arguments::ProgramArguments;
 use crate::api::Goal;
-use crate::api::command::Outcome;
 use crate::host::output_file::{Destination, PLAIN};
 
 const GOALS: &[(&str, Goal, &str)] = &[

@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::api::Verdict;
-use crate::api::command::latin1;
+use crate::api::{Verdict, latin1};
 
 /// The first key is `subject`, which is `file` or `program`.
 pub(super) fn as_json(subject: &str, name: &str, verdict: &Verdict) -> Value {

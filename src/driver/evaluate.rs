@@ -8,28 +8,16 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::language::{Plan, Then};
-use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::driver::machine::Interrupt;
+use crate::driver::meter::Meter;
+use crate::driver::repeat::{Evaluable, Lookout};
+use crate::driver::run::run;
+use crate::driver::world::{Input, World};
 use crate::source::Source;
 
-const MOST_OUTPUT: usize = 64 << 10;
+const MOST_OUTPUT: u64 = 64 << 10;
 /// Well under the least `--max-memory`, which therefore cannot end a run before this one ends.
 const MOST_MEMORY: u64 = LEAST_MEMORY * 3 / 4;
-
-/// A machine that can be run at compile time.
-pub(crate) trait Evaluable: Machine + Clone {
-    /// Whether the machine is certain to go on exactly as `earlier` did. A comparison that is not
-    /// quick must take its cost from `fuel`.
-    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool;
-
-    /// Whether the two states are the same in the language's own terms, unless they are too large to
-    /// tell. The default is for a machine whose `repeats` is exact.
-    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
-        Some(self.repeats(earlier, &mut { u64::MAX }))
-    }
-
-    /// The warning for a run whose state comes back after `period` steps.
-    fn endless_warning(&self, period: u64) -> Diagnostic;
-}
 
 /// Why the run at compile time stopped.
 pub(crate) enum Outcome {
@@ -50,66 +38,34 @@ pub(crate) struct Evaluation<M> {
     printed: Vec<u8>,
 }
 
-struct Recorder(Vec<u8>);
-
-impl Io for Recorder {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        if self.0.len() + bytes.len() > MOST_OUTPUT {
-            return Err(Interrupt::Refused);
-        }
-        self.0.extend_from_slice(bytes);
-        Ok(())
-    }
-}
-
-/// Drops all output, and has no input.
-pub(crate) struct Silence;
-
-impl Io for Silence {
-    fn print(&mut self, _: &[u8]) -> Result<(), Interrupt> {
-        Ok(())
-    }
-
-    fn is_listening(&self) -> bool {
-        false
-    }
-}
-
-/// Finds a repeat as Brent does: each state is compared with a snapshot taken at a power of two.
+/// The executable goes on from where this stops, so it stops only between steps. With so little
+/// memory and output, none of those is long.
 pub(crate) fn evaluate<M: Evaluable>(mut machine: M, budget: &Budget) -> Evaluation<M> {
-    let mut fuel = budget.fuel;
-    let mut output = Recorder(Vec::new());
-    let mut steps = 0u64;
-    let (mut snapshot, mut snapshot_steps, mut snapshot_printed) = (machine.clone(), 0, 0);
-    let outcome = loop {
-        if machine.has_halted() {
-            break Outcome::Halted;
+    let meter = Meter::new(u64::MAX, MOST_OUTPUT, u64::MAX);
+    let mut world = World { input: Input::UNKNOWN, meter, sink: Vec::new() };
+    let (mut lookout, mut spent, mut printed) = (Lookout::new(&machine), 0, 0);
+    let is_spent = |machine: &M, spent| spent >= budget.fuel || machine.memory() > MOST_MEMORY;
+    let steps = if is_spent(&machine, 0) { 0 } else { u64::MAX };
+    let result = run(&mut machine, &mut world, steps, |machine, meter| {
+        lookout.look(machine, meter, u64::MAX);
+        printed = meter.printed;
+        spent = meter.work.max(meter.steps * M::STEP_WORK) + printed + lookout.work;
+        lookout.repeat.is_some() || is_spent(machine, spent)
+    });
+    // A step that faults may print first, but one that is left to the executable must not.
+    if !result.as_ref().is_err_and(Interrupt::is_fault) {
+        world.sink.truncate(printed as usize);
+    }
+    let outcome = match (result, lookout.repeat) {
+        (Err(interrupt @ Interrupt::Stop(stop)), _) if interrupt.is_fault() => {
+            Outcome::Faulted(stop)
         }
-        if fuel == 0 || machine.memory() > MOST_MEMORY {
-            break Outcome::Unfinished;
-        }
-        let printed_before = output.0.len();
-        match machine.step(&mut output) {
-            Ok(()) => {}
-            Err(Interrupt::Stop(stop)) => break Outcome::Faulted(stop),
-            Err(_) => {
-                output.0.truncate(printed_before);
-                break Outcome::Unfinished;
-            }
-        }
-        steps += 1;
-        let cost = machine.last_step_cost() + (output.0.len() - printed_before) as u64;
-        fuel = fuel.saturating_sub(cost);
-        if !machine.has_halted() && machine.repeats(&snapshot, &mut fuel) {
-            let printing = output.0.len() - snapshot_printed;
-            break Outcome::Repeats { period: steps - snapshot_steps, printing };
-        }
-        if steps.is_power_of_two() {
-            (snapshot, snapshot_steps, snapshot_printed) = (machine.clone(), steps, output.0.len());
-        }
+        (_, Some((period, printing))) => Outcome::Repeats { period, printing: printing as usize },
+        _ if machine.has_halted() => Outcome::Halted,
+        _ => Outcome::Unfinished,
     };
-    budget.charge(((budget.fuel - fuel) / 8) as usize);
-    Evaluation { machine, outcome, printed: output.0 }
+    budget.charge((spent.min(budget.fuel) / 8) as usize);
+    Evaluation { machine, outcome, printed: world.sink }
 }
 
 impl<M: Evaluable> Evaluation<M> {

@@ -3,16 +3,20 @@
 use std::fmt::Display;
 
 use crate::backend::{Import, Unit};
-use crate::contract::options::{Options, Push};
+use crate::contract::options::Push;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
-use crate::driver::machine::{Machine, Spot};
-use crate::driver::verdict::{Limits, Verdict};
+use crate::driver::machine::Spot;
+use crate::driver::options::RunOptions;
+use crate::driver::show::AnyMachine;
+use crate::driver::verdict::Verdict;
+use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 
-type Parse = for<'a> fn(&'a Source) -> Result<Box<dyn Program + 'a>, Diagnostic>;
+pub(crate) type AnyProgram<'a> = Box<dyn Program + 'a>;
+type Parse = for<'a> fn(&'a Source) -> Result<AnyProgram<'a>, Diagnostic>;
 type Generate = fn(&str) -> Result<Generated, Diagnostic>;
 
 pub(crate) struct Language {
@@ -21,15 +25,36 @@ pub(crate) struct Language {
     pub(crate) parse: Parse,
     /// Writes a program that prints some text, if the language can print.
     pub(crate) generate: Option<Generate>,
-    pub(crate) reads_input: bool,
-    /// Whether `--cycles` and `--summary` apply.
-    pub(crate) counts_cycles: bool,
+    pub(crate) takes: Takes,
+    /// The option with which its executables stop after so many steps, if they count them.
+    pub(crate) step_option: Option<&'static str>,
     /// Whether a first line that starts with `#!` is for the system, and no part of the program.
     pub(crate) skips_shebang: bool,
     /// The source options that apply.
     pub(crate) source_options: SourceOptions,
     /// The modules that show its states in a replay page. The last defines `view`.
     pub(crate) view: &'static [&'static str],
+}
+
+/// What a run is given, beside its limits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Takes {
+    Nothing,
+    Input,
+    Pushes,
+    /// The cycle to stop at, and what to print on the way.
+    Cycles,
+}
+
+/// What a machine is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// It prints what an executable would.
+    Run,
+    /// It prints only what a command prints.
+    Trace,
+    /// The same, but it faults wherever a run does.
+    Debug,
 }
 
 impl Language {
@@ -100,7 +125,12 @@ pub(crate) trait Program: Send + Sync {
     }
 
     /// The reference interpreter, at the start of the program.
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_>;
+    fn machine(&self, purpose: Purpose, options: &RunOptions) -> AnyMachine<'_>;
+
+    /// The work that a run may do because of the size of the program, whatever its limit on steps.
+    fn excused_work(&self) -> u64 {
+        0
+    }
 
     /// The picture that `esolc render` would draw, and its extension, if it is of a handy size.
     fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
@@ -112,23 +142,18 @@ pub(crate) trait Program: Send + Sync {
         None
     }
 
-    /// What can be proved of a run that starts with these quotes, which have been checked.
-    fn proof_with(&self, _pushed: &[Push]) -> Option<Diagnostic> {
+    /// The program that starts with these quotes, which have been checked. `source` is its own.
+    fn with_pushes<'a>(&self, _source: &'a Source, _pushed: &[Push]) -> AnyProgram<'a> {
+        unreachable!("only a language that takes pushes is given any")
+    }
+
+    /// What `-O2` would prove of a program that has pushes, and so cannot be compiled.
+    fn proof(&self) -> Option<Diagnostic> {
         None
     }
 
-    /// How a run ends that starts with these quotes, and has no input.
-    fn verdict(&self, pushed: &[Push], limits: Limits) -> Verdict;
-
-    /// The machine whose steps `esolc trace` shows.
-    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
-        self.interpreter(options)
-    }
-
-    /// The same for a debugger, which must fault wherever a run does.
-    fn debuggee(&self, options: &Options) -> Box<dyn Machine + '_> {
-        self.tracer(options)
-    }
+    /// How a run ends that has no input.
+    fn verdict(&self, options: &RunOptions) -> Verdict<Natural>;
 
     /// The spot of a character of the source, if a step can start there.
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot>;

@@ -14,6 +14,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
+use super::meter::BYTES_PER_WORK;
+use super::show::Room;
 use crate::source::latin1;
 
 /// The index of a rope, a list or a value. Zero is the empty one.
@@ -61,6 +63,8 @@ pub(crate) struct TraceLog {
     pub(crate) kept: Vec<Box<dyn Any>>,
     /// The rope that the next step prints, if it prints one.
     pub(crate) next_printed: Option<Entry>,
+    /// For the state that is being recorded.
+    pub(crate) room: Room,
     size: usize,
     is_excerpt: bool,
 }
@@ -161,6 +165,7 @@ impl TraceLog {
         }
         let (left_out, bottom) = self.column(name).left_out;
         let (items, mut noted) = (&items[left_out..], std::mem::take(&mut self.column(name).items));
+        self.room.work += size_of_val(items) as u64 / BYTES_PER_WORK;
         noted
             .truncate(noted.iter().zip(items).take_while(|(old, item)| old.0 == key(item)).count());
         for item in &items[noted.len()..] {

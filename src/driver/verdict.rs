@@ -1,12 +1,15 @@
 //! What is proved of how a run ends, and the decider that needs only a reference interpreter.
 
-use super::evaluate::{Evaluable, Silence};
-use super::machine::Interrupt;
-use crate::contract::stop::FAULT_EXIT_CODE;
+use super::meter::Meter;
+use super::repeat::{Evaluable, Lookout};
+use super::run::run;
+use super::show::Room;
+use super::world::World;
+use crate::numbers::natural::Natural;
 
 /// The work that comparisons of states may do for each step, and at the start.
-const CREDIT_PER_STEP: i64 = 16;
-const FIRST_CREDIT: i64 = 1 << 20;
+const CREDIT_PER_STEP: u64 = 16;
+const FIRST_CREDIT: u64 = 1 << 20;
 
 /// Counts are in the steps of a trace.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,57 +68,43 @@ impl<Steps> Verdict<Steps> {
     }
 }
 
-/// How far a decider may follow a run.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits {
-    pub(crate) steps: u64,
-    pub(crate) memory: u64,
+impl From<Verdict> for Verdict<Natural> {
+    fn from(verdict: Verdict) -> Self {
+        verdict.map(|steps| Natural::new(&[steps]))
+    }
 }
 
 /// Runs a machine with no input until it ends, repeats, or reaches a limit. It is left where it got to.
-pub(crate) fn follow<M: Evaluable>(machine: &mut M, limits: Limits) -> Verdict {
-    let (mut snapshot, mut snapshot_steps) = (machine.clone(), 0);
-    let (mut steps, mut credit) = (0u64, FIRST_CREDIT);
-    while !machine.has_halted() {
-        if steps == limits.steps || machine.memory() > limits.memory {
-            return Verdict::Undecided(steps);
-        }
-        match machine.step(&mut Silence) {
-            Ok(()) => steps += 1,
-            Err(Interrupt::Stop(stop)) if stop.exit_code() == FAULT_EXIT_CODE => {
-                return Verdict::Faults(steps);
-            }
-            Err(_) => return Verdict::Undecided(steps),
-        }
-        credit += CREDIT_PER_STEP;
-        if credit > 0 && !machine.has_halted() {
-            let mut fuel = u64::MAX;
-            if machine.repeats(&snapshot, &mut fuel) {
-                return least_period(machine, steps - snapshot_steps);
-            }
-            credit -= (u64::MAX - fuel) as i64;
-        }
-        if steps.is_power_of_two() {
-            (snapshot, snapshot_steps) = (machine.clone(), steps);
-        }
+pub(crate) fn follow<M: Evaluable>(machine: &mut M, meter: Meter) -> Verdict {
+    let mut world = World::silent(meter);
+    if machine.settle(&mut world).is_err() {
+        return Verdict::Undecided(0);
     }
-    Verdict::Halts(steps, None)
+    let mut lookout = Lookout::new(machine);
+    let result = run(machine, &mut world, u64::MAX, |machine, meter| {
+        lookout.look(machine, meter, FIRST_CREDIT + CREDIT_PER_STEP * meter.steps)
+    });
+    match (result, lookout.repeat) {
+        (_, Some((period, _))) => least_period(machine, period, meter),
+        (Ok(_), _) if machine.has_halted() => Verdict::Halts(world.meter.steps, None),
+        (Err(interrupt), _) if interrupt.is_fault() => Verdict::Faults(world.meter.steps),
+        _ => Verdict::Undecided(world.meter.steps),
+    }
 }
 
 /// The quick comparison can miss a return, so the least period is some divisor of the one it found.
-fn least_period<M: Evaluable>(machine: &mut M, period: u64) -> Verdict {
-    let start = machine.clone();
-    for steps in 1..=period / 2 {
-        let is_back = match machine.step(&mut Silence) {
-            Ok(()) if period.is_multiple_of(steps) => machine.is_in_state_of(&start),
-            Ok(()) => Some(false),
-            Err(_) => None,
-        };
-        match is_back {
-            Some(true) => return Verdict::Repeats(steps),
-            Some(false) => {}
-            None => return Verdict::Endless("unknown-period"),
+fn least_period<M: Evaluable>(machine: &mut M, period: u64, meter: Meter) -> Verdict {
+    let (start, mut world, mut is_back) = (machine.clone(), World::silent(meter), Some(false));
+    let room = &mut { Room::WHOLE };
+    let result = run(machine, &mut world, period / 2, |machine, meter| {
+        if period.is_multiple_of(meter.steps) {
+            is_back = machine.is_in_state_of(&start, room);
         }
+        is_back != Some(false)
+    });
+    match (result, is_back) {
+        (Ok(_), Some(true)) => Verdict::Repeats(world.meter.steps),
+        (Ok(_), Some(false)) => Verdict::Repeats(period),
+        _ => Verdict::Endless("unknown-period"),
     }
-    Verdict::Repeats(period)
 }

@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 use anstream::{AutoStream, ColorChoice};
 
@@ -32,12 +34,34 @@ impl Stream {
     }
 }
 
+static IS_READING: AtomicBool = AtomicBool::new(false);
+
+/// Whether another thread is waiting for input.
+pub(crate) fn is_reading() -> bool {
+    IS_READING.load(Relaxed)
+}
+
+/// Ends the process quietly once its output has no reader. It is for work that has no run loop.
+pub(crate) fn end_with_the_reader() {
+    super::in_background(|| {
+        loop {
+            std::thread::sleep(Duration::from_millis(100));
+            if output_has_no_reader() {
+                system::exit_at_once(0);
+            }
+        }
+    });
+}
+
 /// A file, or else standard input or output.
 pub(crate) struct Channel(pub(crate) Option<File>);
 
 impl Read for Channel {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        system::read(self.0.as_ref(), buffer)
+        IS_READING.store(true, Relaxed);
+        let count = system::read(self.0.as_ref(), buffer);
+        IS_READING.store(false, Relaxed);
+        count
     }
 }
 

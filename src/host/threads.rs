@@ -41,3 +41,8 @@ pub(crate) fn in_parallel<R: Send>(work: impl FnOnce() -> R + Send) -> R {
         Box::leak(Box::new(thread_pool(NonZeroUsize::new(1)))).install(work)
     }
 }
+
+/// Starts a small thread that only watches, if the system allows one.
+pub(crate) fn in_background(watch: impl FnOnce() + Send + 'static) {
+    let _ = std::thread::Builder::new().stack_size(64 << 10).spawn(watch);
+}

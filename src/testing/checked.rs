@@ -1,6 +1,6 @@
 //! Shows that the checked runtime catches what the plain one would trust.
 
-use super::differential::{Main, execute};
+use super::differential::{Main, Trial, execute};
 use super::runners::skip;
 use crate::backend::{CHECKED_RUNTIME, Emitter, Import};
 use crate::contract::options::{LEAST_MEMORY, Options};
@@ -14,7 +14,8 @@ fn is_caught_in(file: &str, main: fn(&mut Emitter)) {
     }
     let plan = Plan::run(Main(main), None);
     let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
-    let (_, message, exit_code) = execute(&plan, Level::O0, None, b"", &options);
+    let (_, message, exit_code) =
+        execute(&plan, Level::O0, None, &Trial { options, ..Trial::DEFAULT });
     assert!(message.contains(file) && message.contains("a bug in the esolc runtime"), "{message}");
     assert_eq!(exit_code, Some(1));
 }

@@ -16,8 +16,11 @@ use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::compile::{Emit, compile};
-use crate::driver::language::{Code, Language, Level, Plan, Program, Then};
-use crate::driver::machine::{Interrupt, Io};
+use crate::driver::language::{Code, Language, Level, Plan, Program, Purpose, Then};
+use crate::driver::machine::Interrupt;
+use crate::driver::options::RunOptions;
+use crate::driver::run;
+use crate::driver::world::{Input, World};
 use crate::host::ScratchFile;
 use crate::source::Source;
 
@@ -37,7 +40,8 @@ pub(crate) static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Trial<'a> {
     pub(crate) input: &'a [u8],
-    pub(crate) options: Options<'a>,
+    pub(crate) options: Options<'static>,
+    pub(crate) pushed: &'a [Push<'a>],
     /// The most steps for the interpreter.
     pub(crate) steps: u64,
     /// The budget at `-O2`. A small one makes the executable resume from an arbitrary state.
@@ -50,28 +54,11 @@ impl Trial<'_> {
     pub(crate) const DEFAULT: Self = Self {
         input: &[],
         options: Options { max_output: 300, ..Options::DEFAULT },
+        pushed: &[],
         steps: 100_000,
         fuel: 1000,
         share: WHOLE_SHARE,
     };
-}
-
-struct Buffers<'a> {
-    input: &'a [u8],
-    output: Vec<u8>,
-    max_output: u64,
-}
-
-impl Io for Buffers<'_> {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        let room = (self.max_output - self.output.len() as u64).min(bytes.len() as u64) as usize;
-        self.output.extend_from_slice(&bytes[..room]);
-        if room < bytes.len() { Err(Stop::OutputLimit(self.max_output).into()) } else { Ok(()) }
-    }
-
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        Ok(self.input.get(offset as usize).copied())
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,21 +68,18 @@ pub(crate) enum Ending {
     StillRunning,
 }
 
+/// The program must have its pushes already.
 pub(crate) fn interpret(program: &dyn Program, trial: &Trial) -> (Vec<u8>, Ending) {
-    let mut machine = program.interpreter(&trial.options);
-    let mut io =
-        Buffers { input: trial.input, output: Vec::new(), max_output: trial.options.max_output };
-    for _ in 0..trial.steps {
-        if machine.has_halted() {
-            return (io.output, Ending::Halted);
-        }
-        match machine.step(&mut io) {
-            Ok(()) => {}
-            Err(Interrupt::Stop(stop)) => return (io.output, Ending::Stopped(stop)),
-            Err(other) => panic!("the interpreter failed: {other:?}"),
-        }
-    }
-    (io.output, Ending::StillRunning)
+    let options = RunOptions::of(trial.options).max_steps(trial.steps);
+    let (input, meter) = (Input::of(trial.input), options.meter(program));
+    let mut world = World { input, meter, sink: Vec::new() };
+    let ending = match run::to_end(&mut *program.machine(Purpose::Run, &options), &mut world) {
+        Ok(()) => Ending::Halted,
+        Err(Interrupt::Stop(stop)) => Ending::Stopped(stop),
+        Err(Interrupt::StepLimit(_) | Interrupt::WorkLimit { .. }) => Ending::StillRunning,
+        Err(other) => panic!("the interpreter failed: {other:?}"),
+    };
+    (world.sink, ending)
 }
 
 /// A program that is only `esolc_main`.
@@ -118,8 +102,7 @@ pub(crate) fn execute(
     plan: &Plan,
     level: Level,
     runner: Option<&Runner>,
-    input: &[u8],
-    options: &Options,
+    &Trial { input, options, pushed, .. }: &Trial,
 ) -> (Vec<u8>, String, Option<i32>) {
     let target =
         runner.map_or_else(|| Target::host().unwrap(), |runner| runner.target.parse().unwrap());
@@ -137,7 +120,7 @@ pub(crate) fn execute(
             format!("--max-output={}", options.max_output),
             format!("--max-memory={}", options.max_memory),
         ])
-        .args(options.pushed.iter().flat_map(|push| match *push {
+        .args(pushed.iter().flat_map(|push| match *push {
             Push::Text(text) => ["--push", str::from_utf8(text).unwrap()],
             Push::Numeral(text) => ["--push-numeral", str::from_utf8(text).unwrap()],
         }))
@@ -169,7 +152,8 @@ fn check_proof(message: &str, ending: Ending) {
 pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<Ending> {
     let source = Source::new("trial", text);
     let program = (language.parse)(&source).ok()?;
-    let (mut output, mut ending) = interpret(&*program, trial);
+    let given = (!trial.pushed.is_empty()).then(|| program.with_pushes(&source, trial.pushed));
+    let (mut output, mut ending) = interpret(given.as_deref().unwrap_or(&*program), trial);
     // Compiled ropes take less memory than the interpreter's, so they would get further.
     if program.syntax_of_pushes().is_some()
         && matches!(ending, Ending::Stopped(Stop::MemoryLimit(_)))
@@ -200,14 +184,15 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
         let plan = program.plan_with(level, &Budget::new(trial.fuel, trial.share)).unwrap();
         plan.proof
             .iter()
-            .filter(|_| options.pushed.is_empty())
+            .filter(|_| trial.pushed.is_empty())
             .for_each(|proof| check_proof(&proof.message, ending));
         let Some(stop) = stop else {
             compile(&plan, level.settings(&Target::host().unwrap(), Role::Guest), Emit::Object)
                 .unwrap();
             continue;
         };
-        let (printed, message, exit_code) = execute(&plan, level, runner, trial.input, &options);
+        let (printed, message, exit_code) =
+            execute(&plan, level, runner, &Trial { options, ..*trial });
         assert_eq!(
             message,
             stop.map_or(String::new(), |stop| format!("error: {stop}\n")),

@@ -1,13 +1,13 @@
 //! Checks a verdict against a long plain run, which finds a repeat by keeping every state that it meets.
 
+use crate::driver::language::{Program, Purpose};
+use crate::driver::meter::Meter;
+use crate::driver::options::RunOptions;
+use crate::driver::show::Room;
+use crate::driver::verdict::{Verdict, VerdictKind};
+use crate::driver::world::World;
+use crate::numbers::natural;
 use std::collections::HashMap;
-
-use crate::contract::options::Options;
-use crate::contract::stop::FAULT_EXIT_CODE;
-use crate::driver::evaluate::Silence;
-use crate::driver::language::Program;
-use crate::driver::machine::Interrupt;
-use crate::driver::verdict::{Limits, Verdict, VerdictKind};
 
 const MEMORY: u64 = 1 << 20;
 /// States are kept until one is larger than this.
@@ -15,7 +15,9 @@ const MOST_STATE_BYTES: usize = 400;
 
 /// The verdict of a plain run, and for a repeat also the step at which it is first seen.
 fn plain_run(program: &dyn Program, most_steps: u64) -> (Verdict, u64) {
-    let mut machine = program.debuggee(&Options { max_memory: 4 * MEMORY, ..Options::DEFAULT });
+    let mut machine = program.machine(Purpose::Debug, &RunOptions::new());
+    let io = &mut World::silent(Meter::new(u64::MAX, u64::MAX, 4 * MEMORY));
+    machine.settle(io).unwrap();
     let mut seen = Some(HashMap::new());
     for step in 0..most_steps {
         if machine.has_halted() {
@@ -24,7 +26,7 @@ fn plain_run(program: &dyn Program, most_steps: u64) -> (Verdict, u64) {
         if let Some(states) = &mut seen {
             // Neither the count of cycles nor the place of a quote's text is part of the state.
             let has_quotes = program.syntax_of_pushes().is_some();
-            let mut fields = machine.fields_within(20 * MOST_STATE_BYTES);
+            let mut fields = machine.fields(&mut Room::of(20 * MOST_STATE_BYTES));
             fields.retain(|own| {
                 own.0 != "cycle" && !(has_quotes && matches!(own.0, "line" | "column"))
             });
@@ -35,9 +37,9 @@ fn plain_run(program: &dyn Program, most_steps: u64) -> (Verdict, u64) {
                 return (Verdict::Repeats(step - earlier), step);
             }
         }
-        match machine.step(&mut Silence) {
+        match machine.run(io, 1, u64::MAX) {
             Ok(()) => {}
-            Err(Interrupt::Stop(stop)) if stop.exit_code() == FAULT_EXIT_CODE => {
+            Err(interrupt) if interrupt.is_fault() => {
                 return (Verdict::Faults(step), step + 1);
             }
             Err(_) => return (Verdict::Undecided(step), step),
@@ -48,7 +50,8 @@ fn plain_run(program: &dyn Program, most_steps: u64) -> (Verdict, u64) {
 
 /// Decides a program within `steps`, and returns the verdict if a run of `plain_steps` bears it out.
 pub(crate) fn check_verdict(program: &dyn Program, steps: u64, plain_steps: u64) -> Verdict {
-    let verdict = program.verdict(&[], Limits { steps, memory: MEMORY });
+    let verdict = program.verdict(&RunOptions::new().max_steps(steps).max_memory(MEMORY));
+    let verdict = verdict.map(|steps| natural::saturated(&steps));
     let (plain, known_at) = plain_run(program, plain_steps);
     match (&verdict, &plain) {
         (Verdict::Halts(own, _), Verdict::Halts(true_steps, _)) => assert_eq!(own, true_steps),

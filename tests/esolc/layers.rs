@@ -67,6 +67,18 @@ fn the_command_line_takes_only_the_library_and_the_host() {
 }
 
 #[test]
+fn only_the_run_loop_steps_a_machine() {
+    for (path, text) in
+        ["cli", "api", "tools", "driver"].into_iter().flat_map(|own| files(format!("src/{own}")))
+    {
+        let has_step = text
+            .match_indices(".step(")
+            .any(|(at, call)| !text[at + call.len()..].starts_with(')'));
+        assert_eq!(has_step, path.ends_with("driver/run.rs"), "{path:?}");
+    }
+}
+
+#[test]
 fn the_playground_takes_only_the_shared_scripts_and_the_languages_cards() {
     for (path, text) in files_ending("web/page", &["ts", "css"]) {
         for line in text.split("../src/").skip(1).map(|rest| rest.lines().next().unwrap()) {

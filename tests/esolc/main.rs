@@ -14,6 +14,7 @@ mod engines;
 mod help;
 mod layers;
 mod library;
+mod limits;
 mod package;
 mod promises;
 mod quotes;

@@ -74,6 +74,21 @@ fn a_closed_pipe_ends_every_command_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_ends_a_command_that_has_nothing_to_write_yet() {
+    for arguments in [
+        &["search", "--lang=bueue", "--from=1e17", "--to=1e18", "--prints=zzzzzzzzzzzzzzzz"][..],
+        &["trace", "--from=1e15", "--lang=ul", "-e", "(:^):^"],
+        &["trace", "--last=1", "--html", "--lang=bueue", "-e", "27"],
+        &["check", "--verdict", "--steps=1e18", "--lang=cw", "-e", "+-?+R\n  R R"],
+    ] {
+        let folder = Folder::new();
+        let mut running = folder.spawn(arguments);
+        drop(running.0.stdout.take());
+        assert_eq!(running.finish(), (Some(0), String::new()), "{arguments:?}");
+    }
+}
+
+#[test]
 fn growth_without_end_stops_at_the_memory_limit() {
     for (language, text) in [
         ("bueue", "1214"),

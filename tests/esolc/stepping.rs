@@ -29,7 +29,7 @@ fn in_clementine(underload: &str) -> Program {
 }
 
 fn options() -> RunOptions {
-    RunOptions::new().input("Hi").max_steps(STEPS).max_output(u64::MAX)
+    RunOptions::new().input("Hi").max_steps(STEPS).max_output(1 << 40)
 }
 
 fn at(line: u32, column: u32) -> Breakpoint {

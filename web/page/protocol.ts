@@ -12,7 +12,7 @@ export interface Finding {
 export type Ending =
   | { kind: "halt" }
   | { kind: "fault"; fault: Finding }
-  | { kind: "limit"; limit: keyof Work["limits"] };
+  | { kind: "limit"; limit: keyof Work["limits"]; isByWork?: true };
 
 export type Product = "executable" | "ir" | "clif" | "asm";
 

@@ -65,6 +65,9 @@ export function sentenceOf(clauses: string[]): (Node | string)[] {
 export function describeEnding(ending: Ending, { limits }: Work): (Node | string)[] {
   if (ending.kind === "halt") return ["Halted"];
   if (ending.kind === "fault") return ["Fault: ", ...withCode(ending.fault.message)];
+  if (ending.isByWork) {
+    return ["Reached the work limit: these steps do far more work than the step limit allows"];
+  }
   const name = { steps: "step", seconds: "time", output: "output", memory: "memory" }[ending.limit];
   return [`Reached the ${name} limit of ${limitValue(ending.limit, limits[ending.limit])}`];
 }

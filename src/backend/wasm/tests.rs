@@ -12,7 +12,7 @@ use crate::backend::{Emitter, Import, Output, Role};
 use crate::contract::options::Options;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Plan};
-use crate::testing::differential::{Main, RUNNERS, execute};
+use crate::testing::differential::{Main, RUNNERS, Trial, execute};
 use crate::testing::seeded;
 
 const VARIABLES: usize = 5;
@@ -144,7 +144,7 @@ proptest! {
     #[test]
     fn any_graph_gives_what_native_code_gives(graph in graphs()) {
         let plan = Plan::run(Main(|e: &mut Emitter| graph.main(e)), None);
-        let run = |runner| execute(&plan, Level::O0, runner, b"", &Options::DEFAULT);
+        let run = |runner| execute(&plan, Level::O0, runner, &Trial { options: Options::DEFAULT, ..Trial::DEFAULT });
         let native = run(None);
         prop_assert_eq!((native.0.len(), native.2), (MEMORY.end as usize, Some(0)));
         if let Some(runner) = RUNNERS.iter().find(|runner| runner.target == "wasm") {

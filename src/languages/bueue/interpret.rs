@@ -10,10 +10,13 @@ use super::parse::Integer;
 use super::plot;
 use crate::contract::stop::Stop;
 use crate::diagnostic::{Diagnostic, abbreviate};
-use crate::driver::evaluate::{Evaluable, Silence};
-use crate::driver::machine::{BRIEF_END, Fields, Interrupt, Io, Machine, Snapshot, Spot, ends_of};
-use crate::driver::screen::wrapped;
+use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::meter::Meter;
+use crate::driver::repeat::Evaluable;
+use crate::driver::run::run;
+use crate::driver::show::{Fields, Room, Show, wrapped};
 use crate::driver::trace_log::TraceLog;
+use crate::driver::world::{Io, World};
 use crate::numbers::collatz::Term;
 
 /// A queue of bits, packed so that `--max-memory` means the same here as in an executable.
@@ -89,19 +92,18 @@ pub(super) struct Interpreter<'a> {
     pub(super) integer: &'a Integer<'a>,
     pub(super) state: State,
     marker: Option<usize>,
-    max_memory: u64,
     has_halted: bool,
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn new(integer: &'a Integer, max_memory: u64) -> Self {
+    pub(super) fn new(integer: &'a Integer) -> Self {
         let state = State {
             term: Arc::new(integer.first_term.clone()),
             term_index: 0,
             at: 0,
             queue: Queue::default(),
         };
-        Self { integer, state, marker: None, max_memory, has_halted: false }
+        Self { integer, state, marker: None, has_halted: false }
     }
 }
 
@@ -142,19 +144,6 @@ impl Interpreter<'_> {
     fn digit(&self) -> Option<u8> {
         self.state.term.digits().get(self.state.at).map(|&digit| digit - b'0')
     }
-
-    /// With so many characters of each end of its strings.
-    fn fields_keeping(&self, kept: usize) -> Fields {
-        let (State { term, term_index, at, queue }, digit) = (&self.state, self.digit());
-        let bit = |index| queue.get(index).map_or(b'0', symbol);
-        vec![
-            ("term", (term_index + 1).into()),
-            ("number", ends_of(term.digits().len(), kept, |index| term.digits()[index])),
-            ("position", digit.map(|_| at + 1).into()),
-            ("digit", digit.into()),
-            ("queue", ends_of(queue.len(), kept, bit)),
-        ]
-    }
 }
 
 impl Machine for Interpreter<'_> {
@@ -162,14 +151,14 @@ impl Machine for Interpreter<'_> {
         self.has_halted
     }
 
-    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+    fn step(&mut self, io: &mut Io) -> Result<(), Interrupt> {
         let State { term, term_index, at, queue } = &mut self.state;
         let mut next = *at + 1;
         match term.digits()[*at] {
-            b'0' | b'1' if queue.len() as u64 / 8 >= self.max_memory => {
-                return Err(Stop::MemoryLimit(self.max_memory).into());
+            digit @ (b'0' | b'1') => {
+                io.meter.check_memory(queue.len() as u64 / 8 + 1)?;
+                queue.push(digit == b'1')?;
             }
-            digit @ (b'0' | b'1') => queue.push(digit == b'1')?,
             b'2' => self.marker = Some(*at),
             digit @ (b'3' | b'4') => {
                 match (self.marker, if digit == b'3' { queue.get(0) } else { queue.back() }) {
@@ -193,6 +182,7 @@ impl Machine for Interpreter<'_> {
             self.has_halted = !Arc::make_mut(term).advance();
             if !self.has_halted {
                 (*term_index, *at, self.marker) = (*term_index + 1, 0, None);
+                io.charge(term.digits().len() as u64 / 2)?;
             }
         }
         Ok(())
@@ -207,19 +197,27 @@ impl Machine for Interpreter<'_> {
     }
 
     fn save(&self) -> Snapshot {
-        Snapshot::new((self.state.clone(), self.marker, self.has_halted))
+        let mut snapshot = Snapshot::new((self.state.clone(), self.marker, self.has_halted));
+        snapshot.extra_bytes = self.state.term.digits().len() as u64;
+        snapshot
     }
 
     fn restore(&mut self, saved: &Snapshot) {
         (self.state, self.marker, self.has_halted) = saved.parts();
     }
+}
 
-    fn fields(&self) -> Fields {
-        self.fields_keeping(usize::MAX)
-    }
-
-    fn brief_fields(&self) -> Fields {
-        self.fields_keeping(BRIEF_END)
+impl Show for Interpreter<'_> {
+    fn fields(&self, room: &mut Room) -> Fields {
+        let (State { term, term_index, at, queue }, digit) = (&self.state, self.digit());
+        let bit = |index| queue.get(index).map_or(b'0', symbol);
+        vec![
+            ("term", (term_index + 1).into()),
+            ("number", room.string(term.digits().len(), |index| term.digits()[index])),
+            ("position", digit.map(|_| at + 1).into()),
+            ("digit", digit.into()),
+            ("queue", room.string(queue.len(), bit)),
+        ]
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {
@@ -249,30 +247,24 @@ impl Machine for Interpreter<'_> {
         log.number("front", queue.get(0).map_or(0, i64::from));
         log.fact("sequence", |_| plot::outline(self.integer.first_term.clone()));
     }
-
-    fn last_step_cost(&self) -> u64 {
-        // Only the step that works out a new term leaves the machine on a first digit.
-        if self.state.at == 0 { 1 + self.state.term.digits().len() as u64 / 2 } else { 1 }
-    }
 }
 
 impl Evaluable for Interpreter<'_> {
-    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+    fn repeats(&self, earlier: &Self, work: &mut u64) -> bool {
         let (now, then) = (&self.state, &earlier.state);
         (now.term_index, now.at, now.queue.len()) == (then.term_index, then.at, then.queue.len())
             && now.queue.bits().zip(then.queue.bits()).all(|(first, second)| {
-                *fuel = fuel.saturating_sub(1);
+                *work += 1;
                 first == second
             })
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {
-        let mut machine = self.clone();
         let (mut first, mut last) = (self.state.at, self.state.at);
-        for _ in 0..period {
-            let _ = machine.step(&mut Silence);
-            (first, last) = (first.min(machine.state.at), last.max(machine.state.at));
-        }
+        let _ = run(&mut self.clone(), &mut World::silent(Meter::UNLIMITED), period, |own, _| {
+            (first, last) = (first.min(own.state.at), last.max(own.state.at));
+            false
+        });
         // A jump lands just after its marker.
         let warning = self.stuck_warning(first - 1..last + 1).code("repeats");
         warning.note("the queue comes back to the same bits")

@@ -20,14 +20,16 @@ pub(crate) mod search;
 #[cfg(test)]
 mod tests;
 
-use crate::contract::options::{Options, Push};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
-use crate::driver::language::{Language, Level, Plan, Program, Then};
-use crate::driver::machine::{Machine, Spot};
-use crate::driver::verdict::{Limits, Verdict};
+use crate::driver::language::{Language, Level, Plan, Program, Purpose, Takes, Then};
+use crate::driver::machine::Spot;
+use crate::driver::options::RunOptions;
+use crate::driver::show::AnyMachine;
+use crate::driver::verdict::Verdict;
+use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use parse::Integer;
@@ -37,8 +39,8 @@ pub(crate) static LANGUAGE: Language = Language {
     extensions: &["bueue"],
     parse: |source| Ok(Box::new(parse::parse(source)?)),
     generate: Some(generate::generate),
-    reads_input: false,
-    counts_cycles: false,
+    takes: Takes::Nothing,
+    step_option: None,
     skips_shebang: true,
     source_options: SourceOptions::NONE,
     view: &[include_str!("page/view.js")],
@@ -47,7 +49,7 @@ pub(crate) static LANGUAGE: Language = Language {
 impl Program for Integer<'_> {
     fn unreachable(&self) -> Vec<Diagnostic> {
         let budget = Budget::default();
-        let evaluation = evaluate(Interpreter::new(self, u64::MAX), &budget);
+        let evaluation = evaluate(Interpreter::new(self), &budget);
         let machine = &evaluation.machine;
         let is_stuck = match evaluation.outcome {
             Outcome::Repeats { .. } => true,
@@ -57,13 +59,20 @@ impl Program for Integer<'_> {
         is_stuck.then(|| proofs::later_terms_warning(machine)).into_iter().collect()
     }
 
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::new(self, options.max_memory))
+    fn machine(&self, _: Purpose, _: &RunOptions) -> AnyMachine<'_> {
+        Box::new(Interpreter::new(self))
     }
 
-    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
+    /// That of working out some hundreds of terms.
+    fn excused_work(&self) -> u64 {
+        256 * self.first_term.digits().len() as u64
+    }
+
+    fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
+        let meter = options.meter(self);
+        let limits = decide::Limits { steps: meter.max_steps, memory: meter.max_memory };
         let decision = decide::Decider::new(limits).decide(self.first_term.digits());
-        search::with_output(decision.verdict, self)
+        search::with_output(decision.verdict, self).into()
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
@@ -75,7 +84,7 @@ impl Program for Integer<'_> {
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
-        let start = Interpreter::new(self, u64::MAX);
+        let start = Interpreter::new(self);
         let optimised_from =
             |machine: &Interpreter| passes::optimise(expand::expand(machine, true, budget), budget);
         match level {

@@ -3,38 +3,114 @@
 //! The decider prints nothing. All output comes from the reference interpreter, which so checks each halt.
 
 use std::io::Write;
+use std::ops::{Range, RangeInclusive};
 
-use super::decide::{Decider, Decision, Printing};
+use super::decide::{Decider, Decision, Limits, Printing};
 use super::interpret::Interpreter;
 use super::parse::Integer;
-use crate::driver::buffers::Buffers;
-use crate::driver::machine::Machine;
-use crate::driver::verdict::{Limits, Verdict, VerdictKind};
+use crate::backend::Role;
+use crate::diagnostic::Diagnostic;
+use crate::driver::census::{Entry, Question, Series};
+use crate::driver::machine::{Interrupt, Machine};
+use crate::driver::meter::Meter;
+use crate::driver::verdict::{Verdict, VerdictKind};
+use crate::driver::world::{Input, Sink, World};
 use crate::numbers::collatz::Term;
+use crate::numbers::natural;
 use crate::source::Source;
+
+const LARGEST_INTEGER: u64 = 10u64.pow(18);
+/// So many neighbouring integers stay on one thread, since they meet the same loops.
+const PIECE: u64 = 1 << 12;
+
+/// Each integer is its own number. It has the text that they are to print, if any.
+pub(crate) struct Integers(Option<Vec<u8>>);
+
+impl Integers {
+    pub(crate) fn of(integers: RangeInclusive<u64>) -> Result<(Self, Range<u64>), Diagnostic> {
+        let (first, last) = integers.into_inner();
+        Err(match first {
+            _ if first.max(last) > LARGEST_INTEGER => {
+                Diagnostic::usage("a census of Bueue can go only as far as 1e18")
+                    .help("`esolc check --verdict` takes an integer of any size")
+            }
+            _ if first > last => {
+                Diagnostic::usage(format!("the range from {first} to {last} is backwards"))
+            }
+            0 => Diagnostic::usage("a range cannot start at 0, which has no Collatz sequence"),
+            _ => return Ok((Self(None), first..last + 1)),
+        })
+    }
+}
+
+impl Series for Integers {
+    fn program(&self, number: u64) -> String {
+        number.to_string()
+    }
+
+    fn stride(&self, shards: u64) -> u64 {
+        shards
+    }
+
+    fn look_for(&mut self, text: Vec<u8>) -> Result<(), Diagnostic> {
+        self.0 = Some(text);
+        Ok(())
+    }
+
+    /// A shard has the integers that leave one remainder on division by the number of shards.
+    fn decide(
+        &mut self,
+        batch: Range<u64>,
+        question: &Question,
+        role: Role,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> (Vec<Entry>, u64) {
+        let &Question { ref steps, max_memory: memory, wanted, shard: (remainder, stride) } =
+            question;
+        let own = batch.start % stride;
+        let ahead = if own <= remainder { remainder - own } else { stride - (own - remainder) };
+        let first = batch.start.saturating_add(ahead);
+        let count = batch.end.saturating_sub(first).div_ceil(stride);
+        let limits = Limits { steps: natural::saturated(steps), memory };
+        let searcher = || Searcher::new(limits, wanted, self.0.as_deref());
+        let pieces = role.map(count.div_ceil(PIECE) as usize, searcher, |searcher, piece| {
+            let places = piece as u64 * PIECE..count.min((piece as u64 + 1) * PIECE);
+            let found = places.clone().filter_map(|place| searcher.examine(first + place * stride));
+            let entries: Vec<_> = found.collect();
+            progress((places.end - places.start).saturating_mul(stride));
+            entries
+        });
+        (pieces.into_iter().flatten().collect(), count)
+    }
+}
 
 /// The verdict, with the output if it is a halt.
 pub(super) fn with_output(verdict: Verdict, integer: &Integer) -> Verdict {
     let Verdict::Halts(steps, _) = verdict else { return verdict };
-    let (mut machine, mut left) = (Interpreter::new(integer, u64::MAX), steps);
-    let mut io = Buffers::new(Vec::new(), u64::MAX);
-    if machine.run_steps(&mut left, &mut io).is_err() {
+    // The decider has kept these very steps within its limits.
+    let mut world = World { input: Input::UNKNOWN, meter: Meter::UNLIMITED, sink: Vec::new() };
+    let mut machine = Interpreter::new(integer);
+    if machine.run(&mut world, steps, u64::MAX).is_err() {
         // Only the system's memory can stop it.
-        return Verdict::Undecided(steps - left);
+        return Verdict::Undecided(world.meter.steps);
     }
-    assert!(machine.has_halted() && left == 0, "the decider and the interpreter disagree");
-    Verdict::Halts(steps, Some(io.output))
+    let has_agreed = machine.has_halted() && world.meter.steps == steps;
+    assert!(has_agreed, "the decider and the interpreter disagree");
+    Verdict::Halts(steps, Some(world.sink))
 }
 
-pub(crate) struct Found {
-    pub(crate) integer: u64,
-    pub(crate) verdict: Verdict,
-    /// The step that completes the wanted text, and the output up to there.
-    pub(crate) sighting: Option<(u64, Vec<u8>)>,
+/// Keeps the output, and ends the run when that ends in a text.
+struct Seeker<'a>(Vec<u8>, &'a [u8]);
+
+impl Sink for Seeker<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        Sink::write(&mut self.0, bytes)?;
+        if self.0.ends_with(self.1) { Err(Interrupt::Refused) } else { Ok(()) }
+    }
 }
 
 /// One thread's part of a census.
-pub(crate) struct Searcher<'a> {
+pub(super) struct Searcher<'a> {
     limits: Limits,
     wanted: Option<VerdictKind>,
     text: Option<&'a [u8]>,
@@ -45,13 +121,13 @@ pub(crate) struct Searcher<'a> {
 }
 
 impl<'a> Searcher<'a> {
-    pub(crate) fn new(limits: Limits, wanted: Option<VerdictKind>, text: Option<&'a [u8]>) -> Self {
+    pub(super) fn new(limits: Limits, wanted: Option<VerdictKind>, text: Option<&'a [u8]>) -> Self {
         let (decider, source) = (Decider::new(limits), Source::new("", ""));
         Self { limits, wanted, text, decider, digits: Vec::new(), source }
     }
 
     /// Decides a positive integer, and returns it if it is wanted.
-    pub(crate) fn examine(&mut self, integer: u64) -> Option<Found> {
+    pub(super) fn examine(&mut self, integer: u64) -> Option<Entry> {
         self.digits.clear();
         write!(self.digits, "{integer}").expect("a vector takes any bytes");
         let decision = self.decider.decide(&self.digits);
@@ -63,7 +139,8 @@ impl<'a> Searcher<'a> {
             Some(text) => Some(self.look_for(text, &program, &decision)?),
             None => None,
         };
-        Some(Found { integer, verdict: with_output(decision.verdict, &program), sighting })
+        let verdict = with_output(decision.verdict, &program).into();
+        Some(Entry { program: integer.to_string(), verdict, sighting, cut_short: None })
     }
 
     fn look_for(
@@ -84,18 +161,12 @@ impl<'a> Searcher<'a> {
             _ => u64::MAX,
         };
         let most = decision.steps.saturating_add(more).min(self.limits.steps);
-        let mut machine = Interpreter::new(program, self.limits.memory);
-        let (mut io, mut steps, mut seen) = (Buffers::new(Vec::new(), self.limits.memory), 0, 0);
-        while !io.output.ends_with(text) {
-            while io.output.len() == seen {
-                if steps == most || machine.has_halted() {
-                    return None;
-                }
-                machine.step(&mut io).ok()?;
-                steps += 1;
-            }
-            seen = io.output.len();
+        if text.is_empty() {
+            return Some((0, Vec::new()));
         }
-        Some((steps, io.output))
+        let meter = Meter::new(most, self.limits.memory, self.limits.memory);
+        let mut world = World { input: Input::UNKNOWN, meter, sink: Seeker(Vec::new(), text) };
+        let result = Interpreter::new(program).run(&mut world, most, u64::MAX);
+        (result == Err(Interrupt::Refused)).then_some((world.meter.steps + 1, world.sink.0))
     }
 }

@@ -1,14 +1,18 @@
 use proptest::prelude::*;
 
+use super::decide::Limits;
 use super::search::Searcher;
 use super::{LANGUAGE, closure, parse::parse};
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
-use crate::driver::evaluate::{Silence, evaluate};
+use crate::driver::evaluate::evaluate;
 use crate::driver::language::{Level, Program, Then};
 use crate::driver::machine::Machine;
-use crate::driver::verdict::{Limits, Verdict};
+use crate::driver::meter::Meter;
+use crate::driver::options::RunOptions;
+use crate::driver::verdict::Verdict;
+use crate::driver::world::World;
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
 use crate::testing::shares;
@@ -29,8 +33,8 @@ fn loops_on_short_queues() -> impl Strategy<Value = String> {
     let lasts = |integer: &String| {
         let source = Source::new("", integer);
         let integer = parse(&source).unwrap();
-        let mut machine = super::Interpreter::new(&integer, u64::MAX);
-        machine.run_steps(&mut 2000, &mut Silence).unwrap();
+        let mut machine = super::Interpreter::new(&integer);
+        machine.run(&mut World::silent(Meter::UNLIMITED), 2000, u64::MAX).unwrap();
         machine.state.term_index == 0 && machine.state.queue.len() < 48
     };
     "1[01]{0,45}2([0156789]|5|5|8|3|3|4|7){2,60}14".prop_filter("it must last", lasts)
@@ -115,13 +119,13 @@ proptest! {
         let source = Source::new("", integer);
         let integer = parse(&source).unwrap();
         let budget = Budget::new(fuel, WHOLE_SHARE);
-        let mut machine = evaluate(super::Interpreter::new(&integer, u64::MAX), &budget).machine;
+        let mut machine = evaluate(super::Interpreter::new(&integer), &budget).machine;
         if !machine.has_halted() && super::proofs::endless_loop(&machine, &budget).is_some() {
             let (term, length, idles) = (machine.state.term_index, machine.state.queue.len(), super::proofs::idles(&machine, &budget));
             for _ in 0..3000 {
                 let digit = machine.state.term.digits()[machine.state.at];
                 prop_assert!(!idles || (digit < b'8' && machine.state.queue.len() <= length + 32));
-                machine.step(&mut Silence).unwrap();
+                machine.run(&mut World::silent(Meter::UNLIMITED), 1, u64::MAX).unwrap();
             }
             prop_assert_eq!(machine.state.term_index, term);
         }
@@ -250,8 +254,8 @@ proptest! {
         if closure::WINDOWS.iter().any(is_closed) {
             let source = Source::new("", format!("{bits}2{body}"));
             let integer = parse(&source).unwrap();
-            let mut machine = super::Interpreter::new(&integer, u64::MAX);
-            machine.run_steps(&mut 20_000, &mut Silence).unwrap();
+            let mut machine = super::Interpreter::new(&integer);
+            machine.run(&mut World::silent(Meter::UNLIMITED), 20_000, u64::MAX).unwrap();
             prop_assert_eq!(machine.state.term_index, 0);
         }
     }
@@ -272,7 +276,7 @@ proptest! {
         for number in first..first + 400 {
             let source = Source::new("", number.to_string());
             let integer = parse(&source).unwrap();
-            prop_assert_eq!(all.examine(number).unwrap().verdict, integer.verdict(&[], limits));
+            prop_assert_eq!(all.examine(number).unwrap().verdict, integer.verdict(&RunOptions::new().max_steps(steps)));
             let trial = Trial { steps, options: Options::DEFAULT, ..Trial::DEFAULT };
             let output = interpret(&integer, &trial).0;
             let mut starts = (0..=output.len()).map(|end| &output[..end]);
@@ -286,7 +290,7 @@ proptest! {
 fn snapshots_do_not_copy_a_long_integer() {
     let source = Source::new("", "6".repeat(1 << 20));
     let integer = parse(&source).unwrap();
-    let start = super::Interpreter::new(&integer, u64::MAX);
+    let start = super::Interpreter::new(&integer);
     let allocated = allocation_counter::measure(|| {
         assert_eq!(evaluate(start, &Budget::new(20_000, WHOLE_SHARE)).machine.state.at, 20_000);
     });

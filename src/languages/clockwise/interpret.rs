@@ -4,9 +4,11 @@ use super::grid::{Grid, Pointer};
 use super::viewport;
 use crate::contract::stop::{HEADINGS, Position, Stop};
 use crate::diagnostic::Diagnostic;
-use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
+use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::repeat::Evaluable;
+use crate::driver::show::{Fields, Room, Show};
 use crate::driver::trace_log::TraceLog;
+use crate::driver::world::Io;
 
 /// All of the machine but its place in the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,34 +36,24 @@ pub(super) struct Interpreter<'a> {
     pub(super) state: State,
     input_offset: u64,
     input_bit: u8,
-    max_memory: u64,
     has_halted: bool,
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn new(grid: &'a Grid, max_memory: u64) -> Self {
-        Self {
-            grid,
-            state: State::START,
-            input_offset: 0,
-            input_bit: 0,
-            max_memory,
-            has_halted: false,
-        }
+    pub(super) fn new(grid: &'a Grid) -> Self {
+        Self { grid, state: State::START, input_offset: 0, input_bit: 0, has_halted: false }
     }
 
-    fn read_bit(&mut self, io: &mut dyn Io) -> Result<i64, Interrupt> {
+    fn read_bit(&mut self, io: &mut Io) -> Result<i64, Interrupt> {
         let at = self.state.pointer.position();
         let byte = loop {
-            match io.input(self.input_offset)? {
+            match io.read(self.input_offset)? {
                 Some(byte) => break byte,
                 None if self.input_offset == 0 => return Err(Stop::NoInput { at }.into()),
                 None => self.input_offset = 0,
             }
         };
-        if self.input_offset >= self.max_memory {
-            return Err(Stop::MemoryLimit(self.max_memory).into());
-        }
+        io.meter.check_memory(self.input_offset + 1)?;
         if !byte.is_ascii() {
             return Err(Stop::NotAscii { byte, offset: self.input_offset }.into());
         }
@@ -73,7 +65,7 @@ impl<'a> Interpreter<'a> {
         Ok(bit.into())
     }
 
-    fn emit_bit(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+    fn emit_bit(&mut self, io: &mut Io) -> Result<(), Interrupt> {
         let state = &mut self.state;
         let bits = state.pending << 1 | (state.accumulator & 1) as u8;
         (state.pending, state.pending_count) = if state.pending_count == 6 {
@@ -91,7 +83,7 @@ impl Machine for Interpreter<'_> {
         self.has_halted
     }
 
-    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+    fn step(&mut self, io: &mut Io) -> Result<(), Interrupt> {
         let State { mut pointer, accumulator, .. } = self.state;
         match self.grid.cell(pointer) {
             b'R' => pointer = pointer.turned(),
@@ -124,8 +116,10 @@ impl Machine for Interpreter<'_> {
     fn restore(&mut self, saved: &Snapshot) {
         (self.state, self.input_offset, self.input_bit, self.has_halted) = saved.parts();
     }
+}
 
-    fn fields(&self) -> Fields {
+impl Show for Interpreter<'_> {
+    fn fields(&self, _: &mut Room) -> Fields {
         let State { pointer, accumulator, pending, pending_count } = self.state;
         let bits: String =
             (0..pending_count).rev().map(|bit| char::from(b'0' + (pending >> bit & 1))).collect();
@@ -144,7 +138,7 @@ impl Machine for Interpreter<'_> {
     }
 
     fn record(&self, log: &mut TraceLog) {
-        self.fields().into_iter().for_each(|(name, value)| log.value(name, value));
+        self.fields(&mut log.room).into_iter().for_each(|(name, value)| log.value(name, value));
         log.number("input bit", (7 * self.input_offset) as i64 + i64::from(self.input_bit));
     }
 }

@@ -22,14 +22,16 @@ pub(crate) mod svg;
 mod tests;
 mod viewport;
 
-use crate::contract::options::{Options, Push};
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::evaluate;
-use crate::driver::language::{Language, Level, Plan, Program};
-use crate::driver::machine::{Machine, Spot};
-use crate::driver::verdict::{self, Limits, Verdict};
+use crate::driver::language::{Language, Level, Plan, Program, Purpose, Takes};
+use crate::driver::machine::Spot;
+use crate::driver::options::RunOptions;
+use crate::driver::show::AnyMachine;
+use crate::driver::verdict::{self, Verdict};
+use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use discover::MOST_PATHS;
 use grid::Grid;
@@ -42,8 +44,8 @@ pub(crate) static LANGUAGE: Language = Language {
     extensions: &["cw"],
     parse: |source| Ok(Box::new(Grid::new(source))),
     generate: Some(generate::generate),
-    reads_input: true,
-    counts_cycles: false,
+    takes: Takes::Input,
+    step_option: None,
     skips_shebang: false,
     source_options: SourceOptions::NONE,
     view: &[include_str!("page/view.js")],
@@ -100,17 +102,18 @@ impl Program for Grid<'_> {
         Some(("svg", svg.into_bytes()))
     }
 
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::new(self, options.max_memory))
+    fn machine(&self, _: Purpose, _: &RunOptions) -> AnyMachine<'_> {
+        Box::new(Interpreter::new(self))
     }
 
-    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
-        let mut machine = Interpreter::new(self, u64::MAX);
-        verdict::follow(&mut machine, limits).or_endless("no-way-out", || {
+    fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
+        let mut machine = Interpreter::new(self);
+        let verdict = verdict::follow(&mut machine, options.meter(self));
+        Verdict::from(verdict.or_endless("no-way-out", || {
             let budget = &Budget::default();
             discover::possible_paths(self, machine.state, MOST_PATHS, MOST_LOOPS, budget)
                 .is_ok_and(|graph| proofs::has_no_way_out(&passes::simplify(graph, budget)))
-        })
+        }))
     }
 
     fn spot_at(&self, _: &Source, at: Position) -> Option<Spot> {
@@ -127,7 +130,7 @@ impl Program for Grid<'_> {
         };
         match level {
             Level::O0 | Level::O1 => plan_from(State::START),
-            Level::O2 => evaluate(Interpreter::new(self, u64::MAX), budget)
+            Level::O2 => evaluate(Interpreter::new(self), budget)
                 .into_plan(self.source, |machine| plan_from(machine.state)),
         }
     }

@@ -8,8 +8,10 @@ use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::language::{Level, Plan, Program, Then};
-use crate::driver::machine::{Interrupt, Io, Machine};
+use crate::driver::machine::Machine;
+use crate::driver::meter::Meter;
 use crate::driver::verdict::Verdict;
+use crate::driver::world::{Input, Silence, World};
 use crate::source::{Colour, Source};
 use crate::testing::differential::{Ending, Trial, check, execute, interpret};
 use crate::testing::shares;
@@ -98,29 +100,20 @@ proptest! {
         share in shares(),
     ) {
         let options = Options { max_output, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel, share });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel, share, pushed: &[] });
     }
 
     #[test]
     fn the_pointer_stays_on_the_routes(grid in grids(), input in vec(0..128u8, 1..50)) {
-        struct Input<'a>(&'a [u8]);
-        impl Io for Input<'_> {
-            fn print(&mut self, _: &[u8]) -> Result<(), Interrupt> {
-                Ok(())
-            }
-
-            fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-                Ok(self.0.get(offset as usize).copied())
-            }
-        }
+        let io = &mut World { input: Input::of(input), meter: Meter::UNLIMITED, sink: Silence };
         let source = Source::new("", grid);
         let grid = Grid::new(&source);
         let stops: Vec<_> = proofs::routes(&grid).unwrap().flat_map(|route| route.stops).collect();
-        let mut machine = super::Interpreter::new(&grid, u64::MAX);
+        let mut machine = super::Interpreter::new(&grid);
         for _ in 0..2000 {
             let pointer = machine.state.pointer;
             prop_assert!(grid.cell(pointer) == b' ' || stops.contains(&pointer), "{pointer:?}");
-            if machine.step(&mut Input(&input)).is_err() || machine.has_halted() {
+            if machine.run(io, 1, u64::MAX).is_err() || machine.has_halted() {
                 break;
             }
         }
@@ -139,7 +132,7 @@ proptest! {
     #[test]
     fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32) {
         let options = Options { max_output: 40_000, ..Options::DEFAULT };
-        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel, share });
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel, share, pushed: &[] });
     }
 
     #[test]
@@ -265,8 +258,7 @@ fn the_accumulator_stops_before_it_wraps() {
         let grid = Grid::new(&source);
         let state = State { pointer, accumulator: start, ..State::START };
         let plan = Plan::run(grid.lower_directly(state, &Budget::default()), None);
-        let (output, message, exit_code) =
-            execute(&plan, Level::O0, None, b"", &Trial::DEFAULT.options);
+        let (output, message, exit_code) = execute(&plan, Level::O0, None, &Trial::DEFAULT);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
         assert_eq!(
             (message.as_str(), exit_code),

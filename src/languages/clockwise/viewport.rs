@@ -1,7 +1,7 @@
 //! Draws the part of the grid around the pointer, for `trace --watch`.
 
 use super::grid::{Grid, Pointer};
-use crate::driver::screen::{marked, printable};
+use crate::driver::show::{marked, printable};
 
 /// The first of `size` rows or columns to show. The view moves by half pages, to stay readable.
 fn first_shown(at: u32, total: u32, size: usize) -> usize {

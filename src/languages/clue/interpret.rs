@@ -8,11 +8,13 @@ use crate::contract::gate::Gate;
 use crate::contract::options::Options;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
-use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{BRIEF_END, Fields, Interrupt, Io, Machine, Snapshot, Spot, ends_of};
-use crate::driver::screen::wrapped;
+use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::meter::BYTES_PER_WORK;
+use crate::driver::repeat::Evaluable;
+use crate::driver::show::{Fields, Room, Show, wrapped};
 use crate::driver::trace_log::TraceLog;
-use crate::numbers::log_scale;
+use crate::driver::world::Io;
+use crate::numbers::log_scale::{self, Samples};
 use crate::numbers::natural::{self, Natural};
 
 /// How many bits on each side of the pointer an excerpt has.
@@ -66,12 +68,6 @@ impl State {
         *cycle += 1;
     }
 
-    /// With so many bits of each end of the string.
-    fn fields(&self, kept: usize) -> Fields {
-        let string = ends_of(self.string.len(), kept, |index| self.string[index]);
-        vec![("cycle", self.cycle.into()), ("pointer", self.pointer.into()), ("string", string)]
-    }
-
     pub(super) fn summary(&self) -> Summary {
         let ones = self.string.iter().filter(|&&bit| bit == b'1').count();
         let [length, pointer, ones] =
@@ -94,30 +90,35 @@ pub(super) struct Interpreter {
     printing: Printing,
     /// The cycle to stop at, or that of the next sample.
     cycles: u64,
-    /// The samples after that, the last first.
-    later_samples: Vec<u64>,
-    max_memory: u64,
+    later_samples: Option<Samples>,
 }
 
 impl Interpreter {
     pub(super) fn new(bits: &Bits, options: &Options) -> Self {
         let last = options.cycles.map_or_else(|| Natural::new(&[u64::MAX]), Natural::from);
-        let mut stops = vec![natural::saturated(&last)];
-        if let Some(count) = options.samples {
-            stops = log_scale::samples(&last, count).map(|own| natural::saturated(&own)).collect();
-            stops.reverse();
-        }
+        let mut later_samples = options.samples.map(|count| log_scale::samples(&last, count));
+        let first = later_samples.as_mut().and_then(Samples::next).unwrap_or(last);
         Self {
             state: State::new(bits),
             printing: if options.summary { Printing::Summary } else { Printing::EveryCycle },
-            cycles: stops.pop().expect("there is always a sample"),
-            later_samples: stops,
-            max_memory: options.max_memory,
+            cycles: natural::saturated(&first),
+            later_samples,
         }
     }
 
-    pub(super) fn silent(bits: &Bits, max_memory: u64) -> Self {
-        Self { printing: Printing::Nothing, max_memory, ..Self::new(bits, &Options::DEFAULT) }
+    pub(super) fn silent(bits: &Bits) -> Self {
+        Self { printing: Printing::Nothing, ..Self::new(bits, &Options::DEFAULT) }
+    }
+
+    #[cold]
+    fn print_summary(&mut self, io: &mut Io) -> Result<(), Interrupt> {
+        io.print(format!("{}\n", self.state.summary()).as_bytes())?;
+        let samples = self.later_samples.as_mut().filter(|_| !self.state.string.is_empty());
+        match samples.and_then(Samples::next) {
+            Some(cycle) => self.cycles = natural::saturated(&cycle),
+            None => self.printing = Printing::Nothing,
+        }
+        io.charge(self.state.string.len() as u64 / BYTES_PER_WORK)
     }
 
     fn is_at_end(&self) -> bool {
@@ -137,28 +138,30 @@ impl Machine for Interpreter {
         self.is_at_end() && self.printing != Printing::Summary
     }
 
-    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
-        if self.is_at_end() {
-            match self.later_samples.pop().filter(|_| !self.state.string.is_empty()) {
-                Some(cycle) => self.cycles = cycle,
-                None => self.printing = Printing::Nothing,
-            }
-            return io.print(format!("{}\n", self.state.summary()).as_bytes());
-        }
-        let (string, limit) = (&mut self.state.string, Stop::MemoryLimit(self.max_memory));
+    #[inline(always)]
+    fn step(&mut self, io: &mut Io) -> Result<(), Interrupt> {
+        let string = &mut self.state.string;
         let length = string.len() as u64;
-        if self.printing == Printing::EveryCycle && length <= self.max_memory {
+        if self.printing == Printing::EveryCycle && length <= io.meter.max_memory {
             let (first, second) = string.as_slices();
             [first, second, b"\n"].into_iter().try_for_each(|part| io.print(part))?;
         }
-        if length + u64::from(string[self.state.pointer] == b'1') > self.max_memory {
-            return Err(self.stop(limit));
-        }
-        if string.try_reserve(1).is_err() {
-            return Err(self.stop(Stop::OutOfMemory));
+        let has_room =
+            io.meter.check_memory(length + u64::from(string[self.state.pointer] == b'1'));
+        if let Err(stop) = has_room.and(string.try_reserve(1).map_err(|_| Stop::OutOfMemory)) {
+            return Err(self.stop(stop));
         }
         self.state.step();
-        Ok(())
+        self.settle(io)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, io: &mut Io) -> Result<(), Interrupt> {
+        if self.printing == Printing::Summary && self.is_at_end() {
+            self.print_summary(io)
+        } else {
+            Ok(())
+        }
     }
 
     fn memory(&self) -> u64 {
@@ -177,12 +180,27 @@ impl Machine for Interpreter {
         *self = saved.parts();
     }
 
-    fn fields(&self) -> Fields {
-        self.state.fields(usize::MAX)
+    /// A listing shows its cycles already.
+    fn explain(&self, interrupt: Interrupt) -> Interrupt {
+        match (interrupt, self.printing) {
+            (Interrupt::Stop(stop @ Stop::TimeLimit(_)), Printing::Summary) => self.stop(stop),
+            (other, _) => other,
+        }
     }
 
-    fn brief_fields(&self) -> Fields {
-        self.state.fields(BRIEF_END)
+    fn print_aside(&self, io: &mut Io) -> Result<(), Interrupt> {
+        match self.printing == Printing::EveryCycle && self.state.string.is_empty() {
+            true => io.print(format!("{}\n", self.state.summary()).as_bytes()),
+            false => Ok(()),
+        }
+    }
+}
+
+impl Show for Interpreter {
+    fn fields(&self, room: &mut Room) -> Fields {
+        let State { string, pointer, cycle, .. } = &self.state;
+        let string = room.string(string.len(), |index| string[index]);
+        vec![("cycle", (*cycle).into()), ("pointer", (*pointer).into()), ("string", string)]
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {
@@ -211,35 +229,13 @@ impl Machine for Interpreter {
             );
         }
     }
-
-    /// A listing shows its cycles already.
-    fn at_limit(&self, stop: Stop) -> Interrupt {
-        if self.printing == Printing::Summary { self.stop(stop) } else { stop.into() }
-    }
-
-    fn halt_note(&self) -> Option<String> {
-        (self.printing == Printing::EveryCycle && self.state.string.is_empty())
-            .then(|| self.state.summary().to_string())
-    }
-
-    fn is_next_step_traced(&self) -> bool {
-        !self.is_at_end()
-    }
-
-    fn last_step_cost(&self) -> u64 {
-        if self.printing == Printing::EveryCycle {
-            1 + self.state.string.len() as u64 / 64
-        } else {
-            1
-        }
-    }
 }
 
 impl Evaluable for Interpreter {
-    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
+    fn repeats(&self, earlier: &Self, work: &mut u64) -> bool {
         let (now, then) = (&self.state, &earlier.state);
         (now.pointer, now.string.len()) == (then.pointer, then.string.len()) && {
-            *fuel = fuel.saturating_sub(now.string.len() as u64 / 16);
+            *work += now.string.len() as u64 / 16;
             now.string == then.string
         }
     }

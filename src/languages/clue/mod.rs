@@ -16,15 +16,17 @@ use std::fmt;
 use crate::backend::{Import, Unit};
 use crate::clue_engine::{Engine, Full};
 use crate::contract::gate::Gate;
-use crate::contract::options::{Options, Push};
 use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
-use crate::driver::evaluate::{Evaluable, Outcome, evaluate};
-use crate::driver::language::{Code, Language, Level, Plan, Program};
-use crate::driver::machine::{Machine, Spot};
-use crate::driver::verdict::{Limits, Verdict};
-use crate::numbers::natural::{self, Natural};
+use crate::driver::evaluate::{Outcome, evaluate};
+use crate::driver::language::{Code, Language, Level, Plan, Program, Purpose, Takes};
+use crate::driver::machine::Spot;
+use crate::driver::options::RunOptions;
+use crate::driver::repeat::Evaluable;
+use crate::driver::show::AnyMachine;
+use crate::driver::verdict::Verdict;
+use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use picture::{Picture, Rows, Scale};
@@ -36,8 +38,8 @@ pub(crate) static LANGUAGE: Language = Language {
     extensions: &["cue", "clue"],
     parse: |source| Ok(Box::new(parse(source)?)),
     generate: None,
-    reads_input: false,
-    counts_cycles: true,
+    takes: Takes::Cycles,
+    step_option: Some("--cycles"),
     skips_shebang: true,
     source_options: SourceOptions { gate: Some(Gate::NAND), ..SourceOptions::NONE },
     view: &[include_str!("page/view.js")],
@@ -93,22 +95,21 @@ impl Program for Bits {
         Some(("png", self.png(CYCLES).ok()?))
     }
 
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::new(self, options))
+    fn machine(&self, purpose: Purpose, options: &RunOptions) -> AnyMachine<'_> {
+        Box::new(match purpose {
+            Purpose::Run => Interpreter::new(self, &options.shared),
+            Purpose::Trace | Purpose::Debug => Interpreter::silent(self),
+        })
     }
 
-    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
-        Box::new(Interpreter::silent(self, options.max_memory))
+    /// That of printing the string some hundreds of times.
+    fn excused_work(&self) -> u64 {
+        16 * self.string.len() as u64
     }
 
-    fn verdict(&self, _: &[Push], limits: Limits) -> Verdict {
-        let fate = decide::follow(
-            self.engine(limits.memory),
-            self.gate,
-            &Natural::new(&[limits.steps]),
-            true,
-        );
-        fate.verdict.map(|cycles| natural::saturated(&cycles))
+    fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
+        let engine = self.engine(options.shared.max_memory);
+        decide::follow(engine, self.gate, &options.max_steps, true).verdict
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
@@ -119,8 +120,7 @@ impl Program for Bits {
 
     /// What a run prints depends on its options, so the run at compile time only yields a proof.
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
-        let evaluation =
-            (level == Level::O2).then(|| evaluate(Interpreter::silent(self, u64::MAX), budget));
+        let evaluation = (level == Level::O2).then(|| evaluate(Interpreter::silent(self), budget));
         let proof = evaluation.and_then(|evaluation| match evaluation.outcome {
             Outcome::Repeats { period, .. } => Some(evaluation.machine.endless_warning(period)),
             _ => None,

@@ -1,47 +1,45 @@
 //! The reference interpreter: one command a step.
 
-use super::quote::{Builder, Excerpt, Quote};
+use super::excerpt;
+use super::quote::{Builder, Pen, Quote};
 use super::syntax::{At, Command, Dialect, Tokens};
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
-use crate::driver::evaluate::Evaluable;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
-use crate::driver::trace_log::TraceLog;
+use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::repeat::Evaluable;
+use crate::driver::show::Room;
+use crate::driver::world::Io;
 
-/// The most text that a trace shows of one quote, or of the rest of the program.
-const TRACE_BYTES: usize = 1 << 16;
+/// The work of opening a frame, or of a push that is no step.
+pub(super) const MOVE_WORK: u64 = 4;
+/// The most work for one comparison of states, so that a vast rope cannot use up a whole budget.
+const COMPARISON_WORK: u64 = 1 << 14;
 /// What a place on a stack counts for. It is fixed, so that a run at compile time stops at the same
 /// step on every host.
-const SLOT_BYTES: u64 = 16;
+pub(super) const SLOT_BYTES: u64 = 16;
 
 #[derive(Clone)]
 pub(super) struct Interpreter<'a> {
     pub(super) tokens: &'a Tokens<'a>,
     pub(super) stack: Vec<Quote>,
-    /// What is still to run, the last first. Between steps the last is a command or a wrap.
+    /// What is still to run, the last first. Once it has settled, the last is a command or a wrap.
     pub(super) frames: Vec<Quote>,
     builder: Builder,
     /// The latest command that was run from the source.
     latest: At,
     pub(super) must_print_stack: bool,
-    pub(super) max_memory: u64,
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn new(tokens: &'a Tokens, max_memory: u64) -> Self {
-        let (frames, must_print_stack) =
-            (vec![Quote::Text(0)], tokens.dialect == Dialect::Clementine);
-        let mut machine = Self {
+    pub(super) fn new(tokens: &'a Tokens) -> Self {
+        Self {
             tokens,
             stack: tokens.pushed.iter().map(|&opening| Quote::literal(tokens, opening)).collect(),
-            frames,
+            frames: Vec::from_iter((tokens[0].command != Command::End).then_some(Quote::Text(0))),
             builder: Builder::default(),
             latest: 0,
-            must_print_stack,
-            max_memory,
-        };
-        machine.find_next_step();
-        machine
+            must_print_stack: tokens.dialect == Dialect::Clementine,
+        }
     }
 
     /// The token that runs next, unless that is a quote that was built at run time.
@@ -52,33 +50,23 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    #[inline(always)]
-    fn find_next_step(&mut self) {
-        loop {
-            match self.frames.last() {
-                Some(&Quote::Text(at)) if self.tokens[at as At].command != Command::End => return,
-                Some(Quote::Built(node)) if node.right.is_none() => return,
-                None => return,
-                Some(_) => self.open_frame(),
-            }
-        }
-    }
-
     /// Replaces the last frame with its two sides, or with nothing if it has no commands.
     #[inline(always)]
-    fn open_frame(&mut self) {
+    fn open_frame(&mut self) -> Result<(), Stop> {
         if let Some(Quote::Built(node)) = self.frames.pop()
-            && let Some(right) = &node.right
+            && let (Some(right), false) = (&node.right, node.is_blank)
         {
+            self.frames.try_reserve(2).map_err(|_| Stop::OutOfMemory)?;
             self.frames.push(right.clone());
             self.frames.push(node.left.clone());
         }
+        Ok(())
     }
 
     /// Moves past the command at `at`. A quote with nothing left to run leaves no frame, so that a
     /// call in tail position takes no space.
     #[inline(always)]
-    fn pass(&mut self, at: At) {
+    pub(super) fn pass(&mut self, at: At) {
         let next = self.tokens[at].next;
         match self.frames.last_mut() {
             Some(Quote::Text(own)) if self.tokens[next].command != Command::End => {
@@ -88,14 +76,8 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Passes over a command without running it.
-    pub(super) fn skip(&mut self, at: At) {
-        self.pass(at);
-        self.find_next_step();
-    }
-
     #[inline(always)]
-    fn run_command(&mut self, at: At, io: &mut dyn Io) -> Result<(), Interrupt> {
+    fn run_command(&mut self, at: At, io: &mut Io) -> Result<(), Interrupt> {
         let (tokens, command) = (self.tokens, self.tokens[at].command);
         match (command, self.stack.last()) {
             _ if self.stack.len() < command.arity() => {
@@ -112,7 +94,11 @@ impl<'a> Interpreter<'a> {
                 }
                 .into());
             }
-            (Command::Print, Some(top)) if io.is_listening() => top.print(tokens, io)?,
+            (Command::Print, Some(top)) => match io.sink.keeps() {
+                0 => {}
+                usize::MAX => top.print(tokens, io)?,
+                _ => excerpt::print_end(top, tokens, io)?,
+            },
             _ => {}
         }
         self.latest = at;
@@ -129,7 +115,7 @@ impl<'a> Interpreter<'a> {
             (Command::Drop | Command::Print, _) => _ = stack.pop(),
             (Command::Join, _) => {
                 let (a, b) = (take(stack), take(stack));
-                stack.push(builder.join(b, a));
+                stack.push(builder.join(tokens, b, a));
             }
             (Command::Wrap, [.., a]) => *a = builder.wrap(std::mem::take(a)),
             (Command::Run, _) => frames.push(take(stack)),
@@ -140,23 +126,35 @@ impl<'a> Interpreter<'a> {
             (Command::Expand, _) => {
                 let (a, b) = (take(stack), take(stack));
                 let wrapped = builder.wrap(b.clone());
-                stack.push(builder.join(wrapped.clone(), a.clone()));
-                stack.push(builder.join(a.clone(), wrapped));
-                stack.push(builder.join(b, a));
+                stack.push(builder.join(tokens, wrapped.clone(), a.clone()));
+                stack.push(builder.join(tokens, a.clone(), wrapped));
+                stack.push(builder.join(tokens, b, a));
             }
             _ => {}
         }
         Ok(())
     }
 
-    pub(super) fn print_stack(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
-        self.stack.iter().try_for_each(|quote| quote.print_wrapped(self.tokens, io))
+    pub(super) fn print_stack(&self, pen: &mut (impl Pen + ?Sized)) -> Result<(), Interrupt> {
+        self.stack.iter().try_for_each(|quote| quote.print_wrapped(self.tokens, pen))
     }
 
-    pub(super) fn print_rest_of_program(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
-        self.frames.iter().rev().try_for_each(|frame| match *frame {
-            Quote::Text(at) => self.tokens.rest(at as At).try_for_each(|piece| io.print(piece)),
-            _ => frame.print(self.tokens, io),
+    fn print_stack_line(&self, io: &mut Io) -> Result<(), Interrupt> {
+        self.print_stack(io)?;
+        io.print(b"\n")
+    }
+
+    pub(super) fn print_rest_of_program(
+        &self,
+        pen: &mut (impl Pen + ?Sized),
+    ) -> Result<(), Interrupt> {
+        self.frames.iter().rev().try_for_each(|frame| {
+            // A frame may have no text.
+            pen.put(&[])?;
+            match *frame {
+                Quote::Text(at) => self.tokens.rest(at as At).try_for_each(|piece| pen.put(piece)),
+                _ => frame.print(self.tokens, pen),
+            }
         })
     }
 }
@@ -167,7 +165,7 @@ impl Machine for Interpreter<'_> {
     }
 
     #[inline(always)]
-    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+    fn step(&mut self, io: &mut Io) -> Result<(), Interrupt> {
         if self.stack.try_reserve(3).and(self.frames.try_reserve(2)).is_err() {
             return Err(Stop::OutOfMemory.into());
         }
@@ -176,13 +174,23 @@ impl Machine for Interpreter<'_> {
         } else if let Some(Quote::Built(wrap)) = self.frames.pop() {
             self.stack.push(wrap.left.clone());
         } else {
-            self.print_stack(io)?;
-            io.print(b"\n")?;
+            self.print_stack_line(io)?;
             self.must_print_stack = false;
         }
-        self.find_next_step();
-        if self.memory() > self.max_memory {
-            return Err(Stop::MemoryLimit(self.max_memory).into());
+        self.settle(io)?;
+        Ok(io.meter.check_memory(self.memory())?)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, io: &mut Io) -> Result<(), Interrupt> {
+        loop {
+            match self.frames.last() {
+                Some(&Quote::Text(at)) if self.tokens[at as At].command != Command::End => break,
+                Some(Quote::Built(node)) if node.right.is_none() => break,
+                None => break,
+                Some(_) => self.open_frame()?,
+            }
+            io.charge(MOVE_WORK)?;
         }
         Ok(())
     }
@@ -203,64 +211,20 @@ impl Machine for Interpreter<'_> {
         (self.stack, self.frames, self.must_print_stack) = saved.parts();
     }
 
-    fn fields(&self) -> Fields {
-        self.fields_within(usize::MAX)
-    }
-
-    fn fields_within(&self, mut room: usize) -> Fields {
-        let position = self.next_token().map(|at| self.tokens.position(at));
-        let mut stack = Vec::new();
-        for quote in self.stack.iter().rev() {
-            if room == 0 {
-                stack.push("...".to_owned());
-                break;
-            }
-            let text = Excerpt::of(TRACE_BYTES, |io| quote.print(self.tokens, io));
-            room = room.saturating_sub(text.len() + SLOT_BYTES as usize);
-            stack.push(text);
-        }
-        vec![
-            ("line", position.map(|at| at.line).into()),
-            ("column", position.map(|at| at.column).into()),
-            ("stack", stack.into_iter().rev().collect()),
-            (
-                "program",
-                Excerpt::of(TRACE_BYTES, |io| self.print_rest_of_program(io)).trim_end().into(),
-            ),
-        ]
-    }
-
-    fn picture(&self, columns: usize, rows: usize) -> String {
-        self.draw(columns, rows)
-    }
-
-    fn record(&self, log: &mut TraceLog) {
-        self.record_state(log);
-    }
-
-    fn print_aside(&self, io: &mut dyn Io) -> Result<(), Interrupt> {
-        if self.tokens.source.options.shows_stack {
-            self.print_stack(io)?;
-            io.print(b"\n")?;
-        }
-        Ok(())
-    }
-
-    fn is_next_step_traced(&self) -> bool {
-        let is_rewrite = |at| self.tokens[at].command != Command::Quote;
-        self.tokens.dialect == Dialect::Underload || self.next_token().is_some_and(is_rewrite)
-    }
-
-    /// A step may allocate, and so takes longer than one in a language of bits.
-    fn last_step_cost(&self) -> u64 {
-        8
+    fn print_aside(&self, io: &mut Io) -> Result<(), Interrupt> {
+        if self.tokens.source.options.shows_stack { self.print_stack_line(io) } else { Ok(()) }
     }
 }
 
 impl Evaluable for Interpreter<'_> {
-    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
-        /// The most work for one comparison, so that a vast rope cannot use up the whole budget.
-        const MOST_WORK: u64 = 1 << 14;
+    /// A step may allocate, and so takes longer than one in a language of bits.
+    const STEP_WORK: u64 = 8;
+
+    fn is_worth_keeping(&self) -> bool {
+        (self.stack.len() + self.frames.len()) as u64 <= COMPARISON_WORK
+    }
+
+    fn repeats(&self, earlier: &Self, work: &mut u64) -> bool {
         let outline =
             |machine: &Self| (machine.next_token(), machine.stack.len(), machine.frames.len());
         if outline(self) != outline(earlier) {
@@ -268,27 +232,27 @@ impl Evaluable for Interpreter<'_> {
         }
         let (frames, stack) =
             (self.frames.iter().zip(&earlier.frames), self.stack.iter().zip(&earlier.stack));
-        let mut work_left = MOST_WORK;
+        let mut work_left = COMPARISON_WORK;
         let is_same =
             frames.chain(stack).rev().all(|(now, then)| now.is_same(then, &mut work_left));
-        *fuel = fuel.saturating_sub(MOST_WORK - work_left);
+        *work += COMPARISON_WORK - work_left;
         is_same
     }
 
     /// By their texts, since equal texts may be built in different ways, or come from different places.
-    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
+    fn is_in_state_of(&self, earlier: &Self, room: &mut Room) -> Option<bool> {
         const MOST_BYTES: usize = 1 << 20;
-        let texts = |machine: &Self| {
-            [
-                Excerpt::bytes_of(MOST_BYTES, |io| machine.print_stack(io)),
-                Excerpt::bytes_of(MOST_BYTES, |io| machine.print_rest_of_program(io)),
-            ]
-        };
-        let (now, then) = (texts(self), texts(earlier));
-        if now != then || self.stack.len() != earlier.stack.len() {
+        if self.stack.len() != earlier.stack.len() {
             return Some(false);
         }
-        now.iter().all(|text| text.len() < MOST_BYTES).then_some(true)
+        let [now, then] = [self, earlier].map(|machine| {
+            [
+                excerpt::bytes(MOST_BYTES, room, |pen| machine.print_stack(pen)),
+                excerpt::bytes(MOST_BYTES, room, |pen| machine.print_rest_of_program(pen)),
+            ]
+        });
+        let is_whole = now.iter().all(|&(_, is_whole)| is_whole);
+        (!room.is_spent() && (is_whole || now != then)).then(|| now == then)
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

@@ -11,6 +11,7 @@
 //! 5. `lower` emits the functions.
 
 mod discover;
+mod excerpt;
 mod functions;
 mod generate;
 mod guesses;
@@ -24,7 +25,6 @@ mod merge;
 mod numerals;
 mod profile;
 mod proofs;
-mod pushed;
 mod quote;
 mod rewrite;
 mod shapes;
@@ -40,18 +40,24 @@ pub(crate) mod translate;
 mod values;
 
 use crate::backend::Import;
-use crate::contract::options::{Options, Push};
+use crate::contract::options::Push;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::{Outcome, evaluate};
-use crate::driver::language::{Language, Level, Plan, Program, Start, Then};
-use crate::driver::machine::{Machine, Spot};
-use crate::driver::verdict::{self, Limits, Verdict};
+use crate::driver::language::{
+    AnyProgram, Language, Level, Plan, Program, Purpose, Start, Takes, Then,
+};
+use crate::driver::machine::Spot;
+use crate::driver::options::RunOptions;
+use crate::driver::show::AnyMachine;
+use crate::driver::verdict::{self, Verdict};
+use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use discover::discover;
 use interpret::Interpreter;
+use rewrite::Rewriter;
 use syntax::{At, Command, Dialect, Tokens};
 
 const UNDERLOAD_START: Import = Import::new("esolc_underload_start_known", 0);
@@ -63,8 +69,8 @@ pub(crate) static CLEMENTINE: Language = Language {
     extensions: &["clm"],
     parse: |source| Ok(Box::new(Tokens::parse(source, Dialect::Clementine)?)),
     generate: None,
-    reads_input: false,
-    counts_cycles: false,
+    takes: Takes::Pushes,
+    step_option: None,
     skips_shebang: true,
     source_options: SourceOptions { is_raw: false, ..SourceOptions::OF_QUOTES },
     view: &[STACK_VIEW, include_str!("page/clementine-view.js")],
@@ -75,66 +81,55 @@ pub(crate) static UNDERLOAD: Language = Language {
     extensions: &["ul"],
     parse: |source| Ok(Box::new(Tokens::parse(source, Dialect::Underload)?)),
     generate: Some(generate::generate),
-    reads_input: false,
-    counts_cycles: false,
+    takes: Takes::Pushes,
+    step_option: None,
     skips_shebang: true,
     source_options: SourceOptions::OF_QUOTES,
     view: &[STACK_VIEW, include_str!("page/underload-view.js")],
 };
-
-impl Tokens<'_> {
-    fn stepper(&self, options: &Options, is_strict: bool) -> Box<dyn Machine + '_> {
-        pushed::start(self, options.pushed, |tokens| {
-            let interpreter = Interpreter::new(tokens, options.max_memory);
-            match self.dialect {
-                Dialect::Clementine => Box::new(rewrite::Rewriter::new(interpreter, is_strict)),
-                Dialect::Underload => Box::new(interpreter),
-            }
-        })
-    }
-}
 
 impl Program for Tokens<'_> {
     fn slips(&self) -> Vec<Diagnostic> {
         self.stray_character().into_iter().collect()
     }
 
-    fn interpreter(&self, options: &Options) -> Box<dyn Machine + '_> {
-        pushed::start(self, options.pushed, |tokens| {
-            Box::new(Interpreter::new(tokens, options.max_memory))
-        })
+    fn machine(&self, purpose: Purpose, options: &RunOptions) -> AnyMachine<'_> {
+        let counts_commands = purpose == Purpose::Run && !options.counts_as_trace;
+        match self.dialect {
+            Dialect::Clementine if !counts_commands => Box::new(Rewriter::new(self, purpose)),
+            _ => Box::new(Interpreter::new(self)),
+        }
+    }
+
+    /// That of pushing every quote twice.
+    fn excused_work(&self) -> u64 {
+        interpret::MOVE_WORK * self.len() as u64
     }
 
     fn syntax_of_pushes(&self) -> Option<Syntax> {
         Some(self.syntax)
     }
 
-    fn proof_with(&self, pushed: &[Push]) -> Option<Diagnostic> {
-        let tokens = self.with_pushed(pushed);
-        evaluate(Interpreter::new(&tokens, u64::MAX), &Budget::default()).proof(self.source)
+    fn with_pushes<'a>(&self, source: &'a Source, pushed: &[Push]) -> AnyProgram<'a> {
+        Box::new(self.with_pushed(source, pushed))
     }
 
-    fn verdict(&self, pushed: &[Push], limits: Limits) -> Verdict {
-        let tokens = (!pushed.is_empty()).then(|| self.with_pushed(pushed));
-        let mut machine = Interpreter::new(tokens.as_ref().unwrap_or(self), limits.memory);
-        let verdict = match self.dialect {
-            Dialect::Underload => verdict::follow(&mut machine, limits),
+    fn proof(&self) -> Option<Diagnostic> {
+        evaluate(Interpreter::new(self), &Budget::default()).proof(self.source)
+    }
+
+    fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
+        let (verdict, machine) = match self.dialect {
+            Dialect::Underload => {
+                let mut machine = Interpreter::new(self);
+                (verdict::follow(&mut machine, options.meter(self)), machine)
+            }
             Dialect::Clementine => {
-                let mut rewriter = rewrite::Rewriter::new(machine, true);
-                let verdict = verdict::follow(&mut rewriter, limits);
-                machine = rewriter.machine;
-                verdict
+                let mut rewriter = Rewriter::new(self, Purpose::Debug);
+                (verdict::follow(&mut rewriter, options.meter(self)), rewriter.machine)
             }
         };
-        verdict.or_endless("recurring-pattern", || proofs::has_recurring_pattern(&machine))
-    }
-
-    fn tracer(&self, options: &Options) -> Box<dyn Machine + '_> {
-        self.stepper(options, false)
-    }
-
-    fn debuggee(&self, options: &Options) -> Box<dyn Machine + '_> {
-        self.stepper(options, true)
+        verdict.or_endless("recurring-pattern", || proofs::has_recurring_pattern(machine)).into()
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
@@ -147,7 +142,7 @@ impl Program for Tokens<'_> {
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
-        let mut start = Interpreter::new(self, u64::MAX);
+        let mut start = Interpreter::new(self);
         let plan_from = |machine: Interpreter, proof| {
             Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, budget), proof))
         };

@@ -8,16 +8,27 @@ use std::rc::Rc;
 
 use super::interpret::Interpreter;
 use super::quote::{Builder, Quote};
-use crate::driver::evaluate::Silence;
 use crate::driver::machine::Machine;
+use crate::driver::meter::Meter;
+use crate::driver::run::run;
+use crate::driver::world::{Io, World};
 
-const LONGEST_LAP: usize = 1 << 14;
+const LONGEST_LAP: u64 = 1 << 14;
+/// More of each stack than such a lap can reach.
+const DEEPEST: usize = 4 * LONGEST_LAP as usize;
 const MOST_PATTERNS: usize = 64;
 /// The most work for comparing one pair of quotes.
 const COMPARISON: u64 = 1 << 10;
+/// All the laps together have the work that so many steps are allowed.
+const METER: Meter = Meter::new(LONGEST_LAP * (1 + MOST_PATTERNS as u64), 0, u64::MAX);
 
 fn is_same(first: &Quote, second: &Quote) -> bool {
     first.is_same(second, &mut { COMPARISON })
+}
+
+/// Whether a run has ended, or has opened too many ropes to be worth following.
+fn is_lost(machine: &Interpreter) -> bool {
+    !(1..4 * DEEPEST).contains(&machine.frames.len())
 }
 
 /// Stands for any text. Its inside is no token, so no real quote is the same as it.
@@ -45,39 +56,46 @@ impl Hole {
     }
 
     /// Whether a pattern fits what it becomes in so many steps.
-    fn recurs(&self, pattern: &Interpreter, lap: usize) -> bool {
-        let mut machine = pattern.clone();
-        for _ in 0..lap {
-            let is_known = machine.frames.last().is_some_and(|frame| !self.is(frame));
-            if !is_known || machine.step(&mut Silence).is_err() {
-                return false;
-            }
+    fn recurs(&self, pattern: &Interpreter, lap: u64, io: &mut Io) -> bool {
+        let is_unknown =
+            |own: &Interpreter| is_lost(own) || own.frames.last().is_some_and(|top| self.is(top));
+        let (mut machine, last) = (pattern.clone(), io.meter.steps + lap);
+        if is_unknown(pattern)
+            || run(&mut machine, io, lap, |own, _| is_unknown(own)).is_err()
+            || io.meter.steps < last
+        {
+            return false;
         }
         self.fits(&pattern.stack, &machine.stack) && self.fits(&pattern.frames, &machine.frames)
     }
 }
 
-pub(super) fn has_recurring_pattern(machine: &Interpreter) -> bool {
-    let (hole, mut patterns) = (Hole::new(), 0);
+pub(super) fn has_recurring_pattern(mut machine: Interpreter) -> bool {
+    let (hole, mut patterns, io) = (Hole::new(), 0, &mut World::silent(METER));
+    if machine.settle(io).is_err() {
+        return false;
+    }
+    for stack in [&mut machine.stack, &mut machine.frames] {
+        stack.drain(..stack.len().saturating_sub(DEEPEST));
+        stack.shrink_to_fit();
+    }
     let mut later = machine.clone();
-    later.max_memory = u64::MAX;
     // How much of each stack has been left alone. These only guide the choice of a pattern.
     let (mut quotes, mut frames) = (machine.stack.len(), machine.frames.len());
     for lap in 1..=LONGEST_LAP {
         quotes = quotes.min(later.stack.len().saturating_sub(2));
         frames = frames.min(later.frames.len().saturating_sub(2));
-        if patterns == MOST_PATTERNS || later.frames.is_empty() || later.step(&mut Silence).is_err()
-        {
+        if patterns == MOST_PATTERNS || is_lost(&later) || later.run(io, 1, u64::MAX).is_err() {
             break;
         }
         if later.next_token() == machine.next_token()
             && later.stack.len() >= machine.stack.len()
             && later.frames.len() >= machine.frames.len()
         {
-            let mut pattern = Interpreter::new(machine.tokens, u64::MAX);
+            let mut pattern = Interpreter::new(machine.tokens);
             pattern.stack = hole.pattern(&machine.stack[quotes..], &later.stack);
             pattern.frames = hole.pattern(&machine.frames[frames..], &later.frames);
-            if hole.recurs(&pattern, lap) {
+            if hole.recurs(&pattern, lap, io) {
                 return true;
             }
             patterns += 1;

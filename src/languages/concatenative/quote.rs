@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::syntax::{At, Command, Tokens};
 use crate::contract::stop::Stop;
-use crate::driver::machine::{Interrupt, Io};
+use crate::driver::machine::Interrupt;
+use crate::driver::world::Io;
 
 /// About what the allocator takes for a node.
 const NODE_BYTES: u64 = 80;
@@ -19,10 +20,24 @@ pub(super) enum Quote {
     Built(Rc<Node>),
 }
 
+/// Takes a text, piece by piece. It gets an empty piece for each node, so that it can count all the work.
+pub(super) trait Pen {
+    fn put(&mut self, piece: &[u8]) -> Result<(), Interrupt>;
+}
+
+impl Pen for Io<'_> {
+    #[inline(always)]
+    fn put(&mut self, piece: &[u8]) -> Result<(), Interrupt> {
+        self.print(piece)
+    }
+}
+
 /// `left` followed by `right`, or `left` in brackets if there is no `right`.
 pub(super) struct Node {
     pub(super) left: Quote,
     pub(super) right: Option<Quote>,
+    /// Whether it has only blanks, and so does nothing when it is run, however long it is.
+    pub(super) is_blank: bool,
     _counted: Builder,
 }
 
@@ -82,20 +97,23 @@ impl Builder {
     }
 
     #[inline(always)]
-    fn node(&self, left: Quote, right: Option<Quote>) -> Quote {
-        Quote::Built(Rc::new(Node { left, right, _counted: self.clone() }))
+    fn node(&self, left: Quote, right: Option<Quote>, is_blank: bool) -> Quote {
+        Quote::Built(Rc::new(Node { left, right, is_blank, _counted: self.clone() }))
     }
 
     pub(super) fn wrap(&self, inner: Quote) -> Quote {
-        self.node(inner, None)
+        self.node(inner, None, false)
     }
 
     /// A pair never has an empty side, so work on a rope is in proportion to its text.
     #[inline(always)]
-    pub(super) fn join(&self, left: Quote, right: Quote) -> Quote {
+    pub(super) fn join(&self, tokens: &Tokens, left: Quote, right: Quote) -> Quote {
         match (left, right) {
             (Quote::Empty, other) | (other, Quote::Empty) => other,
-            (left, right) => self.node(left, Some(right)),
+            (left, right) => {
+                let is_blank = left.is_blank(tokens) && right.is_blank(tokens);
+                self.node(left, Some(right), is_blank)
+            }
         }
     }
 }
@@ -110,33 +128,64 @@ impl Quote {
         if is_empty { Self::Empty } else { Self::Text(first as usize) }
     }
 
-    pub(super) fn print(&self, tokens: &Tokens, io: &mut dyn Io) -> Result<(), Interrupt> {
-        let [opening, closing] = tokens.dialect.brackets();
-        // `None` is a closing bracket.
+    #[inline(always)]
+    fn is_blank(&self, tokens: &Tokens) -> bool {
+        match self {
+            Self::Empty => true,
+            &Self::Text(at) => tokens[at as At].command == Command::End,
+            Self::Built(node) => node.is_blank,
+        }
+    }
+
+    pub(super) fn print(
+        &self,
+        tokens: &Tokens,
+        pen: &mut (impl Pen + ?Sized),
+    ) -> Result<(), Interrupt> {
+        self.walk::<false>(tokens, pen)
+    }
+
+    /// Gives the pieces of the text in order, or the last first.
+    pub(super) fn walk<const IS_BACKWARDS: bool>(
+        &self,
+        tokens: &Tokens,
+        pen: &mut (impl Pen + ?Sized),
+    ) -> Result<(), Interrupt> {
+        let brackets = tokens.dialect.brackets();
+        let [first, last] = [IS_BACKWARDS, !IS_BACKWARDS].map(|side| [brackets[usize::from(side)]]);
+        // `None` is the last bracket of a wrap.
         let (mut next, mut pending) = (Some(Some(self)), Vec::new());
         while let Some(quote) = next.take().or_else(|| pending.pop()) {
             match quote {
-                None => io.print(&[closing])?,
+                None => pen.put(&last)?,
                 Some(Self::Empty) => {}
-                Some(&Self::Text(first)) => io.print(&tokens.text[tokens.literal(first as At)])?,
+                Some(&Self::Text(at)) => pen.put(&tokens.text[tokens.literal(at as At)])?,
                 Some(Self::Built(node)) => {
-                    if node.right.is_none() {
-                        io.print(&[opening])?;
-                    }
+                    let (sooner, later) = match &node.right {
+                        None => pen.put(&first).map(|()| (&node.left, None)),
+                        Some(right) if IS_BACKWARDS => {
+                            pen.put(&[]).map(|()| (right, Some(&node.left)))
+                        }
+                        Some(right) => pen.put(&[]).map(|()| (&node.left, Some(right))),
+                    }?;
                     pending.try_reserve(1).map_err(|_| Stop::OutOfMemory)?;
-                    pending.push(node.right.as_ref());
-                    next = Some(Some(&node.left));
+                    pending.push(later);
+                    next = Some(Some(sooner));
                 }
             }
         }
         Ok(())
     }
 
-    pub(super) fn print_wrapped(&self, tokens: &Tokens, io: &mut dyn Io) -> Result<(), Interrupt> {
+    pub(super) fn print_wrapped(
+        &self,
+        tokens: &Tokens,
+        pen: &mut (impl Pen + ?Sized),
+    ) -> Result<(), Interrupt> {
         let [opening, closing] = tokens.dialect.brackets();
-        io.print(&[opening])?;
-        self.print(tokens, io)?;
-        io.print(&[closing])
+        pen.put(&[opening])?;
+        self.print(tokens, pen)?;
+        pen.put(&[closing])
     }
 
     /// Whether two ropes are built alike from the same literals. It gives up when `fuel` runs out.
@@ -159,47 +208,5 @@ impl Quote {
             }
         }
         true
-    }
-}
-
-/// Text for a trace. A rope can be longer than any memory, so this takes only so much.
-pub(super) struct Excerpt {
-    bytes: Vec<u8>,
-    room: usize,
-}
-
-impl Excerpt {
-    /// The first `room` bytes that `print` prints.
-    pub(super) fn bytes_of(
-        room: usize,
-        print: impl FnOnce(&mut dyn Io) -> Result<(), Interrupt>,
-    ) -> Vec<u8> {
-        let mut excerpt = Self { bytes: Vec::new(), room };
-        let _ = print(&mut excerpt);
-        excerpt.bytes
-    }
-
-    /// Collects what `print` prints, and ends it in `...` if that is more than `room` bytes.
-    pub(super) fn of(
-        room: usize,
-        print: impl FnOnce(&mut dyn Io) -> Result<(), Interrupt>,
-    ) -> String {
-        let mut excerpt = Self { bytes: Vec::new(), room };
-        if print(&mut excerpt).is_ok() {
-            return String::from_utf8_lossy(&excerpt.bytes).into_owned();
-        }
-        // A character that is cut in two is left out.
-        let last = excerpt.bytes.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
-        let is_cut = str::from_utf8(last).is_err_and(|error| error.error_len().is_none());
-        let end = excerpt.bytes.len() - if is_cut { last.len() } else { 0 };
-        String::from_utf8_lossy(&excerpt.bytes[..end]).into_owned() + "..."
-    }
-}
-
-impl Io for Excerpt {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        let taken = bytes.len().min(self.room - self.bytes.len());
-        self.bytes.extend_from_slice(&bytes[..taken]);
-        if taken < bytes.len() { Err(Interrupt::Refused) } else { Ok(()) }
     }
 }

@@ -1,21 +1,21 @@
-//! Clementine as term rewriting, for `esolc trace` and the debugger.
+//! Clementine as term rewriting, in which only `e` and `k` are steps.
 //!
 //! The leftmost rewrite is always the interpreter's next `e` or `k`. The one difference is that in a
 //! trace a command that lacks quotes is no fault: it stays, and so does all that is to its left.
 
 use std::rc::Rc;
 
-use super::interpret::Interpreter;
-use super::quote::Excerpt;
-use super::syntax::Command;
-use crate::contract::stop::Stop;
+use super::excerpt;
+use super::interpret::{Interpreter, MOVE_WORK};
+use super::quote::Pen;
+use super::syntax::{At, Command, Tokens};
 use crate::diagnostic::Diagnostic;
-use crate::driver::evaluate::{Evaluable, Silence};
-use crate::driver::machine::{Fields, Interrupt, Io, Machine, Snapshot, Spot};
+use crate::driver::language::Purpose;
+use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::repeat::Evaluable;
+use crate::driver::show::{Fields, Room, Show};
 use crate::driver::trace_log::TraceLog;
-
-/// The longest term that is shown whole.
-const MOST_BYTES: usize = 64 << 20;
+use crate::driver::world::Io;
 
 #[derive(Clone)]
 pub(super) struct Rewriter<'a> {
@@ -27,51 +27,57 @@ pub(super) struct Rewriter<'a> {
 }
 
 impl<'a> Rewriter<'a> {
-    pub(super) fn new(machine: Interpreter<'a>, is_strict: bool) -> Self {
-        let mut rewriter = Self { machine, inert: String::new(), is_strict };
-        // Only the source's own quotes are passed, and if those pass the limit the next step says
-        // so.
-        let _ = rewriter.find_rewrite();
-        rewriter
+    pub(super) fn new(tokens: &'a Tokens, purpose: Purpose) -> Self {
+        let mut machine = Interpreter::new(tokens);
+        machine.must_print_stack = purpose == Purpose::Run;
+        Self { machine, inert: String::new(), is_strict: purpose != Purpose::Trace }
     }
 
-    fn find_rewrite(&mut self) -> Result<(), Interrupt> {
-        let machine = &mut self.machine;
-        while !machine.frames.is_empty() {
-            match machine.next_token().filter(|&at| machine.tokens[at].command != Command::Quote) {
-                None => machine.step(&mut Silence)?,
-                Some(_) if self.is_strict || machine.stack.len() >= 2 => break,
-                Some(at) => {
-                    self.inert += &Excerpt::of(MOST_BYTES, |io| machine.print_stack(io));
-                    self.inert.push(machine.tokens.symbol(at));
-                    machine.stack.clear();
-                    machine.skip(at);
-                    if self.inert.len() as u64 > machine.max_memory {
-                        return Err(Stop::MemoryLimit(machine.max_memory).into());
-                    }
-                }
-            }
-        }
-        Ok(())
+    /// Leaves the command at `at` where it is, with the one quote that may be before it.
+    #[cold]
+    fn make_inert(&mut self, at: At, io: &mut Io) -> Result<(), Interrupt> {
+        let (Self { machine, inert, .. }, room) = (self, &mut { Room::WHOLE });
+        *inert += &excerpt::of(room.bytes, room, |pen| machine.print_stack(pen));
+        inert.push(machine.tokens.symbol(at));
+        machine.stack.clear();
+        machine.pass(at);
+        io.meter.check_memory(inert.len() as u64)?;
+        io.charge(room.work)?;
+        machine.settle(io)
     }
 
-    fn term(&self, room: usize) -> String {
-        Excerpt::of(room, |io| {
-            io.print(self.inert.as_bytes())?;
-            self.machine.print_stack(io)?;
-            self.machine.print_rest_of_program(io)
+    fn term(&self, room: &mut Room) -> String {
+        excerpt::of(room.bytes, room, |pen| {
+            pen.put(self.inert.as_bytes())?;
+            self.machine.print_stack(pen)?;
+            self.machine.print_rest_of_program(pen)
         })
     }
 }
 
 impl Machine for Rewriter<'_> {
     fn has_halted(&self) -> bool {
-        self.machine.frames.is_empty()
+        self.machine.has_halted()
     }
 
-    fn step(&mut self, io: &mut dyn Io) -> Result<(), Interrupt> {
+    #[inline(always)]
+    fn step(&mut self, io: &mut Io) -> Result<(), Interrupt> {
         self.machine.step(io)?;
-        self.find_rewrite()
+        self.settle(io)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, io: &mut Io) -> Result<(), Interrupt> {
+        while !self.machine.has_halted() {
+            let machine = &mut self.machine;
+            match machine.next_token().filter(|&at| machine.tokens[at].command != Command::Quote) {
+                None => machine.step(io)?,
+                Some(_) if self.is_strict || machine.stack.len() >= 2 => break,
+                Some(at) => self.make_inert(at, io)?,
+            }
+            io.charge(MOVE_WORK)?;
+        }
+        Ok(())
     }
 
     fn memory(&self) -> u64 {
@@ -92,36 +98,42 @@ impl Machine for Rewriter<'_> {
         self.inert = inert;
     }
 
-    fn fields(&self) -> Fields {
-        self.fields_within(MOST_BYTES)
+    fn print_aside(&self, io: &mut Io) -> Result<(), Interrupt> {
+        self.machine.print_aside(io)
+    }
+}
+
+impl Show for Rewriter<'_> {
+    fn fields(&self, room: &mut Room) -> Fields {
+        vec![("term", self.term(room).into())]
     }
 
-    fn fields_within(&self, bytes: usize) -> Fields {
-        vec![("term", self.term(bytes).into())]
+    fn line(&self, room: &mut Room) -> Option<String> {
+        Some(self.term(room))
     }
 
     fn picture(&self, columns: usize, rows: usize) -> String {
-        self.machine.draw(columns, rows)
+        self.machine.picture(columns, rows)
     }
 
     fn record(&self, log: &mut TraceLog) {
-        self.machine.record_state(log);
+        self.machine.record(log);
         log.window("inert", 0..self.inert.len() as i64, |index| self.inert.as_bytes()[index]);
-    }
-
-    fn trace_line(&self) -> Option<String> {
-        Some(self.term(MOST_BYTES))
     }
 }
 
 /// For a strict one, which has no inert part.
 impl Evaluable for Rewriter<'_> {
-    fn repeats(&self, earlier: &Self, fuel: &mut u64) -> bool {
-        self.machine.repeats(&earlier.machine, fuel)
+    fn is_worth_keeping(&self) -> bool {
+        self.machine.is_worth_keeping()
     }
 
-    fn is_in_state_of(&self, earlier: &Self) -> Option<bool> {
-        self.machine.is_in_state_of(&earlier.machine)
+    fn repeats(&self, earlier: &Self, work: &mut u64) -> bool {
+        self.machine.repeats(&earlier.machine, work)
+    }
+
+    fn is_in_state_of(&self, earlier: &Self, room: &mut Room) -> Option<bool> {
+        self.machine.is_in_state_of(&earlier.machine, room)
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

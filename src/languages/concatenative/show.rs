@@ -1,13 +1,18 @@
-//! The interpreter's state for people: as a frame in a terminal, and as a record for a page.
+//! The interpreter's state for people: as fields, as a frame in a terminal, and as a record for a page.
 
 use std::rc::Rc;
 
-use super::interpret::Interpreter;
-use super::quote::{Excerpt, Quote};
+use serde_json::Value;
+
+use super::excerpt;
+use super::interpret::{Interpreter, SLOT_BYTES};
+use super::quote::Quote;
 use super::syntax::{At, Tokens};
-use crate::driver::screen::wrapped;
+use crate::driver::show::{Fields, Room, Show, wrapped};
 use crate::driver::trace_log::{Entry, Rope, TraceLog};
 
+/// The most text that a trace shows of one quote, or of the rest of the program.
+const TRACE_BYTES: usize = 1 << 16;
 const NODES_OF_A_STEP: u32 = 2;
 const COMMANDS_PER_NOTE: u32 = 256;
 /// More than a page shows of any quote.
@@ -59,7 +64,8 @@ fn rope_within(log: &mut TraceLog, tokens: &Tokens, quote: &Quote, levels: u32) 
         Quote::Built(node) => {
             log.kept.push(Box::new(quote.clone()));
             if levels == 0 && log.is_excerpt() {
-                log.add_bytes(Excerpt::of(OLD_QUOTE_BYTES, |io| quote.print(tokens, io)).as_bytes())
+                let start = excerpt::of_quote(quote, OLD_QUOTE_BYTES, tokens, &mut log.room);
+                log.add_bytes(start.as_bytes())
             } else {
                 let mut side = |side| rope_within(log, tokens, side, levels.saturating_sub(1));
                 let left = side(&node.left);
@@ -101,7 +107,49 @@ fn end_of_quote(log: &mut TraceLog, tokens: &Tokens, start: At) -> usize {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn record_state(&self, log: &mut TraceLog) {
+    /// The texts of some quotes, each cut at `most` bytes, until they have `total` bytes in all.
+    fn texts<'q>(
+        &self,
+        quotes: impl Iterator<Item = &'q Quote>,
+        (most, mut total): (usize, usize),
+        room: &mut Room,
+    ) -> Vec<Value> {
+        let overhead = if room.is_brief { "()".len() } else { SLOT_BYTES as usize };
+        let texts = quotes.map_while(|quote| {
+            let text = (total > 0).then(|| excerpt::of_quote(quote, most, self.tokens, room))?;
+            total = total.saturating_sub(text.len() + overhead);
+            room.work += SLOT_BYTES;
+            Some(text.into())
+        });
+        texts.collect()
+    }
+}
+
+impl Show for Interpreter<'_> {
+    fn fields(&self, room: &mut Room) -> Fields {
+        let position = self.next_token().map(|at| self.tokens.position(at));
+        let total = if room.is_brief { Room::BRIEF_END } else { room.bytes };
+        let mut top = self.texts(self.stack.iter().rev(), (TRACE_BYTES, total), room);
+        let under = &self.stack[..self.stack.len() - top.len()];
+        if room.is_brief {
+            top.extend(self.texts(under.iter(), (total, total), room).into_iter().rev());
+        } else if !under.is_empty() {
+            top.push("...".into());
+        }
+        top.reverse();
+        // However much the stack has taken, the program has room of its own.
+        let spent = std::mem::take(&mut room.work);
+        let program = excerpt::of(TRACE_BYTES, room, |pen| self.print_rest_of_program(pen));
+        room.work += spent;
+        vec![
+            ("line", position.map(|at| at.line).into()),
+            ("column", position.map(|at| at.column).into()),
+            ("stack", top.into()),
+            ("program", program.trim_end().into()),
+        ]
+    }
+
+    fn record(&self, log: &mut TraceLog) {
         let tokens = self.tokens;
         log.fact("brackets", |log| {
             log.add_bytes(&tokens.text);
@@ -117,19 +165,16 @@ impl Interpreter<'_> {
         log.next_printed = self.stack.last().map(|top| rope(log, tokens, top));
     }
 
-    pub(super) fn draw(&self, columns: usize, rows: usize) -> String {
-        let program = Excerpt::of(8 * columns, |io| self.print_rest_of_program(io));
+    fn picture(&self, columns: usize, rows: usize) -> String {
+        let room = &mut Room::default();
+        let program = excerpt::of(8 * columns, room, |pen| self.print_rest_of_program(pen));
         let mut picture = format!(
             "to run\n{}stack, top first\n",
             wrapped(program.trim_start().chars(), Some(0), columns, 2)
         );
         for quote in self.stack.iter().rev().take(rows.saturating_sub(4)) {
-            picture += &wrapped(
-                Excerpt::of(4 * columns, |io| quote.print_wrapped(self.tokens, io)).chars(),
-                None,
-                columns,
-                1,
-            );
+            let text = excerpt::of(4 * columns, room, |pen| quote.print_wrapped(self.tokens, pen));
+            picture += &wrapped(text.chars(), None, columns, 1);
         }
         picture
     }

@@ -112,6 +112,8 @@ pub(super) struct Tokens<'a> {
     /// The opening tokens of the quotes from the command line. They follow the program's `End`, and
     /// their offsets are in `text`.
     pub(super) pushed: Vec<At>,
+    /// For each token of those, how many characters lie between it and the start of its push.
+    pushed_columns: Vec<u32>,
 }
 
 impl std::ops::Index<At> for Tokens<'_> {
@@ -173,21 +175,33 @@ impl<'a> Tokens<'a> {
             Dialect::Clementine => symbols().map(|(_, symbol)| symbol as u8).collect(),
             Dialect::Underload => source.bytes(),
         };
-        Ok(Self { source, dialect, syntax, tokens, text, pushed: Vec::new() })
+        Ok(Self {
+            source,
+            dialect,
+            syntax,
+            tokens,
+            text,
+            pushed: Vec::new(),
+            pushed_columns: Vec::new(),
+        })
     }
 
     /// The same program, followed by some quotes that have been checked.
-    pub(super) fn with_pushed(&self, quotes: &[Push]) -> Self {
-        let (mut tokens, mut text, mut pushed) =
-            (self.tokens.clone(), self.text.to_vec(), Vec::new());
+    pub(super) fn with_pushed<'b>(&self, source: &'b Source, quotes: &[Push]) -> Tokens<'b> {
+        let Self { dialect, syntax, .. } = *self;
+        let (mut tokens, mut text) = (self.tokens.clone(), self.text.to_vec());
+        let (mut pushed, mut pushed_columns, mut first) = (Vec::new(), Vec::new(), 0);
         let (start, mut unclosed) = (text.len(), Vec::new());
-        quotes.iter().for_each(|&quote| _ = self.syntax.spell(quote, &mut text));
-        for (offset, symbol) in
-            self.syntax.symbols(&text[start..]).filter(|&(_, symbol)| !self.syntax.skips(symbol))
-        {
-            let (command, at) = (self.dialect.command(symbol), tokens.len() as At);
+        quotes.iter().for_each(|&quote| _ = syntax.spell(quote, &mut text));
+        let symbols = (0..).zip(syntax.symbols(&text[start..]));
+        for (index, (offset, symbol)) in symbols.filter(|&(_, (_, symbol))| !syntax.skips(symbol)) {
+            let (command, at) = (dialect.command(symbol), tokens.len() as At);
+            if unclosed.is_empty() {
+                pushed.push(at);
+                first = index;
+            }
+            pushed_columns.push(index - first);
             if command == Command::Quote {
-                pushed.extend(unclosed.is_empty().then_some(at));
                 unclosed.push(at);
             } else if command == Command::End
                 && let Some(opening) = unclosed.pop()
@@ -196,39 +210,37 @@ impl<'a> Tokens<'a> {
             }
             tokens.push(Token { command, offset: (start + offset) as u32, next: at + 1 });
         }
-        Self { tokens, text: text.into(), pushed, ..*self }
+        Tokens { source, dialect, syntax, tokens, text: text.into(), pushed, pushed_columns }
     }
 
     pub(super) fn len(&self) -> usize {
         self.tokens.len()
     }
 
-    /// The opening token of the quote from the command line that holds this one, if one does.
-    fn pushed_around(&self, at: At) -> Option<At> {
-        self.pushed.iter().copied().rfind(|&opening| opening <= at)
+    /// How many tokens are from the source.
+    fn own_len(&self) -> usize {
+        self.tokens.len() - self.pushed_columns.len()
     }
 
     pub(super) fn symbol(&self, at: At) -> char {
-        match self.pushed_around(at) {
-            Some(_) => self.syntax.first_symbol(&self.text[self[at].offset as usize..]).0,
-            None => {
-                self.source.text()[self[at].offset as usize..].chars().next().unwrap_or_default()
-            }
+        let offset = self[at].offset as usize;
+        match at as usize >= self.own_len() {
+            true => self.syntax.first_symbol(&self.text[offset..]).0,
+            false => self.source.text()[offset..].chars().next().unwrap_or_default(),
         }
     }
 
     pub(super) fn position(&self, at: At) -> Position {
-        let Some(opening) = self.pushed_around(at) else {
-            return self.source.position(self[at].offset as usize);
-        };
-        let before = &self.text[self[opening].offset as usize..self[at].offset as usize];
-        Position { line: 0, column: self.syntax.symbols(before).count() as u32 }
+        match (at as usize).checked_sub(self.own_len()) {
+            Some(index) => Position { line: 0, column: self.pushed_columns[index] },
+            None => self.source.position(self[at].offset as usize),
+        }
     }
 
     /// The token at a place in the source, if there is one.
     pub(super) fn at_offset(&self, offset: usize) -> Option<At> {
-        let found = self.tokens.binary_search_by_key(&offset, |token| token.offset as usize);
-        found.ok().map(|at| at as At)
+        let own = &self.tokens[..self.own_len()];
+        own.binary_search_by_key(&offset, |token| token.offset as usize).ok().map(|at| at as At)
     }
 
     pub(super) fn span(&self, at: At) -> Range<usize> {
@@ -250,6 +262,7 @@ impl<'a> Tokens<'a> {
         [main].into_iter().chain(others).map(|at| self.position(at)).collect()
     }
 
+    #[inline(always)]
     pub(super) fn text_offset(&self, at: At) -> usize {
         let offset = self[at].offset as usize;
         match self.dialect {
@@ -269,6 +282,7 @@ impl<'a> Tokens<'a> {
 
     /// Where in `text` the inside of the quote is whose first token is `first`. If that token is
     /// not the first of a quote, the code there can only be run, and has no text.
+    #[inline(always)]
     pub(super) fn literal(&self, first: At) -> Range<usize> {
         match self.starts_quote(first) {
             true => self.text_offset(first - 1) + 1..self.text_offset(self[first - 1].next - 1),

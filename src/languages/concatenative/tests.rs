@@ -2,17 +2,19 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::excerpt;
 use super::interpret::Interpreter;
-use super::quote::Excerpt;
 use super::syntax::{Dialect, Tokens};
 use super::translate::{Goal, Translation};
 use super::{CLEMENTINE, UNDERLOAD};
 use crate::contract::options::{Options, Push};
 use crate::driver::budget::{Budget, FUEL, WHOLE_SHARE};
-use crate::driver::evaluate::Silence;
 use crate::driver::language::{Language, Level, Then};
 use crate::driver::machine::Machine;
+use crate::driver::meter::Meter;
+use crate::driver::show::Room;
 use crate::driver::verdict::Verdict;
+use crate::driver::world::World;
 use crate::source::Source;
 use crate::testing::differential::{Ending, Trial, check, interpret};
 use crate::testing::shares;
@@ -114,15 +116,11 @@ fn translate(language: &Language, text: &str, goal: Goal) -> String {
 fn final_stack(dialect: Dialect, text: &str, steps: u64) -> Option<String> {
     let source = Source::new("", text);
     let tokens = Tokens::parse(&source, dialect).unwrap();
-    let mut machine = Interpreter::new(&tokens, u64::MAX);
-    for _ in 0..steps {
-        if machine.frames.is_empty() {
-            return Some(Excerpt::of(1 << 22, |io| machine.print_stack(io)))
-                .filter(|stack| !stack.ends_with('.'));
-        }
-        machine.step(&mut Silence).ok()?;
-    }
-    None
+    let mut machine = Interpreter::new(&tokens);
+    machine.must_print_stack = false;
+    machine.run(&mut World::silent(Meter::UNLIMITED), steps, u64::MAX).ok()?;
+    let stack = || excerpt::of(1 << 22, &mut { Room::WHOLE }, |pen| machine.print_stack(pen));
+    machine.has_halted().then(stack).filter(|stack| !stack.ends_with('.'))
 }
 
 fn listing(language: &Language, text: &str, level: Level, share: u32) -> String {
@@ -182,8 +180,7 @@ proptest! {
         let digits = value.to_string();
         let mut pushed: Vec<_> = texts.iter().map(|text| Push::Text(text.as_bytes())).collect();
         pushed.insert(value as usize % (texts.len() + 1), Push::Numeral(digits.as_bytes()));
-        let options = Options { pushed: &pushed, ..Trial::DEFAULT.options };
-        check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
+        check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { pushed: &pushed, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
     #[test]
@@ -377,12 +374,13 @@ fn repeats_print_every_lap_whatever_their_length() {
     for (length, count) in [(1, 400_001), (3, 99_999), (40_000, 11), (300_000, 9)] {
         let digits = count.to_string();
         let pushed = [Push::Numeral(digits.as_bytes())];
-        let options = Options { max_output: 1 << 22, pushed: &pushed, ..Options::DEFAULT };
+        let options = Options { max_output: 1 << 22, ..Options::DEFAULT };
         let text: String = (0..length).map(|index| char::from(b'b' + (index % 23) as u8)).collect();
         let inner = format!("({text})~^S(-)S");
         let nested = format!("({})(x)~^({text})*a~^S", numeral(10));
         for program in [inner, format!("{}{nested}", forget())] {
-            check(&UNDERLOAD, &program, &Trial { options, ..Trial::DEFAULT }).unwrap();
+            check(&UNDERLOAD, &program, &Trial { options, pushed: &pushed, ..Trial::DEFAULT })
+                .unwrap();
         }
     }
 }

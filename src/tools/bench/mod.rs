@@ -4,20 +4,30 @@ mod probe;
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use sha2::{Digest, Sha256};
 
+use crate::contract::stop::LIMIT_EXIT_CODE;
 use crate::diagnostic::Diagnostic;
+use crate::driver::language::Language;
+use crate::driver::options::RunOptions;
 use crate::host::ScratchFile;
-pub(crate) use probe::{Bound, find_bound};
+use crate::source::Source;
+pub(crate) use probe::{Bound, Probe};
 
 /// Each side runs at least this often, and until this much time has gone by. The best run counts.
 const LEAST_RUNS: usize = 3;
 const LEAST_TOTAL: Duration = Duration::from_millis(200);
 /// How long a program that prints nothing and never stops is watched.
-pub(crate) const WATCH_TIME: Duration = Duration::from_millis(500);
+const WATCH_TIME: Duration = Duration::from_millis(500);
+/// An executable is given up after so long, and so many times as long as the interpreter took.
+const LEAST_PATIENCE: Duration = Duration::from_secs(5);
+const PATIENCE_FACTOR: u32 = 4;
+/// It lifts a timeout that comes before it.
+const NO_TIMEOUT: &str = "--timeout=99999999999999999999";
 
 /// What a run printed, and how it ended.
 #[derive(PartialEq, Eq)]
@@ -40,17 +50,55 @@ pub(crate) fn sample_input() -> Vec<u8> {
     blocks.map(|byte| b' ' + byte % 95).collect()
 }
 
+/// Runs an executable and `esolc run --interpret`, each as a process, up to the probe's bound.
+pub(crate) fn race(
+    executable: &[u8],
+    (language, source): (&Language, &Source),
+    options: &RunOptions,
+    probe: &Probe,
+) -> Result<Timings, Diagnostic> {
+    let failed = |error| Diagnostic::error(format!("cannot prepare the benchmark: {error}"));
+    // The mark keeps the text from being decoded in any other way the second time.
+    let mark = if source.options.is_raw { "" } else { "\u{FEFF}" };
+    let text = [mark.as_bytes(), &source.bytes()].concat();
+    let input = options.pushed_stdin().unwrap_or(&options.input);
+    let [binary, text, input] =
+        [executable, &text, input].map(|bytes| ScratchFile::new(bytes).map_err(failed));
+    let (binary, text) = (binary?, text?);
+    // Without /proc, Linux does not say where this executable is.
+    let esolc = std::env::current_exe()
+        .or_else(|error| std::env::args_os().next().map(PathBuf::from).ok_or(error));
+    let mut sides = [binary.path(), &esolc.map_err(failed)?].map(Command::new);
+    sides[1].args(["run", "--interpret", "--lang", language.name]).arg(text.path());
+    sides[1].args(source.options.words());
+    // The two would stop at different places, so a timeout only shortens the search for a bound.
+    let patience = LEAST_PATIENCE + PATIENCE_FACTOR * probe.time;
+    for (side, timeout) in
+        sides.iter_mut().zip([&format!("--timeout={}", patience.as_secs()), NO_TIMEOUT])
+    {
+        side.args(options.words).args(probe.bound.words().into_iter().flatten()).arg(timeout);
+    }
+    compare(sides, &input?, probe.bound == Bound::Silent)
+}
+
 /// `sides` are the executable's command and the interpreter's.
-pub(crate) fn compare(
+fn compare(
     mut sides: [Command; 2],
     input: &ScratchFile,
     is_endless: bool,
 ) -> Result<Timings, Diagnostic> {
     let failed = |error| Diagnostic::error(format!("cannot run the benchmark: {error}"));
-    let [compiled, interpreted] =
-        sides.each_mut().map(|side| observe(side, input, is_endless).map_err(failed));
-    let (observed, expected) = (compiled?, interpreted?);
-    if observed != expected {
+    let start = Instant::now();
+    let observed = observe(&mut sides[0], input, is_endless).map_err(failed)?;
+    let time = start.elapsed();
+    let expected = observe(&mut sides[1], input, is_endless).map_err(failed)?;
+    if observed != expected
+        && time > LEAST_PATIENCE
+        && observed.exit_code == Some(LIMIT_EXIT_CODE.into())
+    {
+        return Err(Diagnostic::error(format!("the executable was given up after {time:.0?}"))
+            .note("it takes many times as long as the interpreter"));
+    } else if observed != expected {
         let describe = |side, Observed { bytes, exit_code, .. }| {
             let ending =
                 exit_code.map_or("was killed".to_owned(), |code| format!("exited with {code}"));

@@ -4,10 +4,13 @@ use super::plot::plot;
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
 use crate::driver::budget::FUEL;
-use crate::driver::language::{Language, Plan, Program, Then};
-use crate::driver::machine::{Interrupt, Io};
+use crate::driver::language::{Language, Plan, Program, Purpose, Takes, Then};
+use crate::driver::machine::Interrupt;
+use crate::driver::options::RunOptions;
+use crate::driver::run;
+use crate::driver::world::{Input, World};
 use crate::source::Source;
-use crate::tools::trace::{DEFAULT_STEPS, Recording, Stretch};
+use crate::tools::trace::{DEFAULT_STEPS, Recording};
 use crate::tools::web::Preset;
 
 /// What the index tells people to give a demo that reads, as `echo` would.
@@ -15,8 +18,10 @@ pub(super) const INPUT: &str = "some input";
 pub(super) const NUMERALS: [&str; 3] = ["12", "8", "3"];
 /// The bounds that it suggests for a demo that does not end by itself.
 pub(super) const MOST_OUTPUT: usize = 1024;
-pub(super) const MOST_CYCLES: u64 = 100;
+pub(super) const MOST_STEPS: u64 = 100;
 pub(super) const MOST_SECONDS: u64 = 2;
+/// Each core has a run of its own.
+const MOST_MEMORY: u64 = 64 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -48,46 +53,29 @@ impl Exhibit {
         program: &dyn Program,
         dry_run: &DryRun,
     ) -> Self {
-        let pushed = &pushes()[..dry_run.numerals];
-        let stretch = Stretch::opening(
-            program.tracer(&Options { pushed, ..Options::DEFAULT }),
-            DEFAULT_STEPS,
-        );
-        let recording = Recording::new(stretch, DEFAULT_STEPS, &mut DryRun::new(0));
+        let recording = given(program, source, dry_run.numerals, |program, options| {
+            Recording::of_opening(program, &options, DEFAULT_STEPS)
+        });
         let picture =
             program.illustration().unwrap_or_else(|| ("svg", plot(&recording.log).into_bytes()));
         Self { page: recording.into_page(language, source), picture }
     }
 }
 
-fn pushes() -> [Push<'static>; NUMERALS.len()] {
-    NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()))
-}
-
-impl Io for DryRun {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        let room = MOST_OUTPUT - self.output.len();
-        self.output.extend(bytes.iter().take(room));
-        if bytes.len() > room { Err(Interrupt::Refused) } else { Ok(()) }
-    }
-
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        self.reads_input = true;
-        Ok(INPUT.bytes().chain([b'\n']).nth(offset as usize))
-    }
+/// Calls `run` with the program and the options of a demo that is given so many numerals.
+fn given<T>(
+    program: &dyn Program,
+    source: &Source,
+    numerals: usize,
+    run: impl FnOnce(&dyn Program, RunOptions) -> T,
+) -> T {
+    let pushes = NUMERALS.map(|digits| Push::Numeral(digits.as_bytes()));
+    let with_pushes = (numerals > 0).then(|| program.with_pushes(source, &pushes[..numerals]));
+    let options = RunOptions::of(Options::DEFAULT).input(format!("{INPUT}\n"));
+    run(with_pushes.as_deref().unwrap_or(program), options)
 }
 
 impl DryRun {
-    fn new(numerals: usize) -> Self {
-        Self {
-            output: Vec::new(),
-            reads_input: false,
-            ending: Ending::Soon,
-            numerals,
-            underflows: false,
-        }
-    }
-
     /// What the fields of its page start with, so that a first click on Run does something.
     pub(crate) fn preset(&self) -> Preset<'static> {
         Preset {
@@ -97,34 +85,40 @@ impl DryRun {
     }
 
     /// The run is bounded by steps and not by time, so that bundles are reproducible.
-    pub(crate) fn of(language: &Language, program: &dyn Program, plan: &Plan) -> Self {
-        let mut tries =
-            (0..=NUMERALS.len()).map(|numerals| Self::with(language, program, plan, numerals));
-        tries
-            .find(|dry_run| !dry_run.underflows)
-            .unwrap_or_else(|| Self::with(language, program, plan, 0))
-    }
-
-    fn with(language: &Language, program: &dyn Program, plan: &Plan, numerals: usize) -> Self {
-        let mut dry_run = Self::new(numerals);
-        let pushed = &pushes()[..numerals];
-        let (mut machine, mut cost) =
-            (program.interpreter(&Options { pushed, ..Options::DEFAULT }), 0);
-        while !machine.has_halted() && dry_run.ending == Ending::Soon {
-            cost += machine.last_step_cost();
-            dry_run.ending = match machine.step(&mut dry_run) {
-                Err(Interrupt::Refused) => Ending::PrintsOn,
-                Err(fault) => {
-                    dry_run.underflows = matches!(fault, Interrupt::Stop(Stop::Underflow { .. }));
-                    break;
-                }
-                Ok(()) if cost > FUEL => Ending::ComputesOn,
-                Ok(()) => Ending::Soon,
-            };
-        }
+    pub(crate) fn of(
+        language: &Language,
+        source: &Source,
+        program: &dyn Program,
+        plan: &Plan,
+    ) -> Self {
+        let with =
+            |count| given(program, source, count, |own, options| Self::of_run(own, options, count));
+        let mut tries = (0..=NUMERALS.len()).map(with);
+        let mut dry_run = tries.find(|own| !own.underflows).unwrap_or_else(|| with(0));
         // It may yet come to read.
         let is_unknown = dry_run.ending == Ending::ComputesOn && matches!(plan.then, Then::Run(_));
-        dry_run.reads_input |= language.reads_input && is_unknown;
+        dry_run.reads_input |= language.takes == Takes::Input && is_unknown;
         dry_run
+    }
+
+    fn of_run(program: &dyn Program, options: RunOptions, numerals: usize) -> Self {
+        let options =
+            options.max_steps(FUEL).max_output(MOST_OUTPUT as u64).max_memory(MOST_MEMORY);
+        let (input, meter) = (Input::of(&*options.input), options.meter(program));
+        let mut world = World { input, meter, sink: Vec::new() };
+        let result = run::to_end(&mut *program.machine(Purpose::Run, &options), &mut world);
+        let ending = match &result {
+            Err(Interrupt::Stop(Stop::OutputLimit(_))) => Ending::PrintsOn,
+            Err(limit) if !limit.is_fault() => Ending::ComputesOn,
+            _ => Ending::Soon,
+        };
+        let underflows = matches!(result, Err(Interrupt::Stop(Stop::Underflow { .. })));
+        Self {
+            output: world.sink,
+            reads_input: world.input.asked > 0,
+            ending,
+            numerals,
+            underflows,
+        }
     }
 }

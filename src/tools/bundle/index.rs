@@ -1,6 +1,6 @@
 //! `INDEX.txt`: what is in a bundle, and a command that runs each demo.
 
-use super::dry_run::{Ending, INPUT, MOST_CYCLES, MOST_OUTPUT, MOST_SECONDS, NUMERALS};
+use super::dry_run::{Ending, INPUT, MOST_OUTPUT, MOST_SECONDS, MOST_STEPS, NUMERALS};
 use super::{Bundle, Demo, Entry};
 use crate::backend::{Linking, Target};
 
@@ -63,7 +63,7 @@ pub(super) fn advice(targets: &[Target]) -> Vec<&'static str> {
 fn options(demo: &Demo) -> String {
     let bound = match demo.dry_run.ending {
         Ending::Soon => String::new(),
-        _ if demo.language.counts_cycles => format!(" --cycles {MOST_CYCLES}"),
+        _ if let Some(option) = demo.language.step_option => format!(" {option} {MOST_STEPS}"),
         Ending::PrintsOn => format!(" --max-output {}K", MOST_OUTPUT >> 10),
         Ending::ComputesOn => format!(" --timeout {MOST_SECONDS}"),
     };

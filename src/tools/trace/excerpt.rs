@@ -17,6 +17,7 @@ impl Timeline<'_> {
         let (mut log, first, mut shown) = (TraceLog::excerpt(), self.step(), 0);
         loop {
             let (step, mut printed) = (self.step(), self.output().len());
+            log.room.work = 0;
             // The machine's own bytes must be the first in the record.
             self.machine().record(&mut log);
             if step < *steps.end() {
@@ -32,7 +33,7 @@ impl Timeline<'_> {
             let rope = bytes.map_or(0, |bytes| log.add_rope(bytes));
             log.number("printed", rope.into());
             if is_last {
-                return page_data(log, first..=step, self.input()).to_string();
+                return page_data(log, first..=step, &self.world.input.bytes).to_string();
             }
             shown = printed;
         }

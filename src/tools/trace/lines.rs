@@ -1,45 +1,38 @@
 //! A state as a line of text or of JSON.
 
-use std::io::Write;
-
 use serde_json::{Map, Value};
 
 use super::Stretch;
-use crate::driver::console::Console;
-use crate::driver::machine::{Fields, Interrupt, Io, Machine};
+use crate::driver::machine::Interrupt;
+use crate::driver::show::{Fields, Room, Show};
 use crate::source::latin1;
 
 /// A longer value is shown by its two ends, except in JSON.
 pub(super) const LONGEST_VALUE: usize = 160;
+/// More than the work of any line of text, unless it is a whole term or its ropes are very deep.
+pub(super) const USUAL_WORK: u64 = 1 << 19;
 
-/// Writes a line for each state, to a file or else to the console.
-pub(crate) fn list(
-    mut stretch: Stretch,
-    as_json: bool,
-    console: &mut Console,
-    mut file: Option<&mut dyn Write>,
-) -> Result<(), Interrupt> {
-    let result = stretch.follow(console, |step, machine, io, _| {
-        let state = |fields| state(machine, fields, &io.printed);
-        let line = match as_json {
-            true => json_line(step, state(machine.fields())),
-            false => machine
-                .trace_line()
-                .unwrap_or_else(|| text_line(step, &state(machine.brief_fields()))),
-        } + "\n";
-        match &mut file {
-            Some(file) => file
-                .write_all(line.as_bytes())
-                .map_err(|error| Interrupt::io("write the trace", &error))?,
-            None => io.outer.print(line.as_bytes()).and_then(|()| io.outer.flush_if_due())?,
-        }
-        Ok(true)
+/// Writes a line for each state.
+pub(crate) fn list(mut stretch: Stretch, as_json: bool) -> Result<(), Interrupt> {
+    let result = stretch.follow(|machine, world, is_last| {
+        let (step, printed) = (world.sink.step, &world.sink.bytes);
+        let mut room = if as_json { Room::WHOLE } else { Room::BRIEF };
+        let mut line = match as_json {
+            true => json_line(step, state(machine, machine.fields(&mut room), printed)),
+            false => machine.line(&mut room).unwrap_or_else(|| {
+                text_line(step, &state(machine, machine.fields(&mut room), printed))
+            }),
+        };
+        line.push('\n');
+        world.sink.outer.write(line.as_bytes())?;
+        world.sink.outer.tick()?;
+        Ok((!is_last).then_some(room.work.saturating_sub(USUAL_WORK)))
     });
-    console.flush().and(result)
+    stretch.world.sink.outer.flush().and(result)
 }
 
 /// The fields, with what the last step printed and whether it was the last.
-pub(super) fn state(machine: &dyn Machine, mut fields: Fields, printed: &[u8]) -> Fields {
+pub(super) fn state(machine: &dyn Show, mut fields: Fields, printed: &[u8]) -> Fields {
     if !printed.is_empty() {
         // Bueue prints raw bytes, which stand here for the characters with those codes.
         let text = String::from_utf8(printed.to_vec()).unwrap_or_else(|_| latin1(printed));

@@ -12,7 +12,7 @@ mod watch;
 #[cfg(feature = "cli")]
 pub(crate) use lines::list;
 pub(crate) use page::{DEFAULT_STEPS, Recording};
-pub(crate) use stretch::{Bounds, Stretch};
+pub(crate) use stretch::{Bounds, Form, Stretch};
 pub(crate) use timeline::{Breakpoints, Timeline, Transcript};
 #[cfg(feature = "cli")]
 pub(crate) use watch::watch;

@@ -3,12 +3,21 @@
 //! All that comes before the stretch is run in silence, on the debugger's timeline. To show the last
 //! states, that goes to the end and then back.
 
-use super::timeline::{Streams, Timeline};
+use std::time::Duration;
+
+use super::timeline::{Rewind, Timeline};
 use crate::contract::stop::LIMIT_EXIT_CODE;
-use crate::driver::machine::{AnyMachine, Interrupt, Io, Machine, Spot};
+use crate::driver::language::{Program, Purpose};
+use crate::driver::machine::{Interrupt, Spot};
+use crate::driver::meter::WORK_PER_PRINTED_BYTE;
+use crate::driver::options::RunOptions;
+use crate::driver::show::{AnyMachine, Show};
+use crate::driver::world::{Input, Sink, World};
 
 /// The most that one step may print. One Underload command can print more than any memory holds.
 const MOST_PRINTED: usize = 64 << 20;
+/// So much work, of what one step prints, is part of showing its state.
+const USUAL_PRINTING: u64 = 1 << 19;
 /// More than a page or a frame shows of the output.
 const TAIL_BYTES: usize = 4096;
 
@@ -24,69 +33,62 @@ pub(crate) struct Bounds {
     pub(crate) last: Option<u64>,
 }
 
-/// Keeps only the end of the output.
-struct Tail<'a> {
-    input: &'a mut dyn Io,
-    bytes_read: u64,
-    bytes: Vec<u8>,
-    printed: u64,
-    most_printed: u64,
-}
-
-impl Io for Tail<'_> {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        if self.bytes.len() > 2 * TAIL_BYTES {
-            self.bytes.drain(..self.bytes.len() - TAIL_BYTES);
-        }
-        self.bytes.extend(&bytes[bytes.len().saturating_sub(TAIL_BYTES)..]);
-        self.printed += bytes.len() as u64;
-        self.most_printed = self.most_printed.max(self.printed);
-        Ok(())
-    }
-
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        self.bytes_read = self.bytes_read.max(offset + 1);
-        self.input.input(offset)
-    }
-}
-
-impl Streams for Tail<'_> {
-    type Mark = (u64, Vec<u8>);
-
-    fn printed(&self) -> u64 {
-        self.printed
-    }
-
-    fn mark(&self) -> Self::Mark {
-        (self.printed, self.bytes.clone())
-    }
-
-    fn rewind(&mut self, mark: &Self::Mark) {
-        (self.printed, self.bytes) = mark.clone();
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Text,
+    Json,
+    /// An animation in the terminal, with so long between its frames.
+    Frames(Duration),
+    Page,
 }
 
 /// Keeps what the program prints out of the trace's own output.
-pub(super) struct Capture<'a, Outer: ?Sized> {
-    pub(super) outer: &'a mut Outer,
-    pub(super) printed: Vec<u8>,
-    bytes_read: &'a mut u64,
+pub(super) struct Capture<'a> {
+    /// Where the trace goes.
+    pub(super) outer: &'a mut dyn Sink,
+    /// The end of the output before the stretch, and in it all that the latest step printed.
+    pub(super) bytes: Vec<u8>,
+    kept: usize,
+    /// The number of the state that is shown.
+    pub(super) step: u64,
 }
 
-impl<Outer: Io + ?Sized> Io for Capture<'_, Outer> {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        if self.printed.len() + bytes.len() > MOST_PRINTED {
+impl Sink for Capture<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        if self.bytes.len() / 2 > self.kept {
+            self.bytes.drain(..self.bytes.len() - self.kept);
+        }
+        let bytes = &bytes[bytes.len().saturating_sub(self.kept)..];
+        if self.bytes.len() + bytes.len() > MOST_PRINTED {
             let message =
                 format!("one step printed more than a trace can show: {} MiB", MOST_PRINTED >> 20);
             return Err(Interrupt::Failure { message, exit_code: LIMIT_EXIT_CODE });
         }
-        self.printed.extend_from_slice(bytes);
-        Ok(())
+        self.bytes.write(bytes)
     }
 
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        *self.bytes_read = (offset + 1).max(*self.bytes_read);
-        self.outer.input(offset)
+    fn keeps(&self) -> usize {
+        self.kept
+    }
+
+    fn tick(&mut self) -> Result<(), Interrupt> {
+        self.outer.tick()
+    }
+
+    fn flush(&mut self) -> Result<(), Interrupt> {
+        self.outer.flush()
+    }
+}
+
+impl Rewind for Capture<'_> {
+    type Mark = Vec<u8>;
+
+    fn mark(&self) -> Vec<u8> {
+        self.bytes.clone()
+    }
+
+    fn rewind(&mut self, mark: &Vec<u8>) {
+        self.bytes.clone_from(mark);
     }
 }
 
@@ -94,80 +96,87 @@ pub(crate) struct Stretch<'a> {
     /// It is a step before the first state, unless that is the start, since a state shows what its step
     /// printed.
     pub(super) machine: AnyMachine<'a>,
+    pub(super) world: World<Capture<'a>>,
     pub(crate) first: u64,
-    pub(super) last: u64,
+    last: u64,
     until: Option<Spot>,
     /// The end of what was printed before the stretch.
     pub(super) earlier_output: Vec<u8>,
-    /// How much input the run has asked for.
-    pub(super) bytes_read: u64,
     /// Why the run cannot go on after the last state, if that is known already.
-    interrupt: Option<Interrupt>,
+    pub(crate) interrupt: Option<Interrupt>,
 }
 
 impl<'a> Stretch<'a> {
-    /// The start of a run, and up to so many steps.
-    pub(crate) fn opening(machine: AnyMachine<'a>, steps: u64) -> Self {
-        let (earlier_output, until, interrupt) = Default::default();
-        Self { machine, first: 0, last: steps, until, earlier_output, bytes_read: 0, interrupt }
-    }
-
-    /// If the run ends before the bounds begin, the stretch is its last state. `room` is the memory for
-    /// checkpoints.
+    /// If the run ends before the bounds begin, the stretch is its last state. Of the limits in the
+    /// options, only that on memory applies.
     pub(crate) fn find(
-        machine: AnyMachine<'a>,
-        bounds: Bounds,
-        input: &mut dyn Io,
-        room: u64,
+        program: &'a dyn Program,
+        options: &RunOptions,
+        Bounds { from, steps, until, last }: Bounds,
+        form: Form,
+        input: Input,
+        outer: &'a mut dyn Sink,
     ) -> Self {
-        let Bounds { from, steps, until, last } = bounds;
-        if from == 0 && last.is_none() {
-            return Self { until, ..Self::opening(machine, steps) };
-        }
-        let tail = Tail { input, bytes_read: 0, bytes: Vec::new(), printed: 0, most_printed: 0 };
-        let mut timeline = Timeline::new(machine, tail, u64::MAX, room);
-        timeline.go_to(from);
-        let (mut first, mut end) = (latest_state(&timeline), from.saturating_add(steps));
-        if let Some(count) = last {
-            timeline.breakpoints.spots.extend(until);
-            if !timeline.is_on_a_spot() {
-                timeline.advance(steps);
+        let (mut first, mut end, mut interrupt) = (0, from.saturating_add(steps), None);
+        let mut meter = options.meter(program);
+        (meter.max_steps, meter.max_output, meter.is_sink_bounded) = (end, u64::MAX, true);
+        let kept = if matches!(form, Form::Text | Form::Json) { 0 } else { TAIL_BYTES };
+        let sink = Capture { outer, bytes: Vec::new(), kept, step: 0 };
+        let (mut machine, mut world) =
+            (program.machine(Purpose::Trace, options), World { input, meter, sink });
+        if from > 0 || last.is_some() {
+            let mut timeline = Timeline::new(machine, world);
+            timeline.go_to(from);
+            first = latest_state(&timeline);
+            if let Some(count) = last {
+                timeline.breakpoints.spots.extend(until);
+                if !timeline.is_on_a_spot() {
+                    timeline.advance(steps, u64::MAX);
+                }
+                first = first.max(latest_state(&timeline).saturating_sub(count - 1));
             }
-            first = first.max(latest_state(&timeline).saturating_sub(count - 1));
+            interrupt = timeline.interrupt().cloned();
+            if last.is_some() || interrupt.is_some() {
+                end = latest_state(&timeline);
+            }
+            if interrupt != Some(Interrupt::Refused) {
+                timeline.go_to(first.saturating_sub(1));
+                interrupt = timeline.interrupt().cloned().or(interrupt);
+            }
+            (machine, world) = (timeline.machine, timeline.world);
         }
-        let interrupt = timeline.interrupt().cloned();
-        if last.is_some() || interrupt.is_some() {
-            end = latest_state(&timeline);
-        }
-        timeline.go_to(first.saturating_sub(1));
-        let (machine, Tail { bytes, bytes_read, .. }) = timeline.into_parts();
-        Self { machine, first, last: end, until, earlier_output: bytes, bytes_read, interrupt }
+        world.sink.kept = usize::MAX;
+        let earlier_output = std::mem::take(&mut world.sink.bytes);
+        Self { machine, world, first, last: end, until, earlier_output, interrupt }
     }
 
-    /// `show` gets each state, with its number, what its step printed, and whether it is known to be the
-    /// last. It says whether to go on.
-    pub(super) fn follow<Outer: Io + ?Sized>(
+    /// `show` gets each state, and whether it is known to be the last. To go on, it returns the work
+    /// that it took beyond what is usual.
+    pub(super) fn follow(
         &mut self,
-        outer: &mut Outer,
-        mut show: impl FnMut(u64, &dyn Machine, &mut Capture<Outer>, bool) -> Result<bool, Interrupt>,
+        mut show: impl FnMut(&dyn Show, &mut World<Capture>, bool) -> Result<Option<u64>, Interrupt>,
     ) -> Result<(), Interrupt> {
-        let mut io = Capture { outer, printed: Vec::new(), bytes_read: &mut self.bytes_read };
-        let machine = &mut *self.machine;
+        let Self { machine, world, .. } = self;
+        if self.interrupt == Some(Interrupt::Refused) {
+            return Err(Interrupt::Refused);
+        }
         for step in self.first..=self.last {
-            io.printed.clear();
-            let result = if step == 0 { Ok(()) } else { machine.step(&mut io) };
-            // A step that faults is still shown if it printed first.
-            if result.is_err() && io.printed.is_empty() {
+            (world.sink.step, world.sink.bytes) = (step, Vec::new());
+            let result = machine.run(world, step.min(1), u64::MAX);
+            // A step that fails is still shown if it printed first, and the start always is.
+            let printed = world.sink.bytes.len() as u64;
+            if result.is_err() && printed == 0 && step > 0 {
                 return result;
             }
             let has_arrived = self.until.is_some() && machine.spot() == self.until;
             let is_last =
                 result.is_err() || machine.has_halted() || has_arrived || step == self.last;
-            if !show(step, machine, &mut io, is_last)? {
-                return result;
-            }
-            if is_last {
-                return result.and(self.interrupt.take().map_or(Ok(()), Err));
+            match show(&**machine, world, is_last)? {
+                _ if is_last => return result.and(self.interrupt.take().map_or(Ok(()), Err)),
+                Some(work) => world.meter.charge_showing(
+                    work + (WORK_PER_PRINTED_BYTE * printed).saturating_sub(USUAL_PRINTING),
+                )?,
+                None => break,
             }
         }
         Ok(())
@@ -175,7 +184,7 @@ impl<'a> Stretch<'a> {
 }
 
 /// The number of the latest state that a trace would show.
-fn latest_state(timeline: &Timeline<Tail>) -> u64 {
-    let Tail { printed, most_printed, .. } = timeline.streams();
-    timeline.step() + u64::from(timeline.interrupt().is_some() && most_printed > printed)
+fn latest_state(timeline: &Timeline<Capture>) -> u64 {
+    let failed = timeline.interrupted.as_ref().filter(|_| timeline.interrupt().is_some());
+    timeline.step() + u64::from(failed.is_some_and(|step| step.has_printed))
 }

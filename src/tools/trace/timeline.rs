@@ -4,11 +4,14 @@
 //! checkpoints are close together near the current step, and further apart the further they are from
 //! it. A short move is therefore quick, however late in the run it is made.
 
-use crate::driver::buffers::Buffers;
-use crate::driver::machine::{AnyMachine, Interrupt, Io, Machine, Snapshot, Spot};
+use crate::driver::machine::{Interrupt, Snapshot, Spot};
+use crate::driver::meter::{Meter, WORK_PER_STEP};
+use crate::driver::run::run;
+use crate::driver::show::{AnyMachine, Show};
+use crate::driver::world::{Sink, World};
 
-/// The least steps between checkpoints. A large state waits a step for each of its bytes, so that
-/// copying it takes a small share of the time.
+/// The least steps between checkpoints, where much work counts as steps too. A large state waits a step
+/// for each of its bytes, so that copying it takes a small share of the time.
 const SPACING: u64 = 1 << 16;
 const MOST_CHECKPOINTS: usize = 64;
 
@@ -20,12 +23,16 @@ pub(crate) struct Breakpoints {
     pub(crate) output: bool,
 }
 
-/// Input and output that can be taken back to an earlier step.
-pub(crate) trait Streams: Io {
-    type Mark;
+impl Breakpoints {
+    fn has_spot_of(&self, machine: &dyn Show) -> bool {
+        let is_chosen = |spot| self.spots.binary_search(&spot).is_ok();
+        machine.spot().is_some_and(is_chosen) && !machine.has_halted()
+    }
+}
 
-    /// How much has been printed by the current step.
-    fn printed(&self) -> u64;
+/// A sink that can be taken back to an earlier step.
+pub(crate) trait Rewind: Sink {
+    type Mark;
 
     fn mark(&self) -> Self::Mark;
 
@@ -33,23 +40,21 @@ pub(crate) trait Streams: Io {
 }
 
 /// Keeps each byte of output once, however often its step is run.
+#[derive(Default)]
 pub(crate) struct Transcript {
-    buffers: Buffers,
+    all: Vec<u8>,
     printed: usize,
 }
 
-impl Transcript {
-    pub(crate) fn new(buffers: Buffers) -> Self {
-        Self { buffers, printed: 0 }
+impl Sink for Transcript {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
+        let known = bytes.len().min(self.all.len() - self.printed);
+        self.all.write(&bytes[known..]).map(|()| self.printed += bytes.len())
     }
 }
 
-impl Streams for Transcript {
+impl Rewind for Transcript {
     type Mark = usize;
-
-    fn printed(&self) -> u64 {
-        self.printed as u64
-    }
 
     fn mark(&self) -> usize {
         self.printed
@@ -60,33 +65,26 @@ impl Streams for Transcript {
     }
 }
 
-impl Io for Transcript {
-    fn print(&mut self, bytes: &[u8]) -> Result<(), Interrupt> {
-        let known = bytes.len().min(self.buffers.output.len() - self.printed);
-        let result = self.buffers.print(&bytes[known..]);
-        self.printed = self.buffers.output.len().min(self.printed + bytes.len());
-        result
-    }
-
-    fn input(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        self.buffers.input(offset)
-    }
-}
-
 struct Checkpoint<Mark> {
-    step: u64,
+    meter: Meter,
     mark: Mark,
     bytes: u64,
     snapshot: Snapshot,
 }
 
-pub(crate) struct Timeline<'a, S: Streams = Transcript> {
-    machine: AnyMachine<'a>,
-    streams: S,
+/// The step that does not finish.
+pub(super) struct Interrupted {
+    /// How many steps come before it.
     step: u64,
-    max_steps: u64,
-    /// The last step that finishes, and why the next does not, once that has been seen.
-    interrupted: Option<(u64, Interrupt)>,
+    why: Interrupt,
+    pub(super) has_printed: bool,
+}
+
+pub(crate) struct Timeline<'a, S: Rewind = Transcript> {
+    pub(super) machine: AnyMachine<'a>,
+    pub(crate) world: World<S>,
+    /// Once it has been tried.
+    pub(super) interrupted: Option<Interrupted>,
     /// In order of their steps. The first is always the start.
     checkpoints: Vec<Checkpoint<S::Mark>>,
     /// The most bytes for all the checkpoints but the first.
@@ -95,92 +93,79 @@ pub(crate) struct Timeline<'a, S: Streams = Transcript> {
 }
 
 impl Timeline<'_> {
-    pub(super) fn input(&self) -> &[u8] {
-        &self.streams.buffers.input
-    }
-
     /// What has been printed by now. At the end, that includes what a step that failed had printed.
     pub(crate) fn output(&self) -> &[u8] {
-        let all = &self.streams.buffers.output;
-        if self.interrupt().is_some() { all } else { &all[..self.streams.printed] }
+        let Transcript { all, printed } = &self.world.sink;
+        if self.interrupt().is_some() { all } else { &all[..*printed] }
     }
 }
 
-impl<'a, S: Streams> Timeline<'a, S> {
-    pub(crate) fn new(machine: AnyMachine<'a>, streams: S, max_steps: u64, room: u64) -> Self {
-        let start =
-            Checkpoint { step: 0, mark: streams.mark(), bytes: 0, snapshot: machine.save() };
-        Self {
-            machine,
-            streams,
-            step: 0,
-            max_steps,
-            interrupted: None,
-            checkpoints: vec![start],
-            room,
-            breakpoints: Breakpoints::default(),
-        }
+impl<'a, S: Rewind> Timeline<'a, S> {
+    /// The checkpoints get half as much memory as the run. They share ropes with it, so it gets that
+    /// much more, and never ends sooner for them.
+    pub(crate) fn new(mut machine: AnyMachine<'a>, mut world: World<S>) -> Self {
+        let room = world.meter.max_memory / 2;
+        world.meter.max_memory = world.meter.max_memory.saturating_add(room);
+        let why = machine.settle(&mut world).err();
+        let interrupted = why.map(|why| Interrupted { step: 0, why, has_printed: false });
+        let (meter, mark) = (world.meter, world.sink.mark());
+        let checkpoints = vec![Checkpoint { meter, mark, bytes: 0, snapshot: machine.save() }];
+        Self { machine, world, interrupted, checkpoints, room, breakpoints: Breakpoints::default() }
     }
 
-    pub(crate) fn machine(&self) -> &dyn Machine {
+    pub(crate) fn machine(&self) -> &dyn Show {
         &*self.machine
     }
 
     pub(crate) fn step(&self) -> u64 {
-        self.step
-    }
-
-    pub(super) fn streams(&self) -> &S {
-        &self.streams
-    }
-
-    pub(super) fn into_parts(self) -> (AnyMachine<'a>, S) {
-        (self.machine, self.streams)
+        self.world.meter.steps
     }
 
     /// Why the next step does not finish, if it has been tried and does not.
     pub(crate) fn interrupt(&self) -> Option<&Interrupt> {
-        self.interrupted.as_ref().filter(|(last, _)| *last == self.step).map(|(_, why)| why)
+        self.interrupted.as_ref().filter(|own| own.step == self.step()).map(|own| &own.why)
     }
 
     pub(crate) fn is_at_end(&self) -> bool {
-        self.machine.has_halted() || self.step == self.last_possible_step()
+        self.machine.has_halted() || self.step() == self.last_possible_step()
     }
 
     fn last_possible_step(&self) -> u64 {
-        self.interrupted.as_ref().map_or(self.max_steps, |(last, _)| *last)
+        self.interrupted.as_ref().map_or(self.world.meter.max_steps, |own| own.step)
     }
 
     /// Goes to a step, or to the end if that comes first.
     pub(crate) fn go_to(&mut self, step: u64) {
         let target = step.min(self.last_possible_step());
         let nearest = self.checkpoint_before(target);
-        if target < self.step || self.checkpoints[nearest].step > self.step {
+        if target < self.step() || self.checkpoints[nearest].meter.steps > self.step() {
             self.restore(nearest);
         }
         // Whoever goes to a step is likely to go a little way back from it next.
-        if target - self.step > 2 * SPACING {
-            self.run_to(target - SPACING, false);
+        if target - self.step() > 2 * SPACING {
+            self.run_to(target - SPACING, u64::MAX, false);
             self.save();
         }
-        self.run_to(target, false);
+        self.run_to(target, u64::MAX, false);
     }
 
-    /// Goes so many steps forward. Returns true if it has paused at a breakpoint instead.
-    pub(crate) fn advance(&mut self, steps: u64) -> bool {
-        self.run_to(self.step.saturating_add(steps), self.has_breakpoints())
+    /// Goes so many steps forward, or fewer once they have done so much work. Returns true if it has
+    /// paused at a breakpoint instead.
+    pub(crate) fn advance(&mut self, steps: u64, work: u64) -> bool {
+        let most_work = self.world.meter.work.saturating_add(work);
+        self.run_to(self.step().saturating_add(steps), most_work, self.has_breakpoints())
     }
 
     /// Goes so many steps back. Returns true if it has paused at a breakpoint instead.
     pub(crate) fn retreat(&mut self, steps: u64) -> bool {
-        let (from, earliest) = (self.step, self.step.saturating_sub(steps));
+        let (from, earliest) = (self.step(), self.step().saturating_sub(steps));
         let mut latest_hit = None;
         if self.has_breakpoints() && earliest < from {
             // Whether a state is a hit can depend on the step that led to it.
             self.go_to(earliest.saturating_sub(1));
             latest_hit = (earliest == 0 && self.is_on_a_spot()).then_some(0);
-            while self.run_to(from - 1, true) {
-                latest_hit = Some(self.step);
+            while self.run_to(from - 1, u64::MAX, true) {
+                latest_hit = Some(self.step());
             }
         }
         self.go_to(latest_hit.unwrap_or(earliest));
@@ -192,65 +177,75 @@ impl<'a, S: Streams> Timeline<'a, S> {
     }
 
     pub(super) fn is_on_a_spot(&self) -> bool {
-        let is_chosen = |spot| self.breakpoints.spots.binary_search(&spot).is_ok();
-        self.machine.spot().is_some_and(is_chosen) && !self.machine.has_halted()
+        self.breakpoints.has_spot_of(&*self.machine)
     }
 
     /// Runs forward, and leaves checkpoints. Returns true if it has paused at a breakpoint.
-    fn run_to(&mut self, target: u64, may_pause: bool) -> bool {
-        while self.step < target && !self.is_at_end() {
-            let since = self.step - self.checkpoints[self.checkpoint_before(self.step)].step;
-            if since >= SPACING.max(self.machine.memory()) {
+    fn run_to(&mut self, target: u64, most_work: u64, may_pause: bool) -> bool {
+        while self.step() < target && !self.is_at_end() && self.world.meter.work <= most_work {
+            let Checkpoint { meter: latest, snapshot, .. } =
+                &self.checkpoints[self.checkpoint_before(self.step())];
+            let since =
+                self.step() - latest.steps + (self.world.meter.work - latest.work) / WORK_PER_STEP;
+            if since >= SPACING.max(self.machine.memory() + snapshot.extra_bytes) {
                 self.save();
             }
-            let wanted = SPACING.min(target.min(self.last_possible_step()) - self.step);
-            let mut left = wanted;
+            let steps = SPACING.min(target.min(self.last_possible_step()) - self.step());
+            let work = (most_work - self.world.meter.work).min(SPACING * WORK_PER_STEP);
             let result = match may_pause {
-                true => self.run_to_breakpoint(&mut left),
-                false => self.machine.run_steps(&mut left, &mut self.streams).map(|()| false),
+                true => self.run_to_breakpoint(steps, work),
+                false => self.machine.run(&mut self.world, steps, work).map(|()| false),
             };
-            self.step += wanted - left;
             match result {
                 Ok(true) => return true,
                 Ok(false) => {}
-                // The step that failed may have changed the machine, so it is put back.
-                Err(interrupt) => {
-                    self.interrupted = Some((self.step, interrupt));
-                    self.restore(self.checkpoint_before(self.step));
-                    return self.run_to(self.last_possible_step(), false);
-                }
+                Err(why) => self.take_back(why),
             }
         }
         false
     }
 
-    fn run_to_breakpoint(&mut self, left: &mut u64) -> Result<bool, Interrupt> {
-        while *left > 0 && !self.machine.has_halted() {
-            let printed = self.streams.printed();
-            self.machine.step(&mut self.streams)?;
-            *left -= 1;
-            if self.breakpoints.output && self.streams.printed() > printed || self.is_on_a_spot() {
-                return Ok(true);
-            }
+    fn run_to_breakpoint(&mut self, steps: u64, work: u64) -> Result<bool, Interrupt> {
+        let Self { machine, world, breakpoints, .. } = self;
+        let (Meter { printed, work: before, .. }, mut is_hit) = (world.meter, false);
+        run(&mut **machine, world, steps, |machine, meter| {
+            is_hit =
+                breakpoints.output && meter.printed > printed || breakpoints.has_spot_of(machine);
+            is_hit || meter.work - before > work
+        })?;
+        Ok(is_hit)
+    }
+
+    /// The step that has just failed may have changed the machine, so that is put back.
+    fn take_back(&mut self, why: Interrupt) {
+        let (Meter { steps: step, printed, .. }, is_unwanted) =
+            (self.world.meter, why == Interrupt::Refused);
+        self.interrupted = Some(Interrupted { step, why, has_printed: false });
+        if !is_unwanted {
+            self.restore(self.checkpoint_before(step));
+            self.run_to(step, u64::MAX, false);
+            let has_printed = printed > self.world.meter.printed;
+            self.interrupted.iter_mut().for_each(|own| own.has_printed = has_printed);
         }
-        Ok(false)
     }
 
     /// The index of the latest checkpoint that is not after a step.
     fn checkpoint_before(&self, step: u64) -> usize {
-        self.checkpoints.partition_point(|checkpoint| checkpoint.step <= step) - 1
+        self.checkpoints.partition_point(|checkpoint| checkpoint.meter.steps <= step) - 1
     }
 
     fn restore(&mut self, index: usize) {
-        let Checkpoint { step, mark, snapshot, .. } = &self.checkpoints[index];
+        let Checkpoint { meter, mark, snapshot, .. } = &self.checkpoints[index];
         self.machine.restore(snapshot);
-        self.streams.rewind(mark);
-        self.step = *step;
+        self.world.sink.rewind(mark);
+        self.world.meter = *meter;
     }
 
     fn save(&mut self) {
-        let (step, bytes) = (self.step, self.machine.memory());
-        if bytes > self.room || self.checkpoints[self.checkpoint_before(step)].step == step {
+        let (meter, memory) = (self.world.meter, self.machine.memory());
+        let latest = &self.checkpoints[self.checkpoint_before(meter.steps)];
+        let bytes = memory + latest.snapshot.extra_bytes;
+        if bytes > self.room || latest.meter.steps == meter.steps {
             return;
         }
         while self.checkpoints.len() >= MOST_CHECKPOINTS
@@ -258,18 +253,19 @@ impl<'a, S: Streams> Timeline<'a, S> {
         {
             self.checkpoints.remove(self.least_needed());
         }
-        let (mark, snapshot) = (self.streams.mark(), self.machine.save());
-        let index = self.checkpoint_before(step) + 1;
-        self.checkpoints.insert(index, Checkpoint { step, mark, bytes, snapshot });
+        let (mark, snapshot) = (self.world.sink.mark(), self.machine.save());
+        let index = self.checkpoint_before(meter.steps) + 1;
+        self.checkpoints.insert(index, Checkpoint { meter, mark, bytes, snapshot });
     }
 
     /// The checkpoint that would leave the smallest gap, for its distance from the current step.
     fn least_needed(&self) -> usize {
-        let step_of = |index: usize| self.checkpoints.get(index).map(|checkpoint| checkpoint.step);
+        let step_of = |index: usize| self.checkpoints[index].meter.steps;
         let need = |index: usize| {
-            let (before, own) = (self.checkpoints[index - 1].step, self.checkpoints[index].step);
-            let gap = step_of(index + 1).unwrap_or(own.max(self.step)) - before;
-            gap as f64 / (1 + own.abs_diff(self.step)) as f64
+            let own = step_of(index);
+            let next = self.checkpoints.get(index + 1).map(|next| next.meter.steps);
+            let gap = next.unwrap_or(own.max(self.step())) - step_of(index - 1);
+            gap as f64 / (1 + own.abs_diff(self.step())) as f64
         };
         let indices = 1..self.checkpoints.len();
         indices.min_by(|&a, &b| need(a).total_cmp(&need(b))).expect("the start takes no room")

@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 use serde_json::json;
 
 use super::html::{self, escape_html};
-use crate::driver::language::{Language, Program};
+use crate::driver::language::{Language, Takes};
 use crate::source::Source;
 
 const TEMPLATE: &str = include_str!("page.html");
@@ -32,7 +32,6 @@ pub(crate) fn page(
     module: &[u8],
     language: &Language,
     source: &Source,
-    program: &dyn Program,
     Preset { input, numerals }: Preset,
 ) -> Vec<u8> {
     let (name, text) = (source.title(language.name), source.text());
@@ -41,16 +40,17 @@ pub(crate) fn page(
         0 => String::new(),
         bytes => format!("\n… and {bytes} more bytes"),
     };
-    let takes = [
-        (language.reads_input, "input"),
-        (language.counts_cycles, "cycle"),
-        (program.syntax_of_pushes().is_some(), "pushes"),
-    ];
+    let takes = match language.takes {
+        Takes::Nothing => None,
+        Takes::Input => Some("input"),
+        Takes::Pushes => Some("pushes"),
+        Takes::Cycles => Some("cycle"),
+    };
     let pushes: Vec<_> =
         numerals.iter().map(|text| json!({ "kind": "numeral", "text": text })).collect();
     let data = json!({
         "name": name,
-        "takes": takes.into_iter().find_map(|(has_it, field)| has_it.then_some(field)),
+        "takes": takes,
         "fields": { "input": input, "pushes": pushes, "cycle": "100", "listsAll": true },
         "module": STANDARD.encode(module),
     });

@@ -2,6 +2,8 @@
 
 mod bundles;
 #[cfg(target_os = "linux")]
+mod hostile;
+#[cfg(target_os = "linux")]
 mod judges;
 mod output_files;
 #[cfg(target_os = "linux")]

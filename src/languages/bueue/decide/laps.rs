@@ -3,8 +3,8 @@
 //! Each lap ends at the same digit, so Brent's method need only compare queues. A queue that has grown
 //! much is unlikely to come back, and is offered to `closure` instead, with more windows each time.
 
+use super::Limits;
 use super::queue::{KEY_BITS, Queue};
-use crate::driver::verdict::Limits;
 use crate::languages::bueue::closure::{self, WINDOWS};
 
 /// The growth in bits at which the first proof is tried. Each later one waits for four times as much.

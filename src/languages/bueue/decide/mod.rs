@@ -11,7 +11,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::driver::verdict::{Limits, Verdict};
+use crate::driver::verdict::Verdict;
 use crate::numbers::collatz::Term;
 use laps::{Fate, Laps};
 use queue::Queue;
@@ -20,6 +20,13 @@ const REMEMBERED_LOOPS: usize = 1 << 12;
 /// A huge term may take one step, so arithmetic has a limit of its own: so many digits for each step.
 const DIGITS_PER_STEP: u64 = 64;
 const LEAST_DIGITS: u64 = 1 << 26;
+
+/// How far a run may be followed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    pub(super) steps: u64,
+    pub(super) memory: u64,
+}
 
 /// What a loop can print.
 #[derive(Clone, Copy, PartialEq, Eq)]

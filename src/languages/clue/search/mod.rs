@@ -15,11 +15,13 @@ use super::decide::{self, Fate};
 use crate::backend::Role;
 use crate::clue_engine::Engine;
 use crate::contract::gate::Gate;
+use crate::diagnostic::Diagnostic;
+use crate::driver::census::{self, Entry, Series};
 use crate::driver::verdict::{Verdict, VerdictKind};
 use crate::numbers::natural::{self, Natural};
 use short::Short;
 
-pub(crate) const MOST_LENGTH: u32 = 48;
+const MOST_LENGTH: u32 = 48;
 /// Programs are dealt to shards by their state at this length, so that an orbit mostly stays whole.
 const SHARD_LENGTH: u32 = MOST_LENGTH;
 const ORBIT_LENGTH: u32 = Short::MOST_BITS;
@@ -40,7 +42,7 @@ impl Numbered {
     }
 
     /// The first program that has more bits than this.
-    pub(crate) fn after_all_of(length: u32) -> Self {
+    pub(super) fn after_all_of(length: u32) -> Self {
         Self((2 << length) - 1)
     }
 
@@ -72,23 +74,75 @@ fn shard_key(program: Numbered, state: Short) -> u64 {
     key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32
 }
 
+/// Every string up to some length.
+pub(crate) struct Strings {
+    gate: Gate,
+    orbits: Orbits,
+    /// The orbits hold only while the same verdict is wanted, as no other proof is tried for a halt.
+    wanted: Option<VerdictKind>,
+}
+
+impl Strings {
+    pub(crate) fn of(max_length: u32, gate: Gate) -> Result<(Self, Range<u64>), Diagnostic> {
+        if max_length > MOST_LENGTH {
+            let message = format!("a census of Clue can go only as far as {MOST_LENGTH} bits");
+            return Err(Diagnostic::usage(message));
+        }
+        let strings = Self { gate, orbits: Orbits::default(), wanted: None };
+        Ok((strings, 1..Numbered::after_all_of(max_length).0))
+    }
+}
+
+impl Series for Strings {
+    fn program(&self, number: u64) -> String {
+        Numbered(number).to_string()
+    }
+
+    fn decide(
+        &mut self,
+        batch: Range<u64>,
+        question: &census::Question,
+        role: Role,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> (Vec<Entry>, u64) {
+        let &census::Question { steps: ref cycles, max_memory, wanted, shard } = question;
+        if std::mem::replace(&mut self.wanted, wanted) != wanted {
+            self.orbits = Orbits::default();
+        }
+        let is_ours = &|key| key % shard.1 == shard.0;
+        let question = Question { cycles, gate: self.gate, wanted, max_memory, is_ours };
+        let (fates, examined) = self.orbits.search(&question, batch, role, progress);
+        let entries = fates.into_iter().map(|(program, Fate { verdict, cut_short_by })| Entry {
+            program: program.to_string(),
+            verdict,
+            sighting: None,
+            cut_short: cut_short_by.map(|cause| cause.stop(max_memory).to_string()),
+        });
+        (entries.collect(), examined)
+    }
+
+    fn remark(&self) -> Option<String> {
+        Some(format!("{} orbits were followed", self.orbits.followed))
+    }
+}
+
 /// What a census asks of every program.
-pub(crate) struct Question<'a> {
-    pub(crate) cycles: &'a Natural,
-    pub(crate) gate: Gate,
-    pub(crate) wanted: Option<VerdictKind>,
+pub(super) struct Question<'a> {
+    pub(super) cycles: &'a Natural,
+    pub(super) gate: Gate,
+    pub(super) wanted: Option<VerdictKind>,
     /// For each program that is running.
-    pub(crate) max_memory: u64,
+    pub(super) max_memory: u64,
     /// Whether a key belongs to this shard.
-    pub(crate) is_ours: &'a (dyn Fn(u64) -> bool + Sync),
+    pub(super) is_ours: &'a (dyn Fn(u64) -> bool + Sync),
 }
 
 /// The orbits that are known. They hold only for one question.
 #[derive(Default)]
-pub(crate) struct Orbits {
+pub(super) struct Orbits {
     /// For each state that was followed, its fate in cycles from there, unless it just ran on.
     fates: FxHashMap<Short, Option<Box<Fate>>>,
-    pub(crate) followed: u64,
+    pub(super) followed: u64,
 }
 
 /// A program after its run on the small machine.
@@ -101,7 +155,7 @@ struct Grown {
 impl Orbits {
     /// Runs some programs, and returns those that are wanted or cut short, and how many were of this
     /// shard. `progress` is told each time that so many more programs are settled.
-    pub(crate) fn search(
+    pub(super) fn search(
         &mut self,
         question: &Question,
         batch: Range<u64>,

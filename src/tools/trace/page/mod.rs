@@ -6,10 +6,12 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::Stretch;
-use crate::driver::language::Language;
-use crate::driver::machine::{Interrupt, Io};
+use super::{Bounds, Form, Stretch};
+use crate::driver::language::{Language, Program};
+use crate::driver::machine::Interrupt;
+use crate::driver::options::RunOptions;
 use crate::driver::trace_log::TraceLog;
+use crate::driver::world::{Input, Silence};
 use crate::source::{Source, latin1};
 use crate::tools::html::{self, escape_html};
 
@@ -21,6 +23,8 @@ const LEAST_BYTES: u64 = 100_000 * BYTES_PER_STEP;
 const MOST_BYTES: u64 = 256 << 20;
 /// A record that starts with a larger state than this is an excerpt, which cuts its states short.
 const MOST_FIRST_STATE: u64 = 4 << 20;
+/// More than the work of recording any state, unless its stacks or its ropes are very deep.
+const USUAL_WORK: u64 = 1 << 14;
 
 const TEMPLATE: &str = include_str!("page.html");
 const STYLES: [&str; 3] =
@@ -59,22 +63,37 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
+    /// The first steps of a run on the input of its options.
+    pub(crate) fn of_opening(program: &dyn Program, options: &RunOptions, steps: u64) -> Self {
+        let (input, unused) = (Input::of(&*options.input), &mut Silence);
+        let bounds = Bounds { from: 0, steps, until: None, last: None };
+        Self::new(Stretch::find(program, options, bounds, Form::Page, input, unused), steps)
+    }
+
     /// It has up to `most_steps` of the stretch.
-    pub(crate) fn new(mut stretch: Stretch, most_steps: u64, input: &mut dyn Io) -> Self {
-        let first = stretch.first;
-        let is_vast = first > 0 && stretch.machine.memory() > MOST_FIRST_STATE;
-        let mut log = if is_vast { TraceLog::excerpt() } else { TraceLog::default() };
-        let (mut literals, mut last, mut is_too_large) = (FxHashMap::default(), first, false);
+    pub(crate) fn new(mut stretch: Stretch, most_steps: u64) -> Self {
+        let (first, mut log, mut literals) =
+            (stretch.first, TraceLog::default(), FxHashMap::default());
+        let (mut last, mut memory, mut is_too_large) = (first, 0, false);
         let mut room = most_steps.saturating_mul(BYTES_PER_STEP).clamp(LEAST_BYTES, MOST_BYTES);
-        let result = stretch.follow(input, |step, machine, io, is_last| {
+        let result = stretch.follow(|machine, world, is_last| {
+            let (step, output) = (world.sink.step, &world.sink.bytes);
+            let before = std::mem::replace(&mut memory, machine.memory());
+            if step == first && first > 0 && memory > MOST_FIRST_STATE {
+                log = TraceLog::excerpt();
+            } else if step > first && !log.is_excerpt() && memory > before + room {
+                // One step can push more quotes than a record has room for.
+                is_too_large = true;
+                return Ok(None);
+            }
             // The machine's own bytes must be the first in the record.
             let printed_rope = log.next_printed;
             machine.record(&mut log);
             let printed = match printed_rope {
-                _ if io.printed.is_empty() => 0,
+                _ if output.is_empty() => 0,
                 Some(rope) => rope,
-                None => *literals.entry(io.printed.clone()).or_insert_with(|| {
-                    let bytes = log.add_bytes(&io.printed);
+                None => *literals.entry(output.clone()).or_insert_with(|| {
+                    let bytes = log.add_bytes(output);
                     log.add_rope(bytes)
                 }),
             };
@@ -82,19 +101,14 @@ impl Recording {
             // The first state holds the program, which is shown whatever its size.
             room += if step == first { log.size() as u64 } else { 0 };
             (last, is_too_large) = (step, log.size() as u64 > room);
-            Ok(is_last || !is_too_large && step - first < most_steps)
+            let work = std::mem::take(&mut log.room).work.saturating_sub(USUAL_WORK);
+            Ok((!is_last && !is_too_large && step - first < most_steps).then_some(work))
         });
-        let read = (0..stretch.bytes_read.min(MOST_BYTES / 4))
-            .map_while(|offset| input.input(offset).ok()?);
-        Self {
-            log,
-            input: read.collect(),
-            earlier_output: stretch.earlier_output,
-            steps: first..=last,
-            has_halted: stretch.machine.has_halted(),
-            is_too_large,
-            result,
-        }
+        let Stretch { machine, world, earlier_output, .. } = stretch;
+        let mut input = world.input.bytes;
+        input.truncate(world.input.asked.min(MOST_BYTES / 4) as usize);
+        let has_halted = machine.has_halted() && last == world.sink.step;
+        Self { log, input, earlier_output, steps: first..=last, has_halted, is_too_large, result }
     }
 
     fn ending(&self) -> Value {
@@ -102,9 +116,7 @@ impl Recording {
             |why| ("cut", format!("The trace is cut off here, and the program runs on.{why}"));
         let (kind, message) = match &self.result {
             Err(Interrupt::Stop(stop)) => ("fault", format!("The run ends in a fault: {stop}.")),
-            Err(Interrupt::Failure { message, .. }) => {
-                ("fault", format!("The run was stopped: {message}."))
-            }
+            Err(why) => ("fault", format!("The run was stopped: {why}.")),
             _ if self.has_halted => ("halt", "The program halts here.".to_owned()),
             _ if self.is_too_large => cut(" Its states are too large to record more."),
             _ => cut(""),

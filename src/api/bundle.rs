@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::api::{Diagnostic, Emit, Language, Level, Program, Target};
+use super::{Diagnostic, Emit, Language, Level, Program, Target};
 use crate::host::Origin;
 use crate::tools::bundle::{self, DryRun, Exhibit, Format};
 
@@ -27,7 +27,7 @@ impl Program {
         targets: &[Target],
     ) -> Result<Demo, Diagnostic> {
         let (language, mut build) = (self.language().definition(), self.plan(level, None)?);
-        let dry_run = DryRun::of(language, self.parsed(), &build.plan);
+        let dry_run = DryRun::of(language, self.source(), self.parsed(), &build.plan);
         build.preset = dry_run.preset();
         let executables = targets.iter().map(|target| build.make(target, Emit::Executable));
         let executables = executables.collect::<Result<_, _>>();
