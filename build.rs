@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 
-use platform::{Linking, PLATFORMS};
+use platform::PLATFORMS;
 
 /// Names another `rustc` for the runtimes, such as one that has more targets.
 const RUSTC_VARIABLE: &str = "ESOLC_RUNTIME_RUSTC";
@@ -58,7 +58,7 @@ fn main() {
         .filter(|platform| is_wanted(platform.name))
         .filter_map(|platform| {
             let target = platform.rust_targets.iter().find(is_installed)?;
-            Some((*target, platform.linking == Linking::Cc))
+            Some((*target, platform.is_over_libc()))
         })
         .collect();
 
@@ -67,16 +67,23 @@ fn main() {
         runtimes.into_iter().map(|runtime| (runtime, start(runtime, &folder, &[]))).collect();
     let target = env::var("TARGET").expect("Cargo sets this variable").leak();
     let own = PLATFORMS.iter().find(|platform| platform.rust_targets.contains(&&*target));
-    let own = own.map(|platform| (&*target, platform.linking == Linking::Cc));
+    let own = own.map(|platform| (&*target, platform.is_over_libc()));
     write_checked_runtime(&folder, "checked.o", own);
     let for_modules = jobs.iter().map(|job| job.0).find(|runtime| runtime.0.starts_with("wasm"));
     write_checked_runtime(&folder, "checked-wasm.o", for_modules);
-    let mut list = String::new();
+    let (mut list, mut packed) = (String::new(), Vec::new());
     for ((target, over_libc), (job, object)) in jobs {
         let result = job.wait_with_output().expect("rustc runs");
         let messages = String::from_utf8_lossy(&result.stderr);
         if result.status.success() {
-            list += &format!("({target:?}, {over_libc}, include_bytes!({object:?})),\n");
+            let mut bytes = format!("include_bytes!({object:?})");
+            // The playground needs the runtime of modules for every run.
+            if cfg!(feature = "packed-runtimes") && !target.starts_with("wasm") {
+                let start = packed.len();
+                packed.extend(fs::read(object).expect("rustc wrote it"));
+                bytes = format!("&UNPACKED[{start}..{}]", packed.len());
+            }
+            list += &format!("({target:?}, {over_libc}, || {bytes}),\n");
         } else {
             // A broken target that the user never asked for must not stop an install.
             let is_needed = wanted.is_some() || variable("TARGET") == target;
@@ -88,6 +95,16 @@ fn main() {
         }
     }
     fs::write(folder.join("runtimes.rs"), format!("&[\n{list}]")).expect("OUT_DIR is writable");
+    #[cfg(feature = "packed-runtimes")]
+    write_packed(&folder.join("runtimes.lzma2"), &packed).expect("OUT_DIR is writable");
+}
+
+/// The runtimes have much in common, but it lies too far apart for a web server's gzip to find.
+#[cfg(feature = "packed-runtimes")]
+fn write_packed(path: &Path, runtimes: &[u8]) -> std::io::Result<()> {
+    let mut writer = lzma_rust2::Lzma2Writer::new(Vec::new(), Default::default());
+    std::io::Write::write_all(&mut writer, runtimes)?;
+    fs::write(path, writer.finish()?)
 }
 
 /// Writes a target's object with bounds, overflow and heap checks, or else an empty file.

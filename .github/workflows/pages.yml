@@ -20,7 +20,7 @@ jobs:
       - run: rustup update --no-self-update stable
       - run: >-
           rustup target add wasm32-unknown-unknown aarch64-unknown-linux-gnu
-          riscv64gc-unknown-linux-gnu x86_64-pc-windows-msvc
+          riscv64gc-unknown-linux-gnu x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin
       - run: web/build
       - uses: actions/upload-pages-artifact@v5
         with:

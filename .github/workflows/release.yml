@@ -42,7 +42,7 @@ jobs:
           for target in $(esolc targets | cut -d ' ' -f 1); do
             esolc build examples/hello.cw --target "$target" --emit runtime -o "$RUNNER_TEMP/runtime"
           done
-          for target in x86_64 aarch64 riscv64 windows x86_64-pc-windows-gnu wasm web; do
+          for target in x86_64 aarch64 riscv64 windows x86_64-pc-windows-gnu macos x86_64-apple-darwin wasm web; do
             esolc build examples/gcd.ul --target "$target" -o "$RUNNER_TEMP/gcd"
           done
       - uses: actions/upload-artifact@v7

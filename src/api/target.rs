@@ -35,7 +35,7 @@ impl Target {
     /// Whether this build of esolc has the runtime that an executable needs. It does if Rust's
     /// standard library for the target was installed then. Objects and listings need none.
     pub fn has_runtime(&self) -> bool {
-        self.0.runtime().is_ok()
+        self.0.has_runtime()
     }
 
     /// The runtime's object file, as `--emit runtime` writes it. An [`Emit::Object`](super::Emit::Object) is linked with
@@ -53,7 +53,7 @@ impl Target {
         Ok(self.0.runtime()?)
     }
 
-    /// Whether an executable is linked by the system's `cc`, as for macOS and FreeBSD.
+    /// Whether an executable is linked by the system's `cc`, as for FreeBSD.
     pub fn needs_cc(&self) -> bool {
         self.0.linking() == Some(Linking::Cc)
     }
@@ -81,6 +81,13 @@ impl Target {
         self.0.needs_host()
     }
 
+    /// Says what is missing for an executable, before any is tried.
+    pub(crate) fn check_ready(&self) -> Result<(), Diagnostic> {
+        self.runtime()?;
+        let linker = self.needs_cc().then(|| backend::cc_command(&self.0, backend::Role::Command));
+        Ok(linker.transpose().map(drop)?)
+    }
+
     /// "ready", or what is missing for an executable.
     pub(crate) fn readiness(&self) -> String {
         match backend::cc_command(&self.0, backend::Role::Command) {
@@ -88,8 +95,8 @@ impl Target {
                 format!("to enable: {}", self.0.enabling_command().unwrap_or_default())
             }
             _ if !self.needs_cc() => "ready".to_owned(),
-            Some(words) => format!("ready, and links with {}", words[0]),
-            None => "needs a C compiler for it, named by CC".to_owned(),
+            Ok(words) => format!("ready, and links with {}", words[0]),
+            Err(_) => "needs a C compiler for it, named by CC".to_owned(),
         }
     }
 }

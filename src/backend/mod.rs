@@ -5,6 +5,7 @@
 //! runtime. `seam` has all that the unit knows of the two back ends.
 
 mod debug;
+mod embedded;
 mod emitter;
 mod link;
 mod listing;
@@ -21,6 +22,8 @@ mod target;
 mod unit;
 mod wasm;
 
+#[cfg(test)]
+pub(crate) use embedded::CHECKED_RUNTIME;
 pub(crate) use emitter::Emitter;
 pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;
@@ -31,8 +34,6 @@ pub(crate) use role::Role;
 pub(crate) use runtime::Output;
 pub(crate) use shuffle::Bit;
 pub(crate) use symbols::{Function, Import};
-#[cfg(test)]
-pub(crate) use target::CHECKED_RUNTIME;
 pub(crate) use target::Target;
 pub(crate) use unit::{Settings, Unit};
 

@@ -6,6 +6,8 @@ pub(crate) enum Linking {
     Elf,
     /// In process, with a runtime that imports from Windows' own libraries.
     Pe,
+    /// In process, with a runtime that imports from the C library of macOS.
+    MachO,
     /// By the system's `cc`, with a runtime over the C library.
     Cc,
     /// In process, as a WebAssembly module whose runtime imports from WASI.
@@ -19,6 +21,12 @@ pub(crate) struct Platform {
     /// The Rust targets that can make its runtime. The first that is installed does.
     pub(crate) rust_targets: &'static [&'static str],
     pub(crate) linking: Linking,
+}
+
+impl Platform {
+    pub(crate) fn is_over_libc(&self) -> bool {
+        matches!(self.linking, Linking::MachO | Linking::Cc)
+    }
 }
 
 const X86_64: &[&str] = &["x86_64-unknown-linux-gnu", "x86_64-unknown-linux-musl"];
@@ -46,8 +54,8 @@ pub(crate) static PLATFORMS: &[Platform] = &[
     platform("windows", "Windows on x86-64", &[MSVC, MINGW, MINGW_LLVM], Linking::Pe),
     platform(MSVC, "Windows on x86-64 (MSVC runtime)", &[MSVC], Linking::Pe),
     platform(MINGW, "Windows on x86-64 (GNU runtime)", &[MINGW, MINGW_LLVM], Linking::Pe),
-    platform("aarch64-apple-darwin", "macOS on Apple silicon", &["aarch64-apple-darwin"], Linking::Cc),
-    platform("x86_64-apple-darwin", "macOS on x86-64", &["x86_64-apple-darwin"], Linking::Cc),
+    platform("aarch64-apple-darwin", "macOS on Apple silicon", &["aarch64-apple-darwin"], Linking::MachO),
+    platform("x86_64-apple-darwin", "macOS on x86-64", &["x86_64-apple-darwin"], Linking::MachO),
     platform("x86_64-unknown-freebsd", "FreeBSD on x86-64", &["x86_64-unknown-freebsd"], Linking::Cc),
     platform("x86_64-linux-libc", "Linux on x86-64, over libc", X86_64, Linking::Cc),
     platform("aarch64-linux-libc", "Linux on 64-bit ARM, over libc", AARCH64, Linking::Cc),

@@ -9,19 +9,10 @@ use target_lexicon::{
     Riscv64Architecture, Triple,
 };
 
+use super::embedded;
 use super::internal_error;
 use super::platform::{Linking, PLATFORMS, Platform};
 use crate::diagnostic::Diagnostic;
-
-/// From `build.rs`: a Rust target, whether the runtime is the one over libc, and its object.
-static RUNTIMES: &[(&str, bool, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
-
-/// This machine's runtime with every check turned on, if the build was asked for that.
-#[cfg(test)]
-pub(crate) static CHECKED_RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked.o"));
-/// The same for modules, where it also finds any sum that needs a 64-bit `usize`.
-#[cfg(test)]
-static CHECKED_FOR_MODULES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked-wasm.o"));
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Target {
@@ -167,21 +158,21 @@ impl Target {
         Some(format!("rustup target add {target} && cargo install --locked --force --path ."))
     }
 
+    pub(crate) fn has_runtime(&self) -> bool {
+        self.platform.and_then(embedded::runtime).is_some()
+    }
+
     /// The runtime's object file.
     pub(crate) fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
         #[cfg(test)]
-        if !CHECKED_RUNTIME.is_empty() && Some(self) == Self::of_triple(Triple::host()).as_ref() {
-            return Ok(CHECKED_RUNTIME);
-        } else if !CHECKED_FOR_MODULES.is_empty() && self.needs_host() {
-            return Ok(CHECKED_FOR_MODULES);
+        if !embedded::CHECKED_RUNTIME.is_empty()
+            && Some(self) == Self::of_triple(Triple::host()).as_ref()
+        {
+            return Ok(embedded::CHECKED_RUNTIME);
+        } else if !embedded::CHECKED_FOR_MODULES.is_empty() && self.needs_host() {
+            return Ok(embedded::CHECKED_FOR_MODULES);
         }
-        let embedded = self.platform.and_then(|platform| {
-            platform.rust_targets.iter().find_map(|&wanted| {
-                let wanted = (wanted, platform.linking == Linking::Cc);
-                RUNTIMES.iter().find(|&&(target, over_libc, _)| (target, over_libc) == wanted)
-            })
-        });
-        embedded.map(|&(_, _, object)| object).ok_or_else(|| {
+        self.platform.and_then(embedded::runtime).map(|object| object()).ok_or_else(|| {
             let message = format!(
                 "cannot build an executable for {}: this esolc has no runtime for it",
                 self.name()

@@ -103,8 +103,10 @@ export function serve() {
         const causeOf = (/** @type {number} */ index) => at(wanted + 48 * index).getUint8(8);
         if (count === 1 && causeOf(0) === CLOCK_EVENT) throw { isAsleep: true, isToShow: true };
         bytesAt(events, 32 * count).fill(0);
-        for (let index = 0; index < count; index++)
+        for (let index = 0; index < count; index++) {
+          bytesAt(events + 32 * index, 8).set(bytesAt(wanted + 48 * index, 8));
           at(events).setUint8(32 * index + 10, causeOf(index));
+        }
         store(result, count);
         return SUCCESS;
       },

@@ -12,6 +12,14 @@ import { serve } from "./host.js";
 
 const LIMIT_EXIT_CODE = 124;
 
+const REFUSED = {
+  code: -1,
+  errors:
+    "error: the browser did not let a worker run\n" +
+    "note: the site's content security policy must allow `worker-src blob:`\n",
+  milliseconds: 0,
+};
+
 /** A module whose one function drops a vector, and makes a tail call. */
 const TRIAL = "0061736d01000000010401600000030201000a0b0109004100fd0f1a12000b";
 
@@ -58,7 +66,12 @@ export class Runner {
 
   /** Starts the next run's worker now, so that the run need not wait for it. */
   prepare() {
-    this.#spare ??= new Worker(this.#script);
+    try {
+      this.#spare ??= new Worker(this.#script);
+      this.#spare.onerror = () => (this.#spare = undefined);
+    } catch {
+      // A browser refuses a worker either at once, or with that event.
+    }
     return this.#spare;
   }
 
@@ -69,6 +82,7 @@ export class Runner {
     this.stop();
     const worker = this.prepare();
     this.#spare = undefined;
+    if (!worker) return Promise.resolve(REFUSED);
     return new Promise((resolve) => {
       /** @type {number | undefined} */
       let alarm;
@@ -80,8 +94,7 @@ export class Runner {
         resolve(outcome);
       };
       this.stop = () => end();
-      worker.onerror = () =>
-        end({ code: -1, errors: "error: the browser did not let a worker run\n", milliseconds: 0 });
+      worker.onerror = () => end(REFUSED);
       worker.onmessage = (/** @type {MessageEvent<import("./host.js").Report>} */ { data }) => {
         const { bytes, isToShow = false, isAsleep, code, errors = "", milliseconds = 0 } = data;
         take(bytes, isToShow);

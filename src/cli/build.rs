@@ -33,6 +33,7 @@ const PRODUCTS: &[(&str, Product, &str)] = &[
   esolc build hello.cw && ./hello
   esolc build hello.cw -O1 --emit clif
   esolc build hello.cw --target windows
+  esolc build hello.cw --target macos
   esolc build hello.cw --target web")]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -46,7 +47,7 @@ pub(super) struct Arguments {
     /// What to produce
     #[arg(long, default_value = "exe", value_name = "KIND", value_parser = one_of(PRODUCTS))]
     emit: Product,
-    /// The machine to compile for, such as aarch64, windows, wasm or web: see `esolc targets` [default: this one]
+    /// The machine to compile for, such as aarch64, macos, windows, wasm or web: see `esolc targets` [default: this one]
     #[arg(long, value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     target: Option<Target>,
     /// Add symbols and line tables, for perf and gdb

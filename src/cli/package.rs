@@ -43,7 +43,7 @@ impl Arguments {
         }
         self.targets.sort_by_key(Target::to_string);
         self.targets.dedup();
-        self.targets.iter().try_for_each(|target| target.runtime().map(drop))?;
+        self.targets.iter().try_for_each(Target::check_ready)?;
         let (origins, problems) = find_programs(&self.paths);
         let destination = Destination::new(&self.output, &origins)?;
         let bar = ProgressBar::new(origins.len() as u64);

@@ -20,7 +20,7 @@ pub(crate) use scratch::{ScratchFile, ScratchFolder, hand_over};
 pub(crate) use system::{exit_at_once, prepare, wait_for_key};
 pub(crate) use threads::{in_background, in_parallel, thread_pool};
 
-/// Whether to build and start programs as on macOS: over libc, with `cc`, and from a file.
+/// Whether to build and start programs as on macOS: over libc, and from a file.
 pub(crate) fn prefers_libc() -> bool {
     std::env::var_os("ESOLC_LIBC").is_some_and(|value| value == "1")
 }

@@ -84,7 +84,7 @@ impl Runner {
         if self.target == "wasm" {
             command.args([
                 "--no-warnings",
-                concat!(env!("CARGO_MANIFEST_DIR"), "/tests/wasm/host.js"),
+                concat!(env!("CARGO_MANIFEST_DIR"), "/tests/wasm/host.cjs"),
             ]);
         }
         command.arg(executable);

@@ -120,6 +120,28 @@ test("a page says so if the browser cannot run its module", () => {
   return open(build(example("hello.cw"), "old.html"), use, { prepare });
 });
 
+for (const [policy, advice] of [
+  ["worker-src 'none'", /content security policy must allow `worker-src blob:`/],
+  ["require-trusted-types-for 'script'", /did not let a worker run/],
+  ["script-src 'unsafe-inline'", /could not run the module: .*Content Security/],
+]) {
+  test(`under the policy ${policy}, a page says what is wrong each time`, async () => {
+    const body = readFileSync(`${folder}/${build(example("hello.cw"), "strict.html")}`);
+    const headers = { "content-type": "text/html", "content-security-policy": policy };
+    const prepare = (page) =>
+      page.route("http://localhost/", (route) => route.fulfill({ body, headers }));
+    const use = async (page) => {
+      // The browser logs each refusal, which is no fault of the page.
+      await page.context().removeAllListeners("console");
+      for (const _ of [1, 2]) {
+        assert.match((await run(page))[0], /^Failed/);
+        assert.match(await page.textContent("#errors"), advice);
+      }
+    };
+    await visit("http://localhost/", use, { prepare });
+  });
+}
+
 test("each demo of a gallery runs in its card, on the visitor's input", () => {
   const demos = ["parity.cw", "gcd.ul"].map(example);
   esolc(["package", ...demos, "--target=web", "--target=wasm", "-o", "web.zip"]);

@@ -15,6 +15,7 @@ mod help;
 mod layers;
 mod library;
 mod limits;
+mod macos;
 mod package;
 mod promises;
 mod quotes;

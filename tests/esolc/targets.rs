@@ -17,7 +17,7 @@ fn listed(status: &str) -> Vec<String> {
 
 #[test]
 fn a_linked_executable_is_small_and_needs_only_its_system() {
-    for target in listed("ready") {
+    for target in listed("ready").into_iter().filter(|name| !name.contains("apple")) {
         let folder = Folder::new();
         folder.esolc(&["build", &example("hello.cw"), "--target", &target]).text();
         let is_windows = target.contains("windows");
@@ -128,22 +128,5 @@ fn every_block_of_windows_relocations_is_for_a_page_of_the_image() {
         let pages: Vec<_> =
             blocks.unwrap().unwrap().map(|block| block.unwrap().virtual_address()).collect();
         assert!(!pages.is_empty() && !pages.contains(&0), "{target}: {pages:?}");
-    }
-}
-
-/// The stand-in for Apple's `cc` writes the name of its output there, and caches in `TMPDIR`.
-#[cfg(unix)]
-#[test]
-fn linking_for_macos_is_reproducible_and_leaves_nothing() {
-    let script = r#"for word; do output=$word; done
-        basename "$output" > "$output"
-        [ -z "$TMPDIR" ] || touch "$TMPDIR/xcrun_db""#;
-    let list = esolc(&["targets"]).text();
-    for line in list.lines().filter(|line| line.contains("darwin") && !line.contains("to enable")) {
-        let (folder, target) = (Folder::with("cc", script), line.split(' ').next().unwrap());
-        let build =
-            format!("CC='sh cc' $ESOLC build '{}' --target {target} -o -", example("hello.cw"));
-        assert_eq!(folder.shell(&build).text(), "program\n");
-        assert_eq!(folder.temporary_files(), 0);
     }
 }

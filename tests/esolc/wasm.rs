@@ -64,10 +64,6 @@ fn a_module_is_valid_and_imports_only_streams_and_a_clock() {
                 imports.len() > 3 && imports.iter().all(|own| allowed.contains(own)),
                 "{imports:?}"
             );
-            assert_eq!(
-                imports.iter().any(|own| own.ends_with("fd_fdstat_get")),
-                name == "grow.cue"
-            );
             assert!(module == build("wasm32-wasip1"));
         }
     }
@@ -147,6 +143,56 @@ fn a_module_reaches_a_limit_of_some_hundred_megabytes() {
     {
         let ran = Folder::new().run(engine, &["--lang=ul", "-e", text, "--max-memory=130M"]);
         ran.expect(124, "memory limit of 136314880 bytes");
+    }
+}
+
+/// The modes of `tests/wasm/faults.cjs`.
+const HOST_FAULTS: [&str; 9] = [
+    "wazero",
+    "wasmedge",
+    "wasmer",
+    "bun",
+    "streams-fail",
+    "streams-never-ready",
+    "no-events",
+    "no-sleep",
+    "no-poll",
+];
+
+#[test]
+fn a_host_that_gets_polls_wrong_changes_neither_output_nor_exit_code() {
+    let Some(engine) = module_engine() else { return };
+    let (hello, quiet) = (example("hello.cw"), "(start)S(a)~(b)~(~)~^^(end)S");
+    for (words, code, printed) in [
+        (&[&*hello, "--timeout=60"][..], 0, "Hello, world!\n"),
+        (&["--lang=ul", "-e", "S", "--timeout=60", "--push-stdin"], 0, "input"),
+        (&["--lang=ul", "-e", quiet, "--push-numeral=2e8"], 0, "startend"),
+        (&["--lang=bueue", "-e", "11000011694", "--timeout=0.3"], 124, "C001"),
+        (&["--lang=bueue", "-e", "1211111111111114", "--max-memory=20M"], 124, ""),
+    ] {
+        for fault in HOST_FAULTS {
+            let folder = Folder::new();
+            let mut command = engine.command(&folder, words);
+            command.env("HOST_FAULT", fault);
+            let Ran { code: own, stdout, stderr } = Ran::of(command, b"input");
+            assert_eq!(
+                (own, &*stdout),
+                (Some(code), printed.as_bytes()),
+                "{fault} {words:?}: {stderr}"
+            );
+            assert_eq!(stderr.starts_with("error: reached the"), code == 124, "{fault}: {stderr}");
+        }
+    }
+}
+
+#[test]
+fn a_module_that_cannot_sleep_says_so() {
+    let Some(engine) = module_engine() else { return };
+    for fault in ["no-events", "no-sleep", "no-poll"] {
+        let folder = Folder::new();
+        let mut command = engine.command(&folder, &["--lang=bueue", "-e", "27"]);
+        command.env("HOST_FAULT", fault);
+        Ran::of(command, b"").expect(124, "never halts, and the host cannot sleep");
     }
 }
 

@@ -9,7 +9,7 @@ const { extname } = require("node:path");
 const [probe, esolc, ...programs] = process.argv.slice(2);
 // With no imports, it cannot reach a clock, a file or the environment.
 const library = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(probe)), {}).exports;
-const targets = ["x86_64", "aarch64", "riscv64", "windows", "wasm"];
+const targets = ["x86_64", "aarch64", "riscv64", "windows", "macos", "x86_64-apple-darwin", "wasm"];
 
 function bytes(length) {
   const address = library.buffer(length) >>> 0;

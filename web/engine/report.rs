@@ -18,7 +18,9 @@ pub fn ending(ending: &Ending) -> Value {
         Ending::Halted => json!({ "kind": "halt" }),
         Ending::Fault(fault) => json!({ "kind": "fault", "fault": finding(fault) }),
         Ending::Limit(Limit::Steps) => json!({ "kind": "limit", "limit": "steps" }),
-        Ending::Limit(Limit::Work) => json!({ "kind": "limit", "limit": "steps", "isByWork": true }),
+        Ending::Limit(Limit::Work) => {
+            json!({ "kind": "limit", "limit": "steps", "isByWork": true })
+        }
         Ending::Limit(Limit::Output) => json!({ "kind": "limit", "limit": "output" }),
         _ => json!({ "kind": "limit", "limit": "memory" }),
     }

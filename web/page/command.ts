@@ -65,8 +65,11 @@ export function startCommand(work: Work, file: string): StartCommand {
   const host = work.target === "wasm" ? ["wasmtime"] : [];
   const isPiped = !isPowerShell && input.length <= MOST_PIPED_CHARACTERS && /^[ -~]+$/.test(input);
   const inputFile = input === "" || isPiped ? undefined : inputName(work);
+  const isForMac = work.target === "macos" || work.target === "x86_64-apple-darwin";
   const unixLine = () =>
     [
+      // macOS starts no download that is in quarantine, unless Apple has notarised it.
+      ...(isForMac ? [`xattr -dr com.apple.quarantine ${file} &&`] : []),
       ...(host.length > 0 ? [] : [`chmod +x ${file} &&`]),
       ...(isPiped ? [`printf %s ${unixWord(input)} |`] : []),
       ...host,

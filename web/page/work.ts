@@ -26,7 +26,16 @@ export const LIMITS = {
   output: [MIB / 16, MIB, 16 * MIB, 256 * MIB],
   memory: [16 * MIB, 256 * MIB, 1024 * MIB],
 };
-export const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"] as const;
+export const TARGETS = [
+  "x86_64",
+  "aarch64",
+  "riscv64",
+  "windows",
+  "macos",
+  "x86_64-apple-darwin",
+  "wasm",
+  "web",
+] as const;
 /** Clue's gates, in the order of their results as binary numbers. Links hold these names too. */
 export const GATES = [
   ...["false", "and", "a-not-b", "a", "b-not-a", "b", "xor", "or"],
@@ -61,9 +70,11 @@ export interface Work {
 
 export const IS_ON_WINDOWS = navigator.userAgent.includes("Windows");
 
-/** A Mac or a phone can run no native executable that the page makes. */
+/** A phone or a tablet can run no native executable that the page makes. */
 function likelyTarget(): Work["target"] {
   if (IS_ON_WINDOWS) return "windows";
+  // An iPad calls itself a Macintosh. Every Mac calls its CPU Intel, and most have Apple's.
+  if (navigator.userAgent.includes("Macintosh") && navigator.maxTouchPoints === 0) return "macos";
   return /Mac|Android/.test(navigator.userAgent) ? "web" : "x86_64";
 }
 

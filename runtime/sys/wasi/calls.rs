@@ -31,12 +31,29 @@ pub struct Status {
     inherited_rights: u64,
 }
 
+impl Status {
+    pub const CHARACTER_DEVICE: u8 = 2;
+    pub const REGULAR_FILE: u8 = 4;
+
+    pub fn of(file: u32) -> Option<Self> {
+        let mut status = Self::default();
+        (fd_fdstat_get(file, &mut status) == 0).then_some(status)
+    }
+}
+
 #[repr(u8)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Cause {
     Clock,
     Readable,
     Writable,
+}
+
+impl Cause {
+    /// What the host is to put in the event. No host would write it by chance.
+    pub fn tag(self) -> u64 {
+        0x6573_6F6C_6300 + self as u64
+    }
 }
 
 #[repr(C)]
@@ -50,17 +67,17 @@ pub struct Subscription {
 
 impl Subscription {
     pub fn new(cause: Cause, clock_or_file: u32, nanoseconds: u64) -> Self {
-        let (cause, clock_or_file) = (cause as u64, clock_or_file.into());
-        Self { tag: cause, cause, clock_or_file, nanoseconds, precision_and_flags: [0; 2] }
+        let (tag, cause, clock_or_file) = (cause.tag(), cause as u64, clock_or_file.into());
+        Self { tag, cause, clock_or_file, nanoseconds, precision_and_flags: [0; 2] }
     }
 }
 
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct Event {
-    tag: u64,
+    pub tag: u64,
     pub error: u16,
-    pub cause: u8,
+    cause: u8,
     bytes: u64,
     pub flags: u16,
 }

@@ -5,7 +5,7 @@
 
 use core::cell::Cell;
 
-use super::calls::{self, Cause, Event, MONOTONIC_CLOCK, Subscription};
+use super::calls::{self, MONOTONIC_CLOCK};
 use crate::global::Global;
 
 /// Reading the clock takes about as long as a hundred of the shortest units.
@@ -78,44 +78,4 @@ fn tick_if(is_wanted_early: bool) {
         TIMER.set(Some(Timer { due_ms: now + timer.interval_ms, ..timer }));
         (timer.tick)();
     }
-}
-
-/// Waits until a stream is ready, for at most so long. Without one, it only waits. Returns the
-/// stream's event if there is one, or the host's error.
-#[inline(never)]
-pub fn poll(stream: Option<(Cause, u32)>, milliseconds: u64) -> Result<Option<Event>, i32> {
-    let (cause, file) = stream.unwrap_or((Cause::Clock, 0));
-    let wanted = [
-        Subscription::new(Cause::Clock, MONOTONIC_CLOCK, milliseconds * 1_000_000),
-        Subscription::new(cause, file, 0),
-    ];
-    let (mut events, count, mut happened) = ([Event::default(); 2], 1 + stream.iter().len(), 0);
-    // SAFETY: both lists have room for so many.
-    match unsafe { calls::poll_oneoff(wanted.as_ptr(), events.as_mut_ptr(), count, &mut happened) }
-    {
-        0 => Ok(events.into_iter().take(happened).find(|event| event.cause != Cause::Clock as u8)),
-        error => Err(error),
-    }
-}
-
-/// Whether the host reports only one of two times that have both come, as Node.js does.
-pub fn is_like_node() -> bool {
-    let wanted = [(); 2].map(|()| Subscription::new(Cause::Clock, MONOTONIC_CLOCK, 0));
-    let (mut events, mut happened) = ([Event::default(); 2], 0);
-    // SAFETY: both lists have room for two.
-    unsafe { calls::poll_oneoff(wanted.as_ptr(), events.as_mut_ptr(), 2, &mut happened) };
-    happened == 1
-}
-
-/// Waits for one tick, unless the stream is ready first. Returns false if it is still not ready.
-pub fn wait_for(stream: Option<(Cause, u32)>) -> bool {
-    let interval_ms = TIMER.get().map_or(1000, |timer| timer.interval_ms);
-    // A host cannot wait for a plain file, which is always ready.
-    let is_ready = !matches!(poll(stream, interval_ms), Ok(None));
-    tick_if_due();
-    is_ready
-}
-
-pub fn sleep() {
-    wait_for(None);
 }

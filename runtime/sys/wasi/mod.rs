@@ -4,13 +4,15 @@ mod calls;
 mod clock;
 mod pages;
 mod streams;
+mod wait;
 
 use core::ffi::CStr;
 
 pub use super::one_thread::{claim, hold, hold_if_free};
-pub use clock::{milliseconds, sleep, spend, start_timer};
+pub use clock::{milliseconds, spend, start_timer};
 pub use pages::{map, remap, remap_together, unmap};
 pub use streams::{Error, is_terminal, output_has_no_reader, read_input, write_all};
+pub use wait::sleep;
 
 use crate::contract::stop::{LIMIT_EXIT_CODE, OUT_OF_MEMORY, Plain};
 use crate::global::Global;

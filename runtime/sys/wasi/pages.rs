@@ -9,7 +9,7 @@ use core::arch::wasm32::{memory_grow, memory_size};
 use core::cell::RefCell;
 use core::ptr::{self, NonNull};
 
-use super::clock;
+use super::{clock, wait};
 use crate::global::Global;
 use crate::sys::Resizing;
 
@@ -93,14 +93,14 @@ impl Pages {
 /// Node.js crashes if it collects garbage within a call of WASI (its issues 46777 and 53087), and it
 /// does so after each growth past 64 MiB. But a growth of gigabytes makes it collect there and then.
 /// So there a memory that is getting large takes all its addresses at once, which costs nothing
-/// until they are used.
+/// until they are used. Some other hosts would fill them all, so Node.js has to be told apart.
 fn reach(pages: usize) -> bool {
     const SAFE_IN_NODE: usize = (16 << 20) / PAGE;
     let size = memory_size::<0>();
     let lacking = pages.div_ceil(UNIT).saturating_sub(size);
     let grow = |units| memory_grow::<0>(units) != usize::MAX;
     lacking == 0
-        || pages > SAFE_IN_NODE && clock::is_like_node() && grow(ALL_PAGES / UNIT - size)
+        || pages > SAFE_IN_NODE && wait::reports_one_timer() && grow(ALL_PAGES / UNIT - size)
         || grow(lacking.max(size / 8))
         || grow(lacking)
 }

@@ -4,7 +4,7 @@
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::calls::{self, Buffer, Cause, Status};
-use super::clock;
+use super::{clock, wait};
 use crate::sys::Stream;
 
 const STANDARD_INPUT: u32 = 0;
@@ -20,6 +20,7 @@ impl Error {
     const BAD_FILE: Self = Self(8);
     const CONNECTION_RESET: Self = Self(15);
     const INTERRUPTED: Self = Self(27);
+    pub(super) const INPUT_OUTPUT: Self = Self(29);
     const BROKEN_PIPE: Self = Self(64);
 
     pub fn is_reader_gone(self) -> bool {
@@ -44,9 +45,11 @@ impl Error {
 /// The buffer must be readable, and for `Cause::Readable` writable too.
 #[inline(never)]
 unsafe fn transfer(ready: Cause, file: u32, buffer: &Buffer) -> Result<usize, Error> {
-    let mut must_wait = clock::has_deadline();
+    if clock::has_deadline() {
+        wait::until_ready(ready, file);
+    }
+    let mut has_been_refused = false;
     loop {
-        while must_wait && !clock::wait_for(Some((ready, file))) {}
         let mut moved = 0;
         // SAFETY: the caller vouches for the buffer.
         let (error, if_closed) = unsafe {
@@ -58,9 +61,14 @@ unsafe fn transfer(ready: Cause, file: u32, buffer: &Buffer) -> Result<usize, Er
         match Error(error) {
             Error(0) => return Ok(moved),
             Error::BAD_FILE => return Ok(if_closed),
-            Error::WOULD_BLOCK | Error::INTERRUPTED => must_wait = true,
+            Error::WOULD_BLOCK | Error::INTERRUPTED => {}
             error => return Err(error),
         }
+        // A host may call every stream ready.
+        if !wait::until_ready(ready, file) || has_been_refused {
+            wait::pause(1);
+        }
+        has_been_refused = true;
     }
 }
 
@@ -85,19 +93,12 @@ pub fn write_all(stream: Stream, mut bytes: &[u8]) -> Result<(), Error> {
 
 /// A program that writes learns of it from the write, and asking can slow a host's later writes.
 pub fn output_has_no_reader() -> bool {
-    const HUNG_UP: u16 = 1;
-    if HAS_WRITTEN.swap(false, Relaxed) {
-        return false;
-    }
-    let event = clock::poll(Some((Cause::Writable, Stream::Output as u32)), 1);
-    matches!(event, Ok(Some(event)) if event.flags & HUNG_UP != 0 || event.error != 0)
+    !HAS_WRITTEN.swap(false, Relaxed) && wait::has_hung_up()
 }
 
 pub fn is_terminal(stream: Stream) -> bool {
-    const CHARACTER_DEVICE: u8 = 2;
     const MAY_SEEK_OR_TELL: u64 = 1 << 2 | 1 << 5;
-    let mut status = Status::default();
-    calls::fd_fdstat_get(stream as u32, &mut status) == 0
-        && status.kind == CHARACTER_DEVICE
-        && status.rights & MAY_SEEK_OR_TELL == 0
+    Status::of(stream as u32).is_some_and(|own| {
+        own.kind == Status::CHARACTER_DEVICE && own.rights & MAY_SEEK_OR_TELL == 0
+    })
 }

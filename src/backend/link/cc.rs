@@ -1,38 +1,32 @@
-//! Links with the system's C compiler, which knows where libc is and how to sign for macOS.
+//! Links with the system's C compiler, which knows where libc is.
 
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
 
-use target_lexicon::{Architecture, BinaryFormat, OperatingSystem, Triple};
+use target_lexicon::{OperatingSystem, Triple};
 
 use super::{Linked, Target};
 use crate::backend::Role;
 use crate::diagnostic::Diagnostic;
 
 /// The words that start the C compiler for a target, if this machine can be expected to have one.
-pub(crate) fn command(target: &Target, role: Role) -> Option<Vec<String>> {
+pub(crate) fn command(target: &Target, role: Role) -> Linked<Vec<String>> {
     let (triple, host) = (&target.triple, Triple::host());
     let usual = match triple.operating_system {
-        _ if triple.binary_format == BinaryFormat::Macho => {
-            (host.binary_format == BinaryFormat::Macho).then(|| "cc".to_owned())
-        }
         system if system != host.operating_system => None,
         _ if triple.architecture == host.architecture => Some("cc".to_owned()),
         OperatingSystem::Linux => Some(format!("{}-linux-gnu-gcc", triple.architecture)),
         _ => None,
     };
-    role.chosen_cc().or(usual.map(|name| vec![name]))
+    let words = role.chosen_cc().or(usual.map(|name| vec![name]));
+    words.ok_or_else(|| failure(target, "there is no C compiler for it here".into()))
 }
 
-fn flags(triple: &Triple, keeps_symbols: bool) -> Vec<&'static str> {
-    if triple.binary_format != BinaryFormat::Macho {
-        let flags = ["-pie", "-pthread", "-Wl,--gc-sections", "-Wl,-z,text", "-s"];
-        return flags[..flags.len() - usize::from(keeps_symbols)].to_vec();
-    }
-    let cpu = if triple.architecture == Architecture::X86_64 { "x86_64" } else { "arm64" };
-    // The linker signs what it writes, so symbols must be left out by it and not afterwards.
-    let flags = ["-arch", cpu, "-mmacosx-version-min=11.0", "-Wl,-dead_strip,-S", "-Wl,-x"];
-    flags[..flags.len() - usize::from(keeps_symbols)].to_vec()
+const FLAGS: [&str; 4] = ["-pie", "-pthread", "-Wl,--gc-sections", "-Wl,-z,text"];
+
+fn failure(target: &Target, cause: String) -> Diagnostic {
+    Diagnostic::error(format!("cannot link for {}: {cause}", target.name()))
+        .help("this target needs a C compiler for it, which the variable CC can name")
 }
 
 pub(super) fn link(
@@ -41,13 +35,7 @@ pub(super) fn link(
     role: Role,
     keeps_symbols: bool,
 ) -> Linked<Vec<u8>> {
-    let failure = |cause: String| {
-        Diagnostic::error(format!("cannot link for {}: {cause}", target.name()))
-            .help("this target needs a C compiler for it, which the variable CC can name")
-    };
-    let words = command(target, role)
-        .ok_or_else(|| failure("there is no C compiler for it here".into()))?;
-    // Apple's linker puts the name of its output into the executable, so the names are fixed.
+    let (words, failure) = (command(target, role)?, |cause| failure(target, cause));
     let scratch = || {
         let (folder, [runtime, program, executable]) =
             role.scratch_paths(["runtime.o", "program.o", "program"])?;
@@ -57,12 +45,7 @@ pub(super) fn link(
     let (_folder, inputs, executable) =
         scratch().map_err(|error: io::Error| failure(error.to_string()))?;
     let mut cc = Command::new(&words[0]);
-    cc.args(&words[1..]).args(flags(&target.triple, keeps_symbols)).args(inputs);
-    // Apple's `cc` keeps a cache in the temporary folder, and is slow without it. With no variable
-    // it uses the user's own folder, in which the cache stays warm and is no litter.
-    if target.triple.binary_format == BinaryFormat::Macho {
-        cc.env_remove("TMPDIR");
-    }
+    cc.args(&words[1..]).args(FLAGS).args((!keeps_symbols).then_some("-s")).args(inputs);
     if env::var_os("PATH").is_none_or(|path| path.is_empty()) {
         cc.env("PATH", "/usr/bin:/bin");
     }

@@ -4,7 +4,7 @@
 //! its own, at the same offset within that page as in the file.
 
 use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, SectionIndex, Sym, Writer};
-use object::{Architecture, Endianness, FileFlags, Object, elf};
+use object::{Architecture, Endianness, FileFlags, elf};
 
 use super::image::{CODE, CONSTANTS, DATA, Image, ZEROS};
 use super::{Linked, internal_error};
@@ -163,7 +163,7 @@ pub(super) fn write(image: &Image, keeps_symbols: bool) -> Linked<Vec<u8>> {
 }
 
 fn file_header(image: &Image, entry: u64) -> FileHeader {
-    let runtime = &image.files[0];
+    let runtime = &image.objects;
     FileHeader {
         os_abi: elf::ELFOSABI_NONE,
         abi_version: 0,

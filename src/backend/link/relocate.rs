@@ -1,16 +1,17 @@
-//! Writes addresses into the instructions and data of one section, as each CPU encodes them.
+//! Writes addresses into the instructions and data of one atom, as each CPU encodes them.
 //!
 //! These are the kinds that Cranelift and rustc produce. No instruction is shortened or moved.
 
-use object::{Architecture, Relocation, RelocationFlags, elf, pe};
+use object::{Architecture, RelocationFlags, elf, macho, pe};
 use rustc_hash::FxHashMap;
 
+use super::objects::Fixup;
 use super::{Linked, internal_error};
 use crate::diagnostic::Diagnostic;
 
 /// Whether the code wants the address of a word that holds the symbol's address.
-pub(super) fn needs_slot(architecture: Architecture, relocation: &Relocation) -> bool {
-    let RelocationFlags::Elf { r_type } = relocation.flags() else { return false };
+pub(super) fn needs_slot(architecture: Architecture, flags: RelocationFlags) -> bool {
+    let RelocationFlags::Elf { r_type } = flags else { return false };
     match architecture {
         Architecture::X86_64 => matches!(
             r_type,
@@ -62,15 +63,13 @@ impl<'a> Relocator<'a> {
         Self { architecture, bytes, start, at, pointers, distances, low_parts }
     }
 
-    pub(super) fn apply(
-        &mut self,
-        offset: u64,
-        relocation: &Relocation,
-        symbol: u64,
-    ) -> Linked<()> {
-        self.at = offset as usize;
-        let (target, here) = (symbol as i64 + relocation.addend(), (self.start + offset) as i64);
-        match (relocation.flags(), self.architecture) {
+    pub(super) fn apply(&mut self, fixup: &Fixup, symbol: u64) -> Linked<()> {
+        self.at = fixup.offset as usize;
+        let (target, here) = (symbol as i64 + fixup.addend, (self.start + fixup.offset) as i64);
+        match (fixup.flags, self.architecture) {
+            (RelocationFlags::MachO { r_type, r_length, .. }, _) => {
+                self.macos(r_type, r_length, target, here)
+            }
             (RelocationFlags::Coff { typ }, _) => self.windows(typ, target, here),
             (RelocationFlags::Elf { r_type }, Architecture::X86_64) => {
                 self.x86_64(r_type, target, here)
@@ -133,6 +132,45 @@ impl<'a> Relocator<'a> {
         }
     }
 
+    /// Mach-O has other numbers for the kinds of ELF. Its `length` is 2 for 32 bits, and 3 for 64.
+    fn macos(&mut self, kind: u8, length: u8, target: i64, here: i64) -> Linked<()> {
+        use Architecture::{Aarch64, X86_64};
+        use macho::*;
+        match (self.architecture, kind, length) {
+            (X86_64, X86_64_RELOC_UNSIGNED, 3) | (Aarch64, ARM64_RELOC_UNSIGNED, 3) => {
+                self.put_pointer(target)
+            }
+            (
+                X86_64,
+                X86_64_RELOC_SIGNED
+                | X86_64_RELOC_BRANCH
+                | X86_64_RELOC_SIGNED_1..=X86_64_RELOC_SIGNED_4,
+                2,
+            ) => self.x86_64(elf::R_X86_64_PC32, target, here),
+            (Aarch64, ARM64_RELOC_BRANCH26, 2) => self.aarch64(elf::R_AARCH64_CALL26, target, here),
+            (Aarch64, ARM64_RELOC_PAGE21, 2) => {
+                self.put((target >> 12) - (here >> 12), 21, ARM_ADDRESS)
+            }
+            // A load or a store counts in units of its width, which only the instruction gives.
+            (Aarch64, ARM64_RELOC_PAGEOFF12, 2) => {
+                let scale = match self.read() as u32 {
+                    word if word & 0x3B00_0000 != 0x3900_0000 => 0,
+                    word if word & 0x0480_0000 == 0x0480_0000 => 4,
+                    word => word >> 30,
+                };
+                self.put_within_page(target, scale)
+            }
+            _ => self.unknown(kind.into()),
+        }
+    }
+
+    fn put_within_page(&mut self, target: i64, scale: u32) -> Linked<()> {
+        if target.trailing_zeros() < scale {
+            return Err(internal_error("a misaligned load or store"));
+        }
+        self.put((target & 0xFFF) >> scale, 64, &[(0, 12, 10)])
+    }
+
     fn x86_64(&mut self, kind: u32, target: i64, here: i64) -> Linked<()> {
         match kind {
             elf::R_X86_64_64 => self.put_pointer(target),
@@ -147,7 +185,7 @@ impl<'a> Relocator<'a> {
     }
 
     fn aarch64(&mut self, kind: u32, target: i64, here: i64) -> Linked<()> {
-        let mut within_page = |scale: u32| self.put((target & 0xFFF) >> scale, 64, &[(0, 12, 10)]);
+        let mut within_page = |scale| self.put_within_page(target, scale);
         match kind {
             elf::R_AARCH64_ADD_ABS_LO12_NC | elf::R_AARCH64_LDST8_ABS_LO12_NC => within_page(0),
             elf::R_AARCH64_LDST16_ABS_LO12_NC => within_page(1),

@@ -20,8 +20,8 @@ and work in cmd too unless another is given.
 The demos are not signed, so SmartScreen may stop one: choose More info, and then Run anyway.";
 
 const ON_MACOS: &str = "\
-On macOS, a download is in quarantine, and the demos are not notarised. If you trust their
-sender, this lets them run: xattr -dr com.apple.quarantine .";
+On macOS, a download is in quarantine, and the demos are not notarised. So each command first lets
+its demo out with xattr. Run it only if you trust the sender.";
 
 const ON_WASI: &str = "\
 A .wasm file runs on any system, under a WASI host that has tail calls and SIMD. The commands here
@@ -37,13 +37,16 @@ pub(super) fn is_windows(target: &Target) -> bool {
     target.linking() == Some(Linking::Pe)
 }
 
+fn is_macos(target: &Target) -> bool {
+    target.linking() == Some(Linking::MachO)
+}
+
 fn is_module(target: &Target) -> bool {
     target.needs_host() && !target.is_page()
 }
 
 /// What people must know before they start a demo on these targets, a paragraph each.
 pub(super) fn advice(targets: &[Target]) -> Vec<&'static str> {
-    let is_macos = |target: &Target| target.name().contains("apple");
     let has = |wanted: &dyn Fn(&Target) -> bool| targets.iter().any(wanted);
     let paragraphs = [
         (has(&is_windows), ON_WINDOWS),
@@ -76,12 +79,13 @@ fn is_plain(path: &str) -> bool {
     path.chars().all(|character| character.is_ascii_alphanumeric() || "./-_".contains(character))
 }
 
-/// `host` is what runs it, with a space, or nothing.
-fn for_posix(demo: &Demo, host: &str, path: &str) -> String {
+fn for_posix(demo: &Demo, target: &Target, path: &str) -> String {
     let program = format!("./{path}");
     let program = shlex::try_quote(&program).expect("a name has no control characters");
+    let release = is_macos(target).then(|| format!("xattr -dr com.apple.quarantine {program} && "));
     let input = if demo.dry_run.reads_input { format!("echo '{INPUT}' | ") } else { String::new() };
-    format!("{input}{host}{program}{}", options(demo))
+    let host = if is_module(target) { "wasmtime " } else { "" };
+    format!("{}{input}{host}{program}{}", release.unwrap_or_default(), options(demo))
 }
 
 fn for_cmd(demo: &Demo, path: &str) -> String {
@@ -120,7 +124,7 @@ pub(super) fn commands(demo: &Demo, target: &Target, path: &str) -> (String, Opt
     match is_windows(target) {
         true => (for_powershell(demo, path), (!is_plain(path)).then(|| for_cmd(demo, path))),
         false if target.is_page() => (format!("open {path} in a browser"), None),
-        false => (for_posix(demo, if is_module(target) { "wasmtime " } else { "" }, path), None),
+        false => (for_posix(demo, target, path), None),
     }
 }
 

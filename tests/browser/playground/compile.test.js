@@ -7,9 +7,18 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { NATIVE } from "../programs.js";
 import { esolc, example, folder, save } from "../support.js";
-import { awaitText, choose, openTab, playWith, saved, settled } from "./user.js";
+import { awaitText, choose, openTab, play, playWith, saved, settled } from "./user.js";
 
-const TARGETS = ["x86_64", "aarch64", "riscv64", "windows", "wasm", "web"];
+const TARGETS = [
+  "x86_64",
+  "aarch64",
+  "riscv64",
+  "windows",
+  "macos",
+  "x86_64-apple-darwin",
+  "wasm",
+  "web",
+];
 const EXTENSIONS = { windows: ".exe", wasm: ".wasm", web: ".html" };
 
 function compile(work, use) {
@@ -97,6 +106,25 @@ test("a stranger's text stays text in the line that starts an executable", {
     assert.equal((await start(page)).stdout, pushes[1].text + attack);
   });
   assert.ok(!existsSync(join(folder, "broken")));
+});
+
+const MAC = "Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/605.1.15 Safari/605.1.15";
+
+test("a Mac gets an executable and the line that lifts its quarantine, and an iPad a page", async () => {
+  const onMac = async (page) => {
+    await openTab(page, "Compile");
+    assert.equal(await page.inputValue("#target"), "macos");
+    for (const target of ["macos", "x86_64-apple-darwin"]) {
+      await page.selectOption("#target", target);
+      const { name, bytes } = await saved(page, "Download executable");
+      assert.equal(bytes.readUInt32LE(), 0xfeedfacf);
+      const line = `^xattr -dr com.apple.quarantine ${name} && chmod \\+x ${name} && ./${name}$`;
+      await awaitText(page, "#start-command", RegExp(line));
+    }
+  };
+  await play(onMac, { userAgent: MAC });
+  const onIpad = async (page) => assert.equal(await page.inputValue("#target"), "web");
+  await play(onIpad, { userAgent: MAC, hasTouch: true });
 });
 
 test("the listings are those of the command line", () =>

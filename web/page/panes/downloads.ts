@@ -11,6 +11,7 @@ import { RUN_KEYS, type Workspace } from "../workspace.ts";
 
 /** The same as for `esolc trace --html`. */
 const REPLAY_STEPS = 10_000;
+const NOT_FOR_INTEL = "An older Mac needs the target “macOS on Intel” instead. ";
 
 /** A file to make, and all of the work that goes into it. */
 interface Order {
@@ -31,7 +32,7 @@ function executable(work: Work): Order {
     nameFor: (bytes) => (isPage ? fileName(work, "html") : executableName(work, bytes)),
     advice: isPage
       ? "It runs in any browser, offline, and in a frame on any site."
-      : `To start it, ${target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`,
+      : `${target === "macos" ? NOT_FOR_INTEL : ""}To start it, ${target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`,
     isStartedByALine: !isPage,
   };
 }
@@ -96,7 +97,6 @@ export function setUpDownloads(workspace: Workspace): void {
   onClick("download", () => save(executable));
   onClick("save-replay", () => save(replayPage));
   onClick("save-input", () => download(inputName(workspace.work), [workspace.work.input]));
-  byId("mac-note").hidden = !navigator.userAgent.includes("Macintosh");
   workspace.watch("all", (work, isNew) => {
     if (isNew || (latest && !isSame(latest.work, work, latest.order.keys))) clear();
     else showLine();
