@@ -19,12 +19,16 @@ class Edge:
     options: tuple[str, ...] = ()
     # gcc cannot compile a path of thousands of commands in any useful time.
     against_interpreter: bool = False
-    # The second side is given to the executable of `^` on its command line.
+    # It is pushed to the executable of `^`, which is built with it as the sample.
     is_pushed: bool = False
 
 
 def seeded(generate: Callable[[random.Random, int], str]) -> Callable[[int], str]:
     return lambda size: generate(random.Random(1), size)
+
+
+def after_data(length: int) -> str:
+    return f"({'x' * length})!" + seeded(translated.circuit)(20)
 
 
 def numeral(value: int) -> str:
@@ -118,7 +122,7 @@ EDGES = [
     Edge("Underload: equal texts are shared in a source of over 32,768 commands", ".ul", seeded(translated.circuit), (130, 190), 500_000),
     Edge("Underload: quotes have a function each while the code is small, and then share templates", ".ul", seeded(translated.circuit), (150, 1500), 500_000),
     Edge("Underload: what is past the budget for templates is interpreted", ".ul", seeded(shuffles), (2000, 60_000), 1_000_000),
-    Edge("Underload: a loop in the source is compiled, and the same loop from `--push` is interpreted", ".ul", seeded(translated.circuit), (20, 20), 500_000, is_pushed=True),
+    Edge("Underload: a push of up to 8 MiB is compiled, and a longer one is interpreted", ".ul", after_data, (8_000_000, 8_400_000), 5_000_000, is_pushed=True),
     Edge("Underload: one function moves at most 64 quotes", ".ul", deep_shuffle, (60, 70), 200_000),
     Edge("Underload: a quote of over 2,048 commands is not inlined", ".ul", long_quote, (2040, 2050), 50_000),
     Edge("Underload: a loop that begins after the profile has ended gets only guesses", ".ul", late_loop, (1, 21), 1_000_000),

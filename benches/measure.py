@@ -61,9 +61,9 @@ class Bench:
             subprocess.run(command, stdin=feed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             return time.perf_counter() - start
 
-    def pipe_seconds(self, command: Command, size: int, given: Path | None = None) -> float:
+    def pipe_seconds(self, command: Command, size: int) -> float:
         """The time to read `size` bytes of output from a pipe."""
-        with (given or self.input).open("rb") as feed:
+        with self.input.open("rb") as feed:
             start = time.perf_counter()
             with subprocess.Popen(command, stdin=feed, stdout=subprocess.PIPE, bufsize=0) as child:
                 assert child.stdout is not None

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import draw
+import inputs
 import loops
 import modules
 import translated
@@ -157,10 +158,11 @@ def side_of(bench: Bench, edge: Edge, index: int) -> float:
         theirs: Command = [bench.esolc, "run", "--interpret", source, limit]
     else:
         theirs = bench.baseline(source, str(edge.amount))
-    if edge.is_pushed and index == 1:
-        runner = bench.folder / "runner.ul"
-        runner.write_text("^")
-        ours: Command = [bench.build(runner, edge.level), "--push", source.read_text(), limit]
+    if edge.is_pushed:
+        bench = inputs.in_folder(bench, "pushed-edge")
+        bench.input.write_text(source.read_text())
+        ours: Command = [bench.folder / "runner", "--push-stdin", limit]
+        bench.outcome([bench.esolc, "build", "--lang=ul", "-e^", "--push-stdin", "-o", ours[0]])
     else:
         ours = [bench.build(source, edge.level), limit, *edge.options]
     if bench.outcome(theirs) != bench.outcome(ours):
@@ -193,19 +195,33 @@ def edges(bench: Bench) -> None:
 
 
 def pipes(bench: Bench) -> None:
-    table("Program at `-O2`", "Task", "Compared with", "Time, as a share of that")
-    long_input = bench.folder / "long-input"
-    long_input.write_bytes(bench.input.read_bytes() * 256)
-    for name, task, other, size, given in [
-        ("ones.bueue", "Fill a pipe", ["yes"], 1 << 30, None),
-        ("copy.cw", "Fill a pipe", ["yes"], 1 << 30, None),
-        ("copy.cw", "Pass on 256 MiB, read once", ["tr", "a-z", "A-Z"], 256 << 20, long_input),
-    ]:
+    table("Program at `-O2`", "Time to fill a pipe, over that of `yes`")
+    for name in ["ones.bueue", "copy.cw"]:
         ours = [bench.build(WORKLOADS / name, "-O2")]
-        ratio = bench.ratio(
-            lambda: bench.pipe_seconds(ours, size, given), lambda: bench.pipe_seconds(other, size, given)
-        )
-        row(f"`{name}`", task, f"`{' '.join(other)}`", f"{ratio:.2f}")
+        ratio = bench.ratio(lambda: bench.pipe_seconds(ours, 1 << 30), lambda: bench.pipe_seconds(["yes"], 1 << 30))
+        row(f"`{name}`", f"{ratio:.2f}")
+
+
+def filters(bench: Bench) -> None:
+    table("Filter", "Times as fast as `tr`", "As `cat`", "Peak MiB")
+    drawn_ones = []
+    for name, [by_tr, by_cat, peak] in inputs.filter_rows(bench):
+        if name:
+            row(name, f"{by_tr:.2f}x", f"{by_cat:.2f}x", f"{peak:.1f}")
+        else:
+            drawn_ones.append([by_tr, by_cat, peak])
+    *speeds, peaks = zip(*drawn_ones)
+    cells = (f"{statistics.median(own):.2f}x, {min(own):.2f}x" for own in speeds)
+    row(f"{len(peaks)} drawn rings and mazes: median, lowest", *cells, f"At most {max(peaks):.1f}")
+
+
+def pushed(bench: Bench) -> None:
+    table("Program", "Input in the source", "Pushed", "Pushed, and known to the build")
+    results = []
+    for name, ratios in inputs.pushed_rows(bench):
+        row(name, *(f"{ratio:.1f}x" for ratio in ratios))
+        results.append(ratios)
+    row("Median, lowest", *(summary(list(ratios)) for ratios in zip(*results)))
 
 
 def clue(bench: Bench) -> None:
@@ -319,7 +335,7 @@ def wasm(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, clue, censuses, builds, wasm]}
+    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, filters, pushed, clue, censuses, builds, wasm]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")

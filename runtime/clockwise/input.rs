@@ -1,4 +1,5 @@
 //! Standard input, read as it is needed and kept, since it starts over after its last bit.
+//! With `--input-once` it does not, and so is forgotten as it is used.
 
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
@@ -20,8 +21,13 @@ const OVERLAP: usize = 16;
 #[unsafe(export_name = "esolc_input_limit")]
 static LIMIT: Global<Cell<u64>> = Global::new(Cell::new(0));
 
-static INPUT: Global<RefCell<Input>> =
-    Global::new(RefCell::new(Input { packed: Vec::new(), bits: 0, ending: Ending::Unknown }));
+static INPUT: Global<RefCell<Input>> = Global::new(RefCell::new(Input {
+    packed: Vec::new(),
+    bits: 0,
+    ending: Ending::Unknown,
+    is_once: false,
+    forgotten: 0,
+}));
 
 /// What follows the bits that are packed so far.
 #[derive(Clone, Copy)]
@@ -37,6 +43,9 @@ struct Input {
     packed: Vec<u8>,
     bits: u64,
     ending: Ending,
+    is_once: bool,
+    /// How many characters came before those that are packed.
+    forgotten: u64,
 }
 
 impl Input {
@@ -65,7 +74,7 @@ impl Input {
         if !has_room {
             exit::stop(Stop::OutOfMemory);
         }
-        self.packed.resize(bytes, 0);
+        self.packed.resize(self.packed.len() + more, 0);
     }
 
     /// Appends the low `count` bits of `bits`.
@@ -101,11 +110,26 @@ impl Input {
         self.ending = Ending::StartsOver { period: period as u64 * CHARACTER_BITS as u64 };
     }
 
+    /// Forgets what lies before a bit, in eights of characters, which are whole bytes. Returns where
+    /// that bit is then.
+    fn forget_before(&mut self, bit: u64) -> u64 {
+        let groups = bit as usize / (8 * CHARACTER_BITS);
+        let bytes = groups * CHARACTER_BITS;
+        if groups > 0 {
+            let last = self.last_byte();
+            self.packed.copy_within(bytes..=last, 0);
+        }
+        self.forgotten += 8 * groups as u64;
+        self.bits -= 8 * bytes as u64;
+        bit - 8 * bytes as u64
+    }
+
     fn read_more(&mut self, at: Position) {
         static TEXT: Global<RefCell<[u8; READ_SIZE + OVERRUN]>> =
             Global::new(RefCell::new([0; READ_SIZE + OVERRUN]));
         let mut buffer = TEXT.borrow_mut();
         let text = match sys::read_input(&mut buffer[..READ_SIZE]) {
+            Ok(0) if self.is_once => exit::esolc_halt(),
             Ok(0) if self.bits == 0 => exit::stop(Stop::NoInput { at }),
             Ok(0) => return self.start_over(),
             Ok(count) => &buffer[..count],
@@ -114,7 +138,8 @@ impl Input {
                 FAULT_EXIT_CODE
             }),
         };
-        let room = (start::max_memory() - self.characters() as u64).min(text.len() as u64) as usize;
+        let most = if self.is_once { u64::MAX } else { start::max_memory() };
+        let room = (most - self.characters() as u64).min(text.len() as u64) as usize;
         let mut usable = &text[..room];
         if room < text.len() {
             self.ending = Ending::MemoryLimit;
@@ -131,7 +156,8 @@ pub fn limit() -> u64 {
     LIMIT.get()
 }
 
-pub fn first_cursor() -> BitAddress {
+pub fn first_cursor(is_once: bool) -> BitAddress {
+    INPUT.borrow_mut().is_once = is_once;
     let start = INPUT.borrow().start();
     LIMIT.set(start);
     BitAddress(start)
@@ -177,7 +203,7 @@ pub unsafe fn starved(
     at: Position,
 ) -> BitAddress {
     let mut input = INPUT.borrow_mut();
-    let offset = cursor - input.start();
+    let mut offset = cursor - input.start();
     if let Ending::StartsOver { period } = input.ending {
         return BitAddress(cursor - period);
     }
@@ -186,11 +212,13 @@ pub unsafe fn starved(
     unsafe { output::send_up_to(output_cursor.plus(stored.into())) };
     match input.ending {
         Ending::NotAscii(byte) => {
-            exit::stop(Stop::NotAscii { byte, offset: input.characters() as u64 })
+            exit::stop(Stop::NotAscii { byte, offset: input.forgotten + input.characters() as u64 })
         }
         Ending::MemoryLimit => exit::stop(Stop::MemoryLimit(start::max_memory())),
-        _ => input.read_more(at),
+        _ if input.is_once => offset = input.forget_before(offset),
+        _ => {}
     }
+    input.read_more(at);
     LIMIT.set(input.start() + input.bits);
     BitAddress(input.start() + offset)
 }

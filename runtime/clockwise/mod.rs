@@ -29,8 +29,13 @@ const CHARACTER_BITS: usize = 7;
 extern "C" fn esolc_clockwise_start() -> BitAddress {
     kernels::choose();
     ring::publish_choice();
-    start::start(Extras::None, Some(output::DRAIN));
-    input::first_cursor()
+    input::first_cursor(start::start(Extras::Input, Some(output::DRAIN)).input_once)
+}
+
+/// Starts a program that is known never to read.
+#[unsafe(no_mangle)]
+extern "C" fn esolc_clockwise_start_known() {
+    start::start(Extras::Input, None);
 }
 
 #[unsafe(no_mangle)]

@@ -37,6 +37,9 @@ pub const CLUE_HELP: &str =
   --samples N         With both, print N states, evenly spaced on a log scale
 ";
 
+pub const INPUT_HELP: &str =
+    "  --input-once        Halt at the end of the input, and do not start it over\n";
+
 pub const PUSH_HELP: &str =
     "  --push TEXT         Start with this quote on the stack; it may repeat
   --push-numeral N    Start with the Church numeral N on the stack
@@ -56,6 +59,7 @@ pub enum Name {
     MaxOutput,
     MaxMemory,
     Timeout,
+    InputOnce,
     Push,
     PushNumeral,
     PushStdin,
@@ -64,12 +68,13 @@ pub enum Name {
     Samples,
 }
 
-const NAMES: [(&str, Name); 11] = [
+const NAMES: [(&str, Name); 12] = [
     ("-h", Name::Help),
     ("--help", Name::Help),
     ("--max-output", Name::MaxOutput),
     ("--max-memory", Name::MaxMemory),
     ("--timeout", Name::Timeout),
+    ("--input-once", Name::InputOnce),
     ("--push", Name::Push),
     ("--push-numeral", Name::PushNumeral),
     ("--push-stdin", Name::PushStdin),
@@ -84,6 +89,7 @@ pub type Taken = Result<(), &'static str>;
 /// The options that only some languages have.
 pub enum Extras<'a, 'f> {
     None,
+    Input,
     /// The function takes the name and value of each of Clue's options. Since it is passed in, other
     /// executables leave it out.
     Cycles(fn(&mut Options<'a>, Name, &'a [u8]) -> Taken),
@@ -104,6 +110,7 @@ impl Extras<'_, '_> {
     pub fn help(&self) -> &'static str {
         match self {
             Self::None => "",
+            Self::Input => INPUT_HELP,
             Self::Cycles(_) => CLUE_HELP,
             Self::Pushes(_) => PUSH_HELP,
         }
@@ -115,6 +122,7 @@ pub struct Options<'a> {
     pub max_output: u64,
     pub max_memory: u64,
     pub timeout_ms: u64,
+    pub input_once: bool,
     pub cycles: Option<Count<'a>>,
     pub summary: bool,
     pub samples: Option<u32>,
@@ -125,6 +133,7 @@ impl Options<'_> {
         max_output: u64::MAX,
         max_memory: DEFAULT_MEMORY,
         timeout_ms: u64::MAX,
+        input_once: false,
         cycles: None,
         summary: false,
         samples: None,
@@ -155,6 +164,7 @@ pub const NOT_SAMPLES: &str = "is not a number of samples from 1 to 1000000";
 pub const ONLY_ONCE: &str = "may be given only once";
 pub const TOO_MUCH_PUSHED: &str = "has more than 64 MiB";
 pub const ONLY_QUOTES: &str = "is only for Underload and Clementine programs";
+pub const ONLY_CLOCKWISE: &str = "is only for Clockwise programs";
 pub const ONLY_CLUE: &str = "is only for Clue programs";
 
 impl fmt::Display for Mistake<'_> {
@@ -262,20 +272,29 @@ pub fn parse<'a>(
         let (name, attached) =
             if is_count { (&b"--cycles"[..], Some(word)) } else { split_at_first(word, b'=') };
         let known = NAMES.iter().find(|own| own.0.as_bytes() == name).map(|own| own.1);
-        let is_flag = matches!(known, Some(Name::Help | Name::PushStdin | Name::Summary));
+        let is_flag =
+            matches!(known, Some(Name::Help | Name::InputOnce | Name::PushStdin | Name::Summary));
         let known = known.filter(|_| !is_flag || attached.is_none());
         let known = known.ok_or(Mistake(word, "is not an option"))?;
         let text = if is_flag { Some(word) } else { attached.or_else(|| words.next()) };
         let value = text.unwrap_or_default();
         let taken = match (known, &mut extras) {
             (Name::Help, _) => return Ok(Request::Help),
+            (Name::InputOnce, Extras::Input) => {
+                options.input_once = true;
+                Ok(())
+            }
+            (Name::InputOnce, _) => return Err(Mistake(name, ONLY_CLOCKWISE)),
             (
                 Name::Push | Name::PushNumeral | Name::PushStdin,
-                Extras::None | Extras::Cycles(_),
+                Extras::None | Extras::Input | Extras::Cycles(_),
             ) => {
                 return Err(Mistake(name, ONLY_QUOTES));
             }
-            (Name::Cycles | Name::Samples | Name::Summary, Extras::None | Extras::Pushes(_)) => {
+            (
+                Name::Cycles | Name::Samples | Name::Summary,
+                Extras::None | Extras::Input | Extras::Pushes(_),
+            ) => {
                 return Err(Mistake(name, ONLY_CLUE));
             }
             _ if text.is_none() => return Err(Mistake(name, "needs a value")),
@@ -347,6 +366,7 @@ mod tests {
             max_output: 7,
             max_memory: LEAST_MEMORY,
             timeout_ms: 500,
+            input_once: false,
             cycles: parse_count(b"1e3"),
             summary: true,
             samples: Some(9),

@@ -6,6 +6,7 @@
 //! In a large program, equal texts are compiled once, so a command in such a text may be a copy
 //! of the true one. A run is deterministic, so a second dry run, of the whole program as it is written,
 //! finds the true place. If that takes too many steps, the copy is named, with a note that says so.
+//! Pushed text must have the same places whether or not it was compiled, so there it takes any number.
 
 use super::commands::Command;
 use super::interpret::{Mode, Pause};
@@ -32,8 +33,10 @@ impl Machine {
         if !self.shared_text.iter().any(|&[start, end]| (start..end).contains(&(offset as u32))) {
             exit::stop(self.describe(offset))
         }
+        let is_pushed = self.text.position(offset as u32).line == 0;
+        let most_steps = if is_pushed { u64::MAX } else { MOST_STEPS };
         let program = self.start_again();
-        let found = program.and_then(|program| self.dry_run(program, MOST_STEPS, timeout_ms));
+        let found = program.and_then(|program| self.dry_run(program, most_steps, timeout_ms));
         if let Some(offset) = found {
             exit::stop(self.describe(offset));
         }
@@ -66,7 +69,7 @@ impl Machine {
         }
         self.schedule = Default::default();
         self.text.forget_constants();
-        self.fill(&[], &[HALT])?;
+        self.fill(&[], &[], &[HALT])?;
         Some(self.heap.open().push([TEXT, 0]))
     }
 

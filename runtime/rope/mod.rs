@@ -79,14 +79,22 @@ impl Machine {
         REGISTERS.set(registers.map(|word| word as u64));
     }
 
-    /// Fills the stacks, bottom first: with the pushed quotes, and then with these constants.
-    fn fill(&mut self, quotes: &[Rope], frames: &[Rope]) -> Option<()> {
+    /// Fills the stacks, bottom first: with the pushed quotes, and then with these constants. A push
+    /// that has the text of the sample in its place is that constant, and so has code.
+    fn fill(&mut self, samples: &[Rope], quotes: &[Rope], frames: &[Rope]) -> Option<()> {
         self.make_room(EMPTY)?;
         for index in 0..self.text.pushed.len() {
             self.text.prepare();
             let Pushed { start, numeral } = self.text.pushed[index];
+            let end = self.text.end_of(start as usize - 1);
+            let sample = samples.get(index).filter(|&&sample| {
+                let field = |word| self.heap.words()[(sample + word) as usize] as usize;
+                let bytes = self.text.bytes;
+                bytes[field(record::START)..][..field(record::LENGTH)] == bytes[start as usize..end]
+            });
             let rope = match numeral {
-                _ if self.text.end_of(start as usize - 1) == start as usize => EMPTY,
+                _ if end == start as usize => EMPTY,
+                0 if let Some(&sample) = sample => sample,
                 0 => self.heap.open().push([TEXT, start]),
                 _ => self.heap.open().push([NUMERAL, start, numeral]),
             };
@@ -155,9 +163,9 @@ extern "C" fn esolc_rope_start(
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn esolc_rope_fill(quotes: Table<Rope>, frames: Table<Rope>) {
+extern "C" fn esolc_rope_fill(samples: Table<Rope>, quotes: Table<Rope>, frames: Table<Rope>) {
     let mut machine = machine();
-    machine.fill(quotes.get(), frames.get()).unwrap_or_else(|| room::exceeded());
+    machine.fill(samples.get(), quotes.get(), frames.get()).unwrap_or_else(|| room::exceeded());
     machine.give_registers(EMPTY);
 }
 

@@ -8,7 +8,8 @@ use crate::contract::ropes::{Entry, Rope, TEXT_PADDING};
 use crate::contract::stop::Position;
 use crate::heap::Zeroed;
 
-/// The position of a byte of the text. Those after it follow on, up to the next landmark.
+/// The position of a byte of the text. Those after it follow on, up to the next landmark. As
+/// everywhere, line 0 is a pushed quote.
 #[repr(C)]
 pub struct Landmark {
     offset: u32,
@@ -27,7 +28,7 @@ pub const NOT_COMPILED: u32 = 1;
 pub const NOTHING: u32 = 2;
 
 pub struct Text {
-    /// The program ends in a closing bracket, as a quote does.
+    /// The program ends in a closing bracket, as a quote does. The compiler's samples of pushes follow it.
     pub bytes: &'static [u8],
     pub syntax: Syntax,
     /// What the interpreter does at each byte, decoded when it first gets there.
@@ -162,7 +163,7 @@ impl Text {
         };
         for (_, symbol) in self.syntax.symbols(&self.bytes[start as usize..offset as usize]) {
             at.column += 1;
-            if symbol == '\n' && pushed.is_none() {
+            if symbol == '\n' && at.line > 0 {
                 at = Position { line: at.line + 1, column: 1 };
             }
         }

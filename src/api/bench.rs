@@ -19,24 +19,25 @@ pub(crate) struct Benchmark {
 }
 
 impl Program {
-    /// With no `input`, a program that reads is given random text. The build began at `start`.
+    /// With no input, a program that reads is given random text. The build began at `start`.
     pub(crate) fn bench(
         &self,
         level: Level,
-        options: RunOptions,
-        input: Option<Vec<u8>>,
+        mut options: RunOptions,
         start: Instant,
     ) -> Result<Benchmark, Diagnostic> {
         let (given, language) = (self.given(&options)?, self.language().definition());
-        let mut build = self.plan(level, None)?;
+        let sampled = self.sampling(&options)?;
+        let mut build = sampled.plan(level, None)?;
         let executable = build.make(&Target::host()?, Emit::Executable)?;
         let build_time = start.elapsed();
 
         if level != Level::O2 {
             build = self.plan(Level::O2, None)?;
         }
-        let input = input.or_else(|| (language.takes == Takes::Input).then(bench::sample_input));
-        let options = options.input(input.unwrap_or_default());
+        if language.takes == Takes::Input {
+            options.input.get_or_insert_with(bench::sample_input);
+        }
         let probe = match &build.plan.then {
             Then::Repeat(block) if block.is_empty() => {
                 Probe::of_proof(build.plan.printed.len() as u64, &options)

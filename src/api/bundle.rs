@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Diagnostic, Emit, Language, Level, Program, Target};
+use super::{Diagnostic, Emit, Language, Level, Program, RunOptions, Target};
 use crate::host::Origin;
 use crate::tools::bundle::{self, DryRun, Exhibit, Format};
 
@@ -18,16 +18,17 @@ pub(crate) fn find_programs(paths: &[PathBuf]) -> (Vec<Origin>, Vec<Diagnostic>)
 }
 
 impl Program {
-    /// `saved` is the source as its file has it.
+    /// `saved` is the source as its file has it. Of the `options`, only the input applies.
     pub(crate) fn demo(
         &self,
         origin: &Origin,
         saved: Vec<u8>,
         level: Level,
         targets: &[Target],
+        options: &RunOptions,
     ) -> Result<Demo, Diagnostic> {
         let (language, mut build) = (self.language().definition(), self.plan(level, None)?);
-        let dry_run = DryRun::of(language, self.source(), self.parsed(), &build.plan);
+        let dry_run = DryRun::of(language, self.source(), self.parsed(), &build.plan, options);
         build.preset = dry_run.preset();
         let executables = targets.iter().map(|target| build.make(target, Emit::Executable));
         let executables = executables.collect::<Result<_, _>>();

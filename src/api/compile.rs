@@ -2,12 +2,24 @@
 
 use std::path::Path;
 
-use super::{Diagnostic, Emit, Level, Program, Target};
+use super::{Diagnostic, Emit, Level, Program, RunOptions, Target};
 use crate::backend::{Role, Settings};
+use crate::contract::stop::Stop;
 use crate::driver::budget::Budget;
 use crate::driver::compile::compile;
 use crate::driver::language::{Plan, Then};
+use crate::driver::machine::Interrupt;
+use crate::driver::world::{Input, Silence};
 use crate::tools::web::{self, Preset};
+
+/// Smaller pushes than the first are always compiled, and larger ones than the second never are.
+const MOST_UNTRIED_BYTES: u64 = 4 << 10;
+const MOST_SAMPLED_BYTES: u64 = 8 << 20;
+/// Those between are, if the interpreter does not end their run within these. That takes a fraction of
+/// the time that compiling them would.
+const STEPS_PER_SAMPLED_BYTE: u64 = 16;
+const MOST_TRIAL_OUTPUT: u64 = 16 << 20;
+const MOST_TRIAL_MEMORY: u64 = 64 << 20;
 
 /// What to compile to. By default that is an executable for this machine, at [`Level::O2`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,12 +29,19 @@ pub struct CompileOptions {
     level: Level,
     emit: Emit,
     debug: bool,
+    sample: RunOptions,
 }
 
 impl CompileOptions {
     /// The defaults.
     pub fn new() -> Self {
-        Self { target: None, level: Level::O2, emit: Emit::Executable, debug: false }
+        Self {
+            target: None,
+            level: Level::O2,
+            emit: Emit::Executable,
+            debug: false,
+            sample: RunOptions::new(),
+        }
     }
 
     /// The machine to compile for.
@@ -45,6 +64,21 @@ impl CompileOptions {
     pub fn debug(self, debug: bool) -> Self {
         Self { debug, ..self }
     }
+
+    /// As the pushes of `esolc build`: the pushed quotes of a typical run, for which the executable is
+    /// then tuned. It must still be given its pushes, and gives the same results on any.
+    ///
+    /// ```
+    /// use esolc::{CompileOptions, Emit, Language, Program, RunOptions};
+    ///
+    /// let options = CompileOptions::new().sample(RunOptions::new().push("((ha)S:^):^"));
+    /// let listing = Program::parse(Language::Underload, "^")?.compile(&options.emit(Emit::Ir))?;
+    /// assert!(String::from_utf8_lossy(&listing).contains("of a pushed quote"));
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn sample(self, sample: RunOptions) -> Self {
+        Self { sample, ..self }
+    }
 }
 
 impl Default for CompileOptions {
@@ -61,8 +95,8 @@ impl Program {
     /// the temporary one, which it then removes. Everything else is made in memory.
     ///
     /// # Errors
-    /// There is no [runtime](Target::has_runtime) for an executable, `cc` fails, or the program is
-    /// too large.
+    /// There is no [runtime](Target::has_runtime) for an executable, `cc` fails, a sample is not
+    /// valid, or the program is too large.
     ///
     /// ```
     /// use esolc::{CompileOptions, Emit, Language, Program};
@@ -78,7 +112,28 @@ impl Program {
     pub fn compile(&self, options: &CompileOptions) -> Result<Vec<u8>, Diagnostic> {
         let target = options.target.clone().map_or_else(Target::native, Ok)?;
         let debug_source = options.debug.then_some(self.source().name().as_ref());
-        self.plan_as(Role::Guest, options.level, debug_source)?.make(&target, options.emit)
+        let program = self.sampling(&options.sample)?;
+        program.plan_as(Role::Guest, options.level, debug_source)?.make(&target, options.emit)
+    }
+
+    /// The program to plan for runs like this one. It has their pushes unless those are so large that
+    /// compiling them would take longer than it saves.
+    pub(crate) fn sampling(&self, options: &RunOptions) -> Result<Self, Diagnostic> {
+        let bytes = options.pushed_bytes(self.parsed())?;
+        let given = if bytes <= MOST_SAMPLED_BYTES { self.given(options)? } else { self.clone() };
+        if !(MOST_UNTRIED_BYTES..=MOST_SAMPLED_BYTES).contains(&bytes) {
+            return Ok(given);
+        }
+        let trial = RunOptions::of(options.shared).max_steps(STEPS_PER_SAMPLED_BYTE * bytes);
+        let trial = trial
+            .max_output(options.shared.max_output.min(MOST_TRIAL_OUTPUT))
+            .max_memory(MOST_TRIAL_MEMORY);
+        let is_short = match given.run_with(&trial, Input::UNKNOWN, Silence)?.1 {
+            Err(Interrupt::Stop(Stop::OutputLimit(most))) => most == options.shared.max_output,
+            Err(interrupt) => interrupt.is_fault(),
+            Ok(()) => true,
+        };
+        Ok(if is_short { self.clone() } else { given })
     }
 
     /// Starts a build that uses every core. `debug_source` is the path that `-g` shows a debugger.
@@ -123,7 +178,7 @@ pub(crate) struct Build<'a> {
     /// Whether an executable takes the place of `esolc run`.
     pub(crate) takes_over: bool,
     /// What the fields of a page hold when it opens.
-    pub(super) preset: Preset<'static>,
+    pub(super) preset: Preset,
 }
 
 impl Build<'_> {
@@ -133,7 +188,7 @@ impl Build<'_> {
     }
 
     pub(crate) fn make(&self, Target(target): &Target, emit: Emit) -> Result<Vec<u8>, Diagnostic> {
-        let &Self { program, role, debug_source, takes_over, preset, .. } = self;
+        let &Self { program, role, debug_source, takes_over, ref preset, .. } = self;
         let settings = Settings { debug_source, takes_over, ..self.level.settings(target, role) };
         let bytes =
             compile(&self.plan, settings, emit).map_err(|error| program.diagnostic(error))?;

@@ -71,7 +71,7 @@ impl Program {
     /// A pushed quote is not valid, or the language has no stack.
     pub fn debug(&self, options: &RunOptions) -> Result<Debugger, Diagnostic> {
         let program = self.given(options)?;
-        let (input, meter) = (Input::of(&*options.input), options.meter(program.parsed()));
+        let (input, meter) = (Input::of(options.input_bytes()), options.meter(program.parsed()));
         let world = World { input, meter, sink: Transcript::default() };
         let run = Debugging::new(program, |program| {
             Timeline::new(program.parsed().machine(Purpose::Debug, options), world)

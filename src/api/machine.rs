@@ -41,7 +41,7 @@ impl Program {
     /// A pushed quote is not valid, or the language has no stack.
     pub fn start(&self, options: &RunOptions) -> Result<Machine, Diagnostic> {
         let program = self.given(options)?;
-        let (input, meter) = (Input::of(&*options.input), options.meter(program.parsed()));
+        let (input, meter) = (Input::of(options.input_bytes()), options.meter(program.parsed()));
         let mut machine = Machine {
             running: Running::new(program, |own| own.parsed().machine(Purpose::Run, options)),
             world: World { input, meter, sink: Vec::new() },

@@ -195,7 +195,7 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn check_with(&self, options: &RunOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
-        Ok(match options.pushed.is_empty() {
+        Ok(match options.pushed.is_empty() && !options.shared.input_once {
             true => self.check(),
             false => self.slips().into_iter().chain(self.proof_with(options)?).collect(),
         })

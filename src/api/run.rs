@@ -147,7 +147,8 @@ impl Program {
     /// # Ok::<(), esolc::Diagnostic>(())
     /// ```
     pub fn run(&self, options: &RunOptions) -> Result<Run, Diagnostic> {
-        let (world, result) = self.run_with(options, Input::of(&*options.input), Vec::new())?;
+        let (world, result) =
+            self.run_with(options, Input::of(options.input_bytes()), Vec::new())?;
         let ending = result.map_or_else(|why| Ending::after(&why, self), |()| Ending::Halted);
         Ok(Run { output: world.sink, ending, steps: world.meter.steps })
     }

@@ -117,8 +117,9 @@ impl FromStr for VerdictKind {
 impl Program {
     /// Decides how a run ends, as `esolc check --verdict` does.
     ///
-    /// Of the options, the pushed quotes and the limits on steps and memory apply. A run that reads
-    /// input is undecided, whatever input they have. A halt or a fault within the limits is always found.
+    /// Of the options, the input, the pushed quotes and the limits on steps and memory apply. A run that
+    /// reads is undecided unless they have an [`input`](RunOptions::input), or
+    /// [read it once](RunOptions::input_once). A halt or a fault within the limits is always found.
     ///
     /// # Errors
     /// A pushed quote is not valid, or the language has no stack.

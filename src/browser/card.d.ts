@@ -8,6 +8,7 @@ export interface Example {
   /** In `examples/`. */
   file: string;
   input?: string;
+  readsOnce?: boolean;
   cycle?: string;
   numerals?: string[];
 }

@@ -5,7 +5,8 @@ import { serve } from "./host.js";
 
 /** @typedef {{ kind: "quote" | "numeral", text: string }} Push */
 /** What a run starts with. A limit of null is none. Only Clue has a `cycle`.
- * @typedef {{ input: string, pushes: Push[], cycle?: { last: string, listsAll: boolean },
+ * @typedef {{ input: string, readsOnce: boolean, pushes: Push[],
+ *   cycle?: { last: string, listsAll: boolean },
  *   limits: { seconds: number | null, output: number, memory: number } }} Job */
 /** The exit code, and all that went to standard error. If the run was stopped there is no outcome.
  * @typedef {{ code: number, errors: string, milliseconds: number }} Outcome */
@@ -41,12 +42,13 @@ export function plainCount(typed) {
 }
 
 /** The command line of an executable. @param {Job} job */
-function wordsOf({ pushes, cycle, limits }) {
+function wordsOf({ readsOnce, pushes, cycle, limits }) {
   return [
     "program",
     `--max-output=${limits.output}`,
     `--max-memory=${limits.memory}`,
     ...(limits.seconds === null ? [] : [`--timeout=${limits.seconds}`]),
+    ...(readsOnce ? ["--input-once"] : []),
     ...(cycle
       ? [`--cycles=${plainCount(cycle.last)}`, ...(cycle.listsAll ? [] : ["--summary"])]
       : []),

@@ -1,18 +1,18 @@
-use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::{Args, ValueHint};
+use clap::Args;
 use serde_json::json;
 
 use super::failure::Outcome;
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::run_options::{self, RunArguments};
 use crate::api::{Benchmark, Language, Level};
-use crate::host::{Origin, output_file};
+use crate::host::output_file;
 
 /// Time the executable against the interpreter, once they agree on the output
 ///
-/// A program that runs for more than about a second is cut short, and the report says how.
+/// A program that runs for more than about a second is cut short, and the report says how. Without
+/// --input, a program that reads is given 1 MiB of random ASCII text.
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc bench rot.cw --input book.txt
@@ -22,9 +22,6 @@ pub(super) struct Arguments {
     program: ProgramArguments,
     #[command(flatten)]
     optimisation: LevelChoice,
-    /// The program's input, or - for standard input [default: 1 MiB of random ASCII text]
-    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
-    input: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -44,18 +41,14 @@ struct Report {
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let (loaded, mut options) = self.options.load(self.program)?;
-        run_options::check_stdin(
-            &options,
-            self.input.as_deref().map(Origin::from_path).as_slice(),
-        )?;
+        let given = &self.options.input;
+        run_options::check_stdin(&options, given.origin().as_slice())?;
         run_options::read_stdin(&mut options)?;
-        let most = options.shared.max_memory;
-        let read = |path| Origin::from_path(path).read_at_most(most, "--max-memory");
-        let (input, level) =
-            (self.input.as_deref().map(read).transpose()?, self.optimisation.level);
+        let (most, level) = (options.shared.max_memory, self.optimisation.level);
+        given.read_into(&mut options, most, "--max-memory")?;
         let start = Instant::now();
-        let measured = loaded.parse()?.bench(level, options, input, start)?;
-        let input = measured.reads_input.then(|| match &self.input {
+        let measured = loaded.parse()?.bench(level, options, start)?;
+        let input = measured.reads_input.then(|| match &given.input {
             Some(path) => path.display().to_string(),
             None => "1 MiB of random ASCII text".to_owned(),
         });

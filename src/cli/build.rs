@@ -6,6 +6,7 @@ use super::choices::one_of;
 use super::failure::Outcome;
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::warn;
+use super::run_options::{self, Pushes};
 use super::targets::TargetParser;
 use crate::api::{Emit, Target};
 use crate::host::Origin;
@@ -32,6 +33,7 @@ const PRODUCTS: &[(&str, Product, &str)] = &[
 #[command(after_help = "Examples:
   esolc build hello.cw && ./hello
   esolc build hello.cw -O1 --emit clif
+  esolc build gcd.ul --push-numeral 1e6 --push-numeral 7
   esolc build hello.cw --target windows
   esolc build hello.cw --target macos
   esolc build hello.cw --target web")]
@@ -56,19 +58,27 @@ pub(super) struct Arguments {
     /// Also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
+    #[command(
+        flatten,
+        next_help_heading = "A sample run, to tune for. The executable still takes any pushes"
+    )]
+    sample: Pushes,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let target = self.target.clone().map_or_else(Target::host, Ok)?;
         let Product::Of(emit) = self.emit else { return self.write_runtime(&target) };
+        let mut sample = self.sample.parse(&[self.program.origin()?])?;
         let loaded = self.program.load()?;
         let path = self.output.unwrap_or_else(|| default_output(&loaded.origin, emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
         let (program, name) = (loaded.parse()?, loaded.origin.name());
         let debug_source = self.debug.then_some(loaded.origin.path().unwrap_or(name.as_ref()));
-        let build = program.plan(self.optimisation.level, debug_source)?;
-        warn(build.proof());
+        run_options::read_stdin(&mut sample)?;
+        let sampled = program.sampling(&sample)?;
+        let build = sampled.plan(self.optimisation.level, debug_source)?;
+        warn(build.proof().filter(|_| sample.pushed.is_empty()));
         if self.unreachable {
             warn(program.unreachable());
         }

@@ -1,4 +1,5 @@
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -6,6 +7,7 @@ use serde_json::json;
 
 use super::choices;
 use super::failure::{Failure, Outcome};
+use super::input::InputArguments;
 use super::program_arguments::{LanguageChoice, Loaded, SourceOptions};
 use super::report::{say, warn};
 use super::run_options::{self, Pushes};
@@ -22,6 +24,7 @@ const VERDICT_MEMORY: u64 = 256 << 20;
   esolc check --json hello.cw
   esolc check --verdict --lang bueue -e 3133847
   esolc check gcd.ul --push-numeral 12 --push-numeral 18
+  esolc check --verdict parity.cw --input words.txt
   esolc check --unreachable --lang bueue -e 27")]
 pub(super) struct Arguments {
     /// The programs, or - for standard input
@@ -47,18 +50,27 @@ pub(super) struct Arguments {
     #[arg(long)]
     unreachable: bool,
     #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
     pushes: Pushes,
 }
 
 type Findings = Result<Vec<Diagnostic>, Diagnostic>;
 
 impl Arguments {
-    pub(super) fn execute(self) -> Outcome {
+    pub(super) fn execute(mut self) -> Outcome {
         let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
         let origins: Vec<_> =
             self.files.iter().map(|path| Origin::from_path(path)).chain(text).collect();
         let mut options = self.pushes.parse(&origins)?;
+        let is_stdin_free = options.pushed_stdin().is_none()
+            && !origins.iter().any(|own| matches!(own, Origin::Stdin));
+        if self.verdict && self.input.input_once && is_stdin_free && !io::stdin().is_terminal() {
+            self.input.input.get_or_insert("-".into());
+        }
+        run_options::check_stdin(&options, self.input.origin().as_slice())?;
         run_options::read_stdin(&mut options)?;
+        self.input.read_into(&mut options, VERDICT_MEMORY, "the 256 MiB that a verdict may use")?;
         let options = options.max_steps_as_count(self.steps.clone()).max_memory(VERDICT_MEMORY);
         if self.verdict {
             streams::end_with_the_reader();

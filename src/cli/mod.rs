@@ -8,6 +8,7 @@ mod choices;
 mod completions;
 mod failure;
 mod generate;
+mod input;
 mod man;
 mod package;
 mod program_arguments;

@@ -5,12 +5,17 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::failure::{Failure, Outcome};
+use super::input::InputArguments;
 use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, SourceOptions};
 use super::report::{report, say};
 use super::targets::TargetParser;
-use crate::api::{Demo, Diagnostic, Language, Target, find_programs, write_bundle};
+use crate::api::values::Options;
+use crate::api::{Demo, Diagnostic, Language, RunOptions, Target, find_programs, write_bundle};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::{self, Origin};
+
+/// Every page and replay of a demo that reads holds its input.
+const MOST_INPUT: u64 = 1 << 20;
 
 /// Bundle demo executables with their sources, in one reproducible archive
 #[derive(Args)]
@@ -34,6 +39,8 @@ pub(super) struct Arguments {
     /// A machine to build for. With several, each gets a folder under bin/ [default: this one]
     #[arg(long = "target", value_name = "TRIPLE", value_parser = TargetParser, hide_possible_values = true)]
     targets: Vec<Target>,
+    #[command(flatten)]
+    input: InputArguments,
 }
 
 impl Arguments {
@@ -45,10 +52,21 @@ impl Arguments {
         self.targets.dedup();
         self.targets.iter().try_for_each(Target::check_ready)?;
         let (origins, problems) = find_programs(&self.paths);
-        let destination = Destination::new(&self.output, &origins)?;
+        let destination =
+            Destination::new(&self.output, origins.iter().chain(&self.input.origin()))?;
+        let mut options = RunOptions::of(Options::DEFAULT);
+        self.input.read_into(
+            &mut options,
+            MOST_INPUT,
+            "the 1 MiB that a bundle's input may have",
+        )?;
         let bar = ProgressBar::new(origins.len() as u64);
         let results: Vec<_> = host::in_parallel(|| {
-            origins.par_iter().map(|origin| self.build(origin)).inspect(|_| bar.inc(1)).collect()
+            origins
+                .par_iter()
+                .map(|origin| self.build(origin, &options))
+                .inspect(|_| bar.inc(1))
+                .collect()
         });
         bar.finish_and_clear();
 
@@ -77,12 +95,15 @@ impl Arguments {
     }
 
     /// The warnings are returned, so that they can be shown in the order of the programs.
-    fn build(&self, origin: &Origin) -> Outcome<(Demo, Vec<String>)> {
+    fn build(&self, origin: &Origin, options: &RunOptions) -> Outcome<(Demo, Vec<String>)> {
         // A bundle mixes languages, so here --lang is only for files whose extension gives none.
         let chosen = origin.path().and_then(Language::of_path).or(self.language.chosen);
         let loaded = Loaded::new(origin.clone(), chosen, self.options)?;
         let program = loaded.parse_quietly()?;
         let warnings = program.slips().iter().map(Diagnostic::render_ansi).collect();
-        Ok((program.demo(origin, loaded.bytes, self.optimisation.level, &self.targets)?, warnings))
+        Ok((
+            program.demo(origin, loaded.bytes, self.optimisation.level, &self.targets, options)?,
+            warnings,
+        ))
     }
 }

@@ -1,3 +1,4 @@
+use std::fs::File;
 use std::io::{self, IsTerminal};
 
 use clap::Args;
@@ -7,14 +8,16 @@ use super::failure::{Failure, Outcome};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{say, warn};
 use super::run_options::{self, RunArguments};
-use crate::api::{Console, Diagnostic, Emit, Input, Level, Program, RunOptions, Target};
+use crate::api::values::ONLY_CLOCKWISE;
+use crate::api::{Console, Diagnostic, Emit, Input, Level, Program, RunOptions, Takes, Target};
 use crate::host::streams::Channel;
-use crate::host::{self, memory};
+use crate::host::{self, Origin, memory};
 
 /// Compile and run a program, leaving no file
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc run hello.cw
+  esolc run capitals.cw --input-once < book.txt
   esolc run --lang underload -e '(Hi)S'
   esolc run --lang clue -e 110 --cycles 1e30 --summary")]
 pub(super) struct Arguments {
@@ -37,38 +40,58 @@ impl Arguments {
         let (loaded, mut options) = self.options.load(self.program)?;
         let program = loaded.parse()?;
         program.check_pushes(&options)?;
-        if !self.interpret && self.max_steps.is_none() {
-            match run_compiled(&program, self.optimisation.level, &options)? {
+        if self.options.input.input.is_some() && loaded.language.takes() != Takes::Input {
+            return Err(Diagnostic::usage(format!("`--input` {ONLY_CLOCKWISE}")).into());
+        }
+        let input = self.options.input.open()?;
+        let compiles = !self.interpret && self.max_steps.is_none();
+        // A timeout must cover the wait for a push, and only the run itself has a clock.
+        let is_pushed_early = compiles
+            && options.pushed_stdin().is_some()
+            && (options.shared.timeout_ms == u64::MAX || Origin::Stdin.is_regular_file());
+        if is_pushed_early {
+            run_options::read_stdin(&mut options)?;
+        }
+        if compiles {
+            let pushed = options.pushed_stdin().filter(|_| is_pushed_early);
+            let level = self.optimisation.level;
+            match run_compiled(&program, level, &options, input.as_ref(), pushed)? {
                 Ok(0) => return Ok(()),
                 Ok(exit_code) => return Err(Failure::already_reported(exit_code)),
                 Err(obstacle) => say(&format!("note: using the interpreter: {obstacle}")),
             }
         }
-        // The time starts first, so that `--timeout` covers the wait for a push.
         let console = Console::new(options.shared.timeout_ms);
-        run_options::read_stdin(&mut options)?;
+        if !is_pushed_early {
+            run_options::read_stdin(&mut options)?;
+        }
         let options = options.max_steps(self.max_steps.unwrap_or(u64::MAX));
+        let input = Input::reading(Channel(input)).forgetting(options.shared.input_once);
         memory::begin_run();
-        let (_, result) = program.run_with(&options, Input::reading(Channel(None)), console)?;
+        let (_, result) = program.run_with(&options, input, console)?;
         result.map_err(|interrupt| Failure::of_run(interrupt, "--max-steps"))
     }
 }
 
-/// Compiles the program, and hands the process over to it. Returns only with its exit code, or with the
-/// reason why this machine cannot run an executable.
+/// Compiles the program for its pushes, and hands the process over to it. Returns only with its exit code,
+/// or with the reason why this machine cannot run an executable. `pushed` is standard input, if that has
+/// been read.
 fn run_compiled(
     program: &Program,
     level: Level,
     options: &RunOptions,
+    input: Option<&File>,
+    pushed: Option<&Vec<u8>>,
 ) -> Outcome<Result<u8, Diagnostic>> {
     let target = match Target::host().and_then(|target| target.runtime().map(|_| target)) {
         Ok(target) => target,
         Err(obstacle) => return Ok(Err(obstacle)),
     };
-    let mut build = program.plan(level, None)?;
+    let sampled = program.sampling(options)?;
+    let mut build = sampled.plan(level, None)?;
     // A person wants to know why nothing more appears; a script wants the program's own messages.
     match io::stderr().is_terminal() {
-        true if options.pushed.is_empty() => warn(build.proof()),
+        true if options.pushed.is_empty() && !options.shared.input_once => warn(build.proof()),
         true if level == Level::O2 && options.pushed_stdin().is_none() => {
             warn(program.proof_with(options)?)
         }
@@ -76,7 +99,9 @@ fn run_compiled(
     }
     build.takes_over = true;
     Ok(build.make(&target, Emit::Executable).and_then(|executable| {
-        host::hand_over(&executable, options.words)
+        let again = pushed.map(|text| host::unnamed_file(text)).transpose();
+        again
+            .and_then(|again| host::hand_over(&executable, options.words, again.as_ref().or(input)))
             .map_err(|error| Diagnostic::error(format!("cannot start the executable: {error}")))
     }))
 }

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
 use super::choices;
+use super::input::InputArguments;
 use super::program_arguments::{Loaded, ProgramArguments, language_of};
 use crate::api::values::MOST_PUSHED_BYTES;
 use crate::api::{Diagnostic, Pushed, RunOptions, Takes};
@@ -100,6 +101,8 @@ pub(super) fn read_stdin(options: &mut RunOptions) -> Result<(), Diagnostic> {
 #[command(next_help_heading = "Run options")]
 pub(super) struct RunArguments {
     #[command(flatten)]
+    pub(super) input: InputArguments,
+    #[command(flatten)]
     words: Words<{ OPTIONS.len() }>,
     /// Clue: the same as --cycles N
     #[arg(value_name = "N", conflicts_with = "cycles")]
@@ -109,10 +112,11 @@ pub(super) struct RunArguments {
 impl RunArguments {
     /// Reads these options as the program's language takes them, and then the program.
     pub(super) fn load(
-        self,
+        &self,
         mut program: ProgramArguments,
     ) -> Result<(Loaded, RunOptions), Diagnostic> {
-        let Self { words: Words(mut words), mut bare_cycles } = self;
+        let (mut words, mut bare_cycles) = (self.words.0.clone(), self.bare_cycles.clone());
+        words.extend(self.input.input_once.then(|| "--input-once".into()));
         // After `-e TEXT`, a bare count has been taken for the file.
         let is_count = |file: &mut PathBuf| choices::count(&file.to_string_lossy()).is_ok();
         if program.text.is_some() && bare_cycles.is_none() && !words.contains(&"--cycles".into()) {
@@ -122,7 +126,7 @@ impl RunArguments {
         let takes = language_of(&origin, program.language.chosen)?.takes();
         if let Some(word) = bare_cycles.as_ref().filter(|_| takes != Takes::Cycles) {
             let advice = match takes {
-                Takes::Input => "its input is standard input",
+                Takes::Input => "its input is standard input, or --input PATH",
                 _ => "it takes only options",
             };
             return Err(Diagnostic::usage(format!("unexpected argument `{}`", word.display()))

@@ -1,4 +1,3 @@
-use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -7,11 +6,11 @@ use clap::{Args, ValueHint};
 
 use super::choices;
 use super::failure::{Failure, Outcome};
+use super::input::InputArguments;
 use super::program_arguments::ProgramArguments;
 use super::report::say;
 use super::run_options::{self, Pushes};
 use crate::api::{Bounds, Console, DEFAULT_STEPS, Diagnostic, Form, Input, Writer};
-use crate::host::Origin;
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::streams::Channel;
 
@@ -57,9 +56,8 @@ pub(super) struct Arguments {
     /// Milliseconds between the frames of --watch
     #[arg(long, value_name = "MS", default_value = "50", requires = "watch")]
     delay: u64,
-    /// The program's input [default: standard input]
-    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
-    input: Option<PathBuf>,
+    #[command(flatten)]
+    input: InputArguments,
     #[command(flatten)]
     pushes: Pushes,
 }
@@ -78,22 +76,20 @@ fn state_count(text: &str) -> Result<u64, String> {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let mut options = self.pushes.parse(&[self.program.origin()?])?;
+        let mut options =
+            self.pushes.parse(&[self.program.origin()?])?.input_once(self.input.input_once);
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
         if self.watch && !io::stdout().is_terminal() {
             let error = Diagnostic::usage("--watch needs a terminal on standard output");
             return Err(error.help("without it, a trace is lines of text").into());
         }
-        let read = [Some(loaded.origin.clone()), self.input.as_deref().map(Origin::from_path)];
+        let read = [Some(loaded.origin.clone()), self.input.origin()];
         let destination = Destination::new(
             self.output.as_deref().unwrap_or("-".as_ref()),
             read.iter().flatten(),
         )?;
-        let open = |path: &PathBuf| {
-            File::open(path).map_err(|error| Origin::from_path(path).unreadable(&error))
-        };
-        let input = self.input.as_ref().filter(|path| *path != "-").map(open).transpose()?;
+        let input = self.input.open()?;
         let form = match self {
             Self { watch: true, delay, .. } => Form::Frames(Duration::from_millis(delay)),
             Self { html: true, .. } => Form::Page,

@@ -147,12 +147,13 @@ pub(crate) trait Program: Send + Sync {
         unreachable!("only a language that takes pushes is given any")
     }
 
-    /// What `-O2` would prove of a program that has pushes, and so cannot be compiled.
+    /// What `-O2` proves by running the program. Unlike the proof of a plan, it takes account of pushes,
+    /// and holds however the input ends.
     fn proof(&self) -> Option<Diagnostic> {
         None
     }
 
-    /// How a run ends that has no input.
+    /// How a run ends.
     fn verdict(&self, options: &RunOptions) -> Verdict<Natural>;
 
     /// The spot of a character of the source, if a step can start there.
@@ -163,6 +164,7 @@ pub(crate) trait Program: Send + Sync {
         None
     }
 
+    /// Any pushes that the program has are only samples: its executable is fastest on those, and takes others too.
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic>;
 }
 

@@ -40,7 +40,8 @@ pub struct RunOptions {
     pub(crate) words: &'static [OsString],
     /// Bottom first.
     pub(crate) pushed: Vec<(Pushed, Vec<u8>)>,
-    pub(crate) input: Vec<u8>,
+    /// If there is none, a verdict must hold for any input, and a run has an empty one.
+    pub(crate) input: Option<Vec<u8>>,
     pub(crate) max_steps: Natural,
     /// Whether a run has the steps of a trace, which in Clementine are only the rewrites.
     pub(crate) counts_as_trace: bool,
@@ -54,7 +55,14 @@ impl RunOptions {
 
     /// All that a Clockwise program can read. The other languages read nothing.
     pub fn input(self, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { input: bytes.into(), ..self }
+        Self { input: Some(bytes.into()), ..self }
+    }
+
+    /// As `--input-once`: a Clockwise program halts when it needs a bit past the end of its input, which
+    /// then does not start over.
+    pub fn input_once(mut self, is_once: bool) -> Self {
+        self.shared.input_once = is_once;
+        self
     }
 
     /// As `--push`: an Underload or Clementine program starts with this quote on its stack, above
@@ -103,7 +111,8 @@ impl RunOptions {
             Ok(())
         };
         let extras = match takes {
-            Takes::Nothing | Takes::Input => Extras::None,
+            Takes::Nothing => Extras::None,
+            Takes::Input => Extras::Input,
             Takes::Pushes => Extras::Pushes(&mut push),
             Takes::Cycles => Extras::CYCLES,
         };
@@ -125,6 +134,10 @@ impl RunOptions {
         self.pushed.iter().find(|own| own.0 == Pushed::Stdin).map(|own| &own.1)
     }
 
+    pub(crate) fn input_bytes(&self) -> &[u8] {
+        self.input.as_deref().unwrap_or_default()
+    }
+
     /// The meter for a run of a program that has its pushes.
     pub(crate) fn meter(&self, program: &dyn Program) -> Meter {
         let Options { max_output, max_memory, .. } = self.shared;
@@ -135,9 +148,21 @@ impl RunOptions {
 
     /// The pushed quotes, if they are right for the program.
     pub(crate) fn pushes_for(&self, program: &dyn Program) -> Result<Vec<Push<'_>>, Diagnostic> {
+        self.sized_pushes(program).map(|own| Ok(own?.0)).collect()
+    }
+
+    /// The most text that they can come to.
+    pub(crate) fn pushed_bytes(&self, program: &dyn Program) -> Result<u64, Diagnostic> {
+        self.sized_pushes(program).map(|own| Ok(own?.1)).sum()
+    }
+
+    fn sized_pushes(
+        &self,
+        program: &dyn Program,
+    ) -> impl Iterator<Item = Result<(Push<'_>, u64), Diagnostic>> {
         // Tokens have 32-bit offsets.
         let mut room = MOST_SOURCE_MEBIBYTES << 20;
-        let pushes = self.pushed.iter().map(|(kind, text)| {
+        self.pushed.iter().map(move |(kind, text)| {
             let name = ["--push", "--push-numeral", "--push-stdin"][*kind as usize];
             let subject = if self.words.is_empty() { "a push" } else { &format!("`{name}`") };
             let syntax = program.syntax_of_pushes();
@@ -160,12 +185,11 @@ impl RunOptions {
             room = room.checked_sub(size).ok_or_else(|| {
                 Diagnostic::usage(format!("the pushed quotes pass {MOST_SOURCE_MEBIBYTES} MiB"))
             })?;
-            syntax.check(push).map(|()| push).map_err(|problem| {
+            syntax.check(push).map(|()| (push, size.max(text.len() as u64))).map_err(|problem| {
                 let shown = if *kind == Pushed::Stdin { name.to_owned() } else { abbreviate(text) };
                 Diagnostic::usage(format!("`{}` {problem}", shown.escape_debug())).code("bad-push")
             })
-        });
-        pushes.collect()
+        })
     }
 }
 

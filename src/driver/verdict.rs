@@ -4,7 +4,7 @@ use super::meter::Meter;
 use super::repeat::{Evaluable, Lookout};
 use super::run::run;
 use super::show::Room;
-use super::world::World;
+use super::world::{Input, Silence, World};
 use crate::numbers::natural::Natural;
 
 /// The work that comparisons of states may do for each step, and at the start.
@@ -74,9 +74,10 @@ impl From<Verdict> for Verdict<Natural> {
     }
 }
 
-/// Runs a machine with no input until it ends, repeats, or reaches a limit. It is left where it got to.
-pub(crate) fn follow<M: Evaluable>(machine: &mut M, meter: Meter) -> Verdict {
-    let mut world = World::silent(meter);
+/// Runs a machine until it ends, repeats, reaches a limit, or reads with no `input`. It is left where it
+/// got to.
+pub(crate) fn follow<M: Evaluable>(machine: &mut M, meter: Meter, input: Option<&[u8]>) -> Verdict {
+    let mut world = World { input: input.map_or(Input::UNKNOWN, Input::of), meter, sink: Silence };
     if machine.settle(&mut world).is_err() {
         return Verdict::Undecided(0);
     }
@@ -85,7 +86,7 @@ pub(crate) fn follow<M: Evaluable>(machine: &mut M, meter: Meter) -> Verdict {
         lookout.look(machine, meter, FIRST_CREDIT + CREDIT_PER_STEP * meter.steps)
     });
     match (result, lookout.repeat) {
-        (_, Some((period, _))) => least_period(machine, period, meter),
+        (_, Some((period, _))) => least_period(machine, period, World { meter, ..world }),
         (Ok(_), _) if machine.has_halted() => Verdict::Halts(world.meter.steps, None),
         (Err(interrupt), _) if interrupt.is_fault() => Verdict::Faults(world.meter.steps),
         _ => Verdict::Undecided(world.meter.steps),
@@ -93,8 +94,8 @@ pub(crate) fn follow<M: Evaluable>(machine: &mut M, meter: Meter) -> Verdict {
 }
 
 /// The quick comparison can miss a return, so the least period is some divisor of the one it found.
-fn least_period<M: Evaluable>(machine: &mut M, period: u64, meter: Meter) -> Verdict {
-    let (start, mut world, mut is_back) = (machine.clone(), World::silent(meter), Some(false));
+fn least_period<M: Evaluable>(machine: &mut M, period: u64, mut world: World<Silence>) -> Verdict {
+    let (start, mut is_back) = (machine.clone(), Some(false));
     let room = &mut { Room::WHOLE };
     let result = run(machine, &mut world, period / 2, |machine, meter| {
         if period.is_multiple_of(meter.steps) {

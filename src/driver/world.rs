@@ -10,15 +10,20 @@ const READ_BYTES: usize = 64 << 10;
 /// After so much work, the limit on it is checked and the sink gets a tick. It is a power of two.
 const WORK_BETWEEN_TICKS: u64 = 1 << 15;
 
-/// A program's input, read only as far as the program asks, and kept.
+/// A program's input, read only as far as the program asks.
+#[derive(Default)]
 pub(crate) struct Input {
     pub(crate) bytes: Vec<u8>,
     /// How many bytes the run has asked for.
     pub(crate) asked: u64,
     rest: Rest,
+    /// If it forgets, how many bytes came before those that it has.
+    forgotten: Option<u64>,
 }
 
+#[derive(Default)]
 enum Rest {
+    #[default]
     Nothing,
     Stream(Box<dyn Read>),
     Unknown,
@@ -26,20 +31,30 @@ enum Rest {
 
 impl Input {
     /// For a run that must hold for any input, and so ends when it reads.
-    pub(crate) const UNKNOWN: Self = Self { bytes: Vec::new(), asked: 0, rest: Rest::Unknown };
+    pub(crate) const UNKNOWN: Self =
+        Self { bytes: Vec::new(), asked: 0, rest: Rest::Unknown, forgotten: None };
 
     pub(crate) fn of(bytes: impl Into<Vec<u8>>) -> Self {
-        Self { bytes: bytes.into(), asked: 0, rest: Rest::Nothing }
+        Self { bytes: bytes.into(), ..Self::default() }
     }
 
     pub(crate) fn reading(stream: impl Read + 'static) -> Self {
-        Self { bytes: Vec::new(), asked: 0, rest: Rest::Stream(Box::new(stream)) }
+        Self { rest: Rest::Stream(Box::new(stream)), ..Self::default() }
+    }
+
+    /// If it `forgets`, it is for a run that never goes back to an earlier byte.
+    pub(crate) fn forgetting(self, forgets: bool) -> Self {
+        Self { forgotten: forgets.then_some(0), ..self }
     }
 
     #[cold]
-    fn read_more(&mut self) -> Result<(), Interrupt> {
+    fn read_more(&mut self, meter: &Meter) -> Result<(), Interrupt> {
         let Rest::Stream(stream) = &mut self.rest else { return Err(Interrupt::Refused) };
+        if let Some(forgotten) = &mut self.forgotten {
+            *forgotten += self.bytes.drain(..).len() as u64;
+        }
         let length = self.bytes.len();
+        meter.check_memory(length as u64)?;
         self.bytes.try_reserve(READ_BYTES).map_err(|_| Stop::OutOfMemory)?;
         self.bytes.resize(length + READ_BYTES, 0);
         let read = stream.read(&mut self.bytes[length..]);
@@ -160,12 +175,15 @@ impl Io<'_> {
     /// The byte of input at `offset`, or `None` past the end.
     #[inline]
     pub(crate) fn read(&mut self, offset: u64) -> Result<Option<u8>, Interrupt> {
-        let Self { input, sink, .. } = self;
+        let Self { input, sink, meter } = self;
         input.asked = input.asked.max(offset + 1);
-        while offset >= input.bytes.len() as u64 && !matches!(input.rest, Rest::Nothing) {
+        loop {
+            let byte = input.bytes.get((offset - input.forgotten.unwrap_or(0)) as usize);
+            if byte.is_some() || matches!(input.rest, Rest::Nothing) {
+                return Ok(byte.copied());
+            }
             sink.flush()?;
-            input.read_more()?;
+            input.read_more(meter)?;
         }
-        Ok(input.bytes.get(offset as usize).copied())
     }
 }

@@ -16,7 +16,7 @@ mod system;
 mod threads;
 
 pub(crate) use origin::Origin;
-pub(crate) use scratch::{ScratchFile, ScratchFolder, hand_over};
+pub(crate) use scratch::{ScratchFile, ScratchFolder, hand_over, unnamed_file};
 pub(crate) use system::{exit_at_once, prepare, wait_for_key};
 pub(crate) use threads::{in_background, in_parallel, thread_pool};
 

@@ -61,6 +61,11 @@ impl Origin {
         Ok((Box::new(Channel(Some(file))), metadata.map_or(0, |metadata| metadata.len())))
     }
 
+    /// Whether it is a regular file, and so never has to be waited for.
+    pub(crate) fn is_regular_file(&self) -> bool {
+        self.identity().is_some()
+    }
+
     pub(crate) fn unreadable(&self, error: &io::Error) -> Diagnostic {
         Diagnostic::error(format!("cannot read {}: {error}", self.name())).code("unreadable")
     }

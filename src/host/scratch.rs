@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::{TempDir, TempPath};
@@ -101,11 +101,27 @@ impl ScratchFile {
     }
 }
 
+/// A file with no name, from which these bytes can be read.
+pub(crate) fn unnamed_file(bytes: &[u8]) -> io::Result<File> {
+    let mut file = system::memory_file().map_or_else(tempfile::tempfile, |own| Ok(own.0))?;
+    file.write_all(bytes)?;
+    file.rewind().map(|()| file)
+}
+
 /// Runs an executable in the place of this process. Where a process cannot be replaced, this waits
-/// and returns the exit code.
-pub(crate) fn hand_over(executable: &[u8], arguments: &[OsString]) -> io::Result<u8> {
+/// and returns the exit code. An `input` takes the place of standard input.
+pub(crate) fn hand_over(
+    executable: &[u8],
+    arguments: &[OsString],
+    input: Option<&File>,
+) -> io::Result<u8> {
     let start = |file: ScratchFile| {
-        system::become_program(&file.path, arguments, matches!(file.storage, Storage::Disk { .. }))
+        system::become_program(
+            &file.path,
+            arguments,
+            input,
+            matches!(file.storage, Storage::Disk { .. }),
+        )
     };
     ScratchFile::in_memory(executable)
         .and_then(start)

@@ -46,6 +46,6 @@ fn a_quote_that_is_no_rope() {
         e.call(Import::new("esolc_rope_start", 8), &arguments);
         // So many fill the least memory, which makes the runtime collect.
         let quotes = e.table(&vec![ropes::HALT + 1; 1 << 16]);
-        e.exit_through(Import::new("esolc_rope_fill", 2), &[quotes, none]);
+        e.exit_through(Import::new("esolc_rope_fill", 3), &[none, quotes, none]);
     });
 }

@@ -120,6 +120,7 @@ pub(crate) fn execute(
             format!("--max-output={}", options.max_output),
             format!("--max-memory={}", options.max_memory),
         ])
+        .args(options.input_once.then_some("--input-once"))
         .args(pushed.iter().flat_map(|push| match *push {
             Push::Text(text) => ["--push", str::from_utf8(text).unwrap()],
             Push::Numeral(text) => ["--push-numeral", str::from_utf8(text).unwrap()],
@@ -181,10 +182,22 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
     });
     let foreign = chosen.or(foreign);
     for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
-        let plan = program.plan_with(level, &Budget::new(trial.fuel, trial.share)).unwrap();
+        // Pushes are tried as the samples of a build, as other than its samples, and with no samples.
+        let samples =
+            match (choice >> 24).wrapping_add(level as u64 + u64::from(runner.is_some())) % 4 {
+                0 => &[][..],
+                1 => trial.pushed.get(1..).unwrap_or_default(),
+                _ => trial.pushed,
+            };
+        let sampled = (!samples.is_empty()).then(|| program.with_pushes(&source, samples));
+        let plan = sampled
+            .as_ref()
+            .unwrap_or(&program)
+            .plan_with(level, &Budget::new(trial.fuel, trial.share))
+            .unwrap();
         plan.proof
             .iter()
-            .filter(|_| trial.pushed.is_empty())
+            .filter(|_| trial.pushed.is_empty() && !trial.options.input_once)
             .for_each(|proof| check_proof(&proof.message, ending));
         let Some(stop) = stop else {
             compile(&plan, level.settings(&Target::host().unwrap(), Role::Guest), Emit::Object)

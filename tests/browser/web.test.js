@@ -55,6 +55,17 @@ test("a page runs on each input that is typed, and keeps it through a reload", (
     PHONE,
   ));
 
+test("a page can read its input once, and does so again after a reload", () =>
+  open(build(example("capitals.cw"), "capitals.html"), async (page) => {
+    await page.getByLabel("Input").fill("hi");
+    await page.getByLabel("Halt at its end").check();
+    for (const _ of [1, 2]) {
+      const [status, output] = await run(page);
+      assert.deepEqual([status.split(" ")[0], output], ["Finished", "HI"]);
+      await page.reload();
+    }
+  }));
+
 test("a page pushes quotes and numerals, and a source and its name stay text", () => {
   const text = "\n(</script></pre><b>§data§)S^S";
   return open(build(save("<b>&.ul", text), "pushes.html"), async (page) => {

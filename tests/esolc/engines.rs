@@ -41,7 +41,7 @@ impl Engine {
             Self::Built(runner) => runner,
         };
         let is_option = |word: &&str| {
-            ["--max", "--timeout", "--push", "--summary", "--cycles"]
+            ["--max", "--timeout", "--input-once", "--push", "--summary", "--cycles"]
                 .iter()
                 .any(|start| word.starts_with(start))
         };

@@ -12,6 +12,7 @@ mod depth;
 mod diagnostics;
 mod engines;
 mod help;
+mod input;
 mod layers;
 mod library;
 mod limits;

@@ -41,6 +41,18 @@ fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
 }
 
 #[test]
+fn a_bundle_has_the_input_that_it_is_given() {
+    let folder = Folder::with("in", "quiet words");
+    let input = folder.path("in");
+    let files =
+        bundle(&[&example("capitals.cw"), "--input", input.to_str().unwrap(), "--input-once"]);
+    let text = |name: &str| String::from_utf8_lossy(&files[name]).into_owned();
+    assert_eq!(text("input.txt"), "quiet words");
+    assert!(text("INDEX.txt").contains(" --input-once < input.txt"), "{}", text("INDEX.txt"));
+    assert!(text("index.html").contains("QUIET WORDS"));
+}
+
+#[test]
 fn each_of_several_targets_gets_a_folder() {
     let hello = example("hello.cw");
     let targets = RUNNERS.iter().flat_map(|runner| ["--target", runner.target]);

@@ -6,6 +6,7 @@ use crate::support::{Folder, Ran, esolc, example};
 #[test]
 fn every_example_prints_what_it_should_on_every_engine() {
     let examples = [
+        ("capitals.cw", "ABCAB", 124),
         ("chant.ul", "nananananananana nananananananana hey!\n", 0),
         ("echo.cw", "abcabcab", 124),
         ("expand.clm", "[[k]e][e[k]][ke]\n", 0),

@@ -23,14 +23,14 @@ use work::Work;
 const MOST_ROUTED_BYTES: usize = 40_000;
 
 #[derive(Deserialize)]
-#[serde(tag = "action", rename_all = "camelCase")]
+#[serde(tag = "action", rename_all = "camelCase", rename_all_fields = "camelCase")]
 enum Request {
     Decode,
     Check { work: Work },
     Run { work: Work },
     FindCycle { work: Work },
     DrawCycles { work: Work, most: u64 },
-    Compile { work: Work, product: Product, level: u8, target: String },
+    Compile { work: Work, product: Product, level: u8, target: String, is_tuned: Option<bool> },
     Replay { work: Work, steps: u64 },
     Reach { work: Work, places: Vec<reach::Place> },
     Debug { work: Work },
@@ -57,9 +57,13 @@ fn answer(request: Request, bytes: &[u8]) -> Result<Message, Diagnostic> {
             let cycles = work.cycle()?.to_u64().map_or(most, |own| own.min(most));
             Ok(Message::of_bytes(work.program()?.render_png(cycles)?))
         }
-        Request::Compile { work, product, level, target } => {
-            let options = compile_options(product, level).target(target.parse()?);
-            Ok(Message::of_bytes(work.program()?.compile(&options)?))
+        Request::Compile { work, product, level, target, is_tuned } => {
+            let (program, options) =
+                (work.program()?, compile_options(product, level).target(target.parse()?));
+            // A push that is wrong is left for the run to refuse.
+            let sample = work.run_options().ok().filter(|_| is_tuned == Some(true));
+            let sample = sample.filter(|own| program.start(own).is_ok());
+            Ok(Message::of_bytes(program.compile(&options.sample(sample.unwrap_or_default()))?))
         }
         Request::Replay { work, steps } => {
             Ok(Message::of_bytes(work.program()?.replay_page(steps, &work.run_options()?)?))

@@ -27,6 +27,7 @@ pub struct Work {
     is_lenient: bool,
     gate: String,
     input: String,
+    reads_once: bool,
     pushes: Vec<Push>,
     cycle: String,
     pub limits: Limits,
@@ -49,6 +50,7 @@ impl Work {
     pub fn run_options(&self) -> Result<RunOptions, Diagnostic> {
         let options = RunOptions::new()
             .input(self.input.as_str())
+            .input_once(self.reads_once && self.language == "clockwise")
             .max_steps(u64::MAX)
             .max_output(self.limits.output)
             .max_memory(self.limits.memory);

@@ -6,7 +6,7 @@
 import { fingerprint } from "./fingerprint.ts";
 import { LANGUAGES } from "./languages.ts";
 import { powerShellWord, survivesPowerShell, unixWord, windowsCommandLine } from "./shell.ts";
-import { DEFAULT_NAME, IS_ON_WINDOWS, type Work, withPlainCounts } from "./work.ts";
+import { DEFAULT_NAME, IS_ON_WINDOWS, readsOnce, type Work, withPlainCounts } from "./work.ts";
 
 /** A longer input goes in a file. */
 const MOST_PIPED_CHARACTERS = 200;
@@ -32,7 +32,9 @@ export function isForPowerShell({ target }: Work): boolean {
 }
 
 /** Each value is joined to its option, since Windows PowerShell drops an empty word. */
-function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
+function optionsOf(work: Work): string[] {
+  const { language, pushes, cycle, listsCycles } = work;
+  if (readsOnce(work)) return ["--input-once"];
   if (LANGUAGES[language].countsCycles)
     return [`--cycles=${cycle}`, ...(listsCycles ? [] : ["--summary"])];
   return pushes.map(
@@ -42,7 +44,7 @@ function optionsOf({ language, pushes, cycle, listsCycles }: Work): string[] {
 
 function powerShellLine(start: string[], options: string[], inputFile: string | undefined): string {
   // PowerShell has no `<`, and its pipes change the text.
-  if (inputFile) return `cmd /c "${start.join(" ")} < ${inputFile}"`;
+  if (inputFile) return `cmd /c "${[...start, ...options].join(" ")} < ${inputFile}"`;
   if (options.every(survivesPowerShell))
     return [...start, ...options.map(powerShellWord)].join(" ");
   const rest = [...start.slice(1), windowsCommandLine(options)].join(" ");

@@ -10,7 +10,7 @@ import {
 import { Engine, refusal, Stopped } from "./engine.ts";
 import { LANGUAGES } from "./languages.ts";
 import type { Bytes, Ending, Finding } from "./protocol.ts";
-import { isSame, SOURCE_KEYS, type Work } from "./work.ts";
+import { isSame, readsOnce, SOURCE_KEYS, type Work } from "./work.ts";
 
 export const CAN_COMPILE = canRunModules();
 export const WHY_INTERPRETED = `Run uses the interpreter, since ${LACKING}.`;
@@ -40,6 +40,16 @@ export function prepareToExecute(): void {
   runner.prepare();
 }
 
+/** A pushed quote may be a program, which runs far faster if it is compiled. Numerals need no such help. */
+function isTuned({ pushes }: Work): boolean {
+  return pushes.some(({ kind, text }) => kind === "quote" && text !== "");
+}
+
+function hasSameModule(first: Work, second: Work): boolean {
+  const samples = isTuned(first) || isTuned(second) ? ["pushes" as const] : [];
+  return isSame(first, second, ["language", ...SOURCE_KEYS, "level", ...samples]);
+}
+
 /** Compiles work to a module, and keeps the latest. */
 export class Builder {
   #engine = new Engine();
@@ -47,16 +57,14 @@ export class Builder {
 
   build(work: Work): Promise<Bytes> {
     const latest = this.#latest;
-    return latest && isSame(latest.work, work, ["language", ...SOURCE_KEYS, "level"])
-      ? latest.module
-      : this.rebuild(work);
+    return latest && hasSameModule(latest.work, work) ? latest.module : this.rebuild(work);
   }
 
   rebuild(work: Work): Promise<Bytes> {
     const request = { work, product: "executable", level: work.level, target: "wasm" } as const;
     const module = this.#engine
       .abandon()
-      .ask("compile", request)
+      .ask("compile", { ...request, isTuned: isTuned(work) })
       .then(({ bytes }) => bytes);
     const own = { work, module };
     this.#latest = own;
@@ -154,7 +162,7 @@ export class Execution {
       ? { last: work.cycle, listsAll: work.listsCycles }
       : undefined;
     this.#isExecuting = true;
-    const outcome = await runner.run(module, { ...work, cycle }, take);
+    const outcome = await runner.run(module, { ...work, readsOnce: readsOnce(work), cycle }, take);
     this.#isExecuting = false;
     if (!outcome) throw new Stopped();
     return resultOf(outcome, work);

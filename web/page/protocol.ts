@@ -38,7 +38,12 @@ export interface Actions {
     { cycle: string; goal: string },
   ];
   drawCycles: [{ work: Work; most: number }, object, never];
-  compile: [{ work: Work; product: Product; level: number; target: string }, object, never];
+  /** A product that `isTuned` is fastest on the work's own pushes. */
+  compile: [
+    { work: Work; product: Product; level: number; target: string; isTuned?: boolean },
+    object,
+    never,
+  ];
   replay: [{ work: Work; steps: number }, object, never];
   /** For each place, the first step that starts there, as far as a moment's run finds out. */
   reach: [

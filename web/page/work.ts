@@ -57,6 +57,7 @@ export interface Work {
   isLenient: boolean;
   gate: string;
   input: string;
+  readsOnce: boolean;
   pushes: Push[];
   cycle: string;
   listsCycles: boolean;
@@ -86,6 +87,7 @@ export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work
     isLenient: false,
     gate: "nand",
     input: "",
+    readsOnce: false,
     pushes: [],
     cycle: "1e30",
     listsCycles: false,
@@ -159,6 +161,7 @@ const FIELDS: Record<keyof Work, Test> = {
   isLenient: isFlag,
   gate: oneOf(GATES),
   input: isText,
+  readsOnce: isFlag,
   pushes: listOf(MOST_PUSHES, shaped({ kind: oneOf(["quote", "numeral"]), text: isText })),
   cycle: isText,
   listsCycles: isFlag,
@@ -182,6 +185,11 @@ const FIELDS: Record<keyof Work, Test> = {
 /** All that a program is read from, but for its language. */
 export const SOURCE_KEYS: (keyof Work)[] = ["text", "isLenient", "gate"];
 export const KEYS = Object.keys(FIELDS) as (keyof Work)[];
+
+/** Only a language that reads takes `--input-once`. */
+export function readsOnce(work: Work): boolean {
+  return work.readsOnce && LANGUAGES[work.language].readsInput === true;
+}
 
 /** The same, with its numbers in the form that esolc reads. */
 export function withPlainCounts(work: Work): Work {

@@ -16,7 +16,7 @@ type Listener = (work: Work, isNew: boolean) => void;
 const OPEN = "esolc.v2.open";
 
 /** All that decides which steps a run takes, apart from its limits. */
-export const RUN_KEYS: (keyof Work)[] = [...SOURCE_KEYS, "input", "pushes"];
+export const RUN_KEYS: (keyof Work)[] = [...SOURCE_KEYS, "input", "readsOnce", "pushes"];
 
 /** It is not kept until it changes. */
 function unkept(work: Work): Draft {

@@ -1,4 +1,5 @@
 use std::ffi::{CString, OsStr, OsString};
+use std::fs::File;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -21,8 +22,10 @@ pub(crate) fn memory_limit() -> Option<u64> {
 pub(crate) fn become_program(
     path: &Path,
     arguments: &[OsString],
+    input: Option<&File>,
     must_remove_itself: bool,
 ) -> io::Result<u8> {
+    input.map(rustix::stdio::dup2_stdin).transpose()?;
     let scratch = OsStr::from_bytes(SCRATCH_VARIABLE.to_bytes());
     let inherited = std::env::vars_os().filter(|(name, _)| name != scratch);
     let own = must_remove_itself.then(|| (scratch.into(), path.into()));

@@ -1,8 +1,9 @@
 //! Starting a program, and removing drafts when Ctrl-C ends esolc.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fs, io, ptr};
@@ -91,6 +92,7 @@ pub(crate) fn memory_limit() -> Option<u64> {
 pub(crate) fn become_program(
     path: &Path,
     arguments: &[OsString],
+    input: Option<&File>,
     must_be_removed: bool,
 ) -> io::Result<u8> {
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
@@ -107,7 +109,8 @@ pub(crate) fn become_program(
         );
         AssignProcessToJobObject(job, GetCurrentProcess());
     }
-    let status = Command::new(path).args(arguments).status()?;
+    let input = input.map(File::try_clone).transpose()?.map_or_else(Stdio::inherit, Stdio::from);
+    let status = Command::new(path).args(arguments).stdin(input).status()?;
     if must_be_removed {
         remove(path);
     }

@@ -5,6 +5,7 @@ use super::viewport;
 use crate::contract::stop::{HEADINGS, Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
+use crate::driver::options::RunOptions;
 use crate::driver::repeat::Evaluable;
 use crate::driver::show::{Fields, Room, Show};
 use crate::driver::trace_log::TraceLog;
@@ -36,24 +37,41 @@ pub(super) struct Interpreter<'a> {
     pub(super) state: State,
     input_offset: u64,
     input_bit: u8,
+    /// Whether it halts at the end of its input.
+    reads_once: bool,
     has_halted: bool,
 }
 
 impl<'a> Interpreter<'a> {
     pub(super) fn new(grid: &'a Grid) -> Self {
-        Self { grid, state: State::START, input_offset: 0, input_bit: 0, has_halted: false }
+        Self {
+            grid,
+            state: State::START,
+            input_offset: 0,
+            input_bit: 0,
+            reads_once: false,
+            has_halted: false,
+        }
     }
 
-    fn read_bit(&mut self, io: &mut Io) -> Result<i64, Interrupt> {
+    pub(super) fn with(grid: &'a Grid, options: &RunOptions) -> Self {
+        Self { reads_once: options.shared.input_once, ..Self::new(grid) }
+    }
+
+    /// There is none at the end of an input that is read once.
+    fn read_bit(&mut self, io: &mut Io) -> Result<Option<i64>, Interrupt> {
         let at = self.state.pointer.position();
         let byte = loop {
             match io.read(self.input_offset)? {
                 Some(byte) => break byte,
+                None if self.reads_once => return Ok(None),
                 None if self.input_offset == 0 => return Err(Stop::NoInput { at }.into()),
                 None => self.input_offset = 0,
             }
         };
-        io.meter.check_memory(self.input_offset + 1)?;
+        if !self.reads_once {
+            io.meter.check_memory(self.input_offset + 1)?;
+        }
         if !byte.is_ascii() {
             return Err(Stop::NotAscii { byte, offset: self.input_offset }.into());
         }
@@ -62,7 +80,7 @@ impl<'a> Interpreter<'a> {
         if self.input_bit == 7 {
             (self.input_offset, self.input_bit) = (self.input_offset + 1, 0);
         }
-        Ok(bit.into())
+        Ok(Some(bit.into()))
     }
 
     fn emit_bit(&mut self, io: &mut Io) -> Result<(), Interrupt> {
@@ -92,7 +110,13 @@ impl Machine for Interpreter<'_> {
             b'+' => self.state.accumulator += 1,
             b'-' => self.state.accumulator -= 1,
             b'S' => self.state.accumulator = 0,
-            b'.' => self.state.accumulator = accumulator & !1 | self.read_bit(io)?,
+            b'.' => match self.read_bit(io)? {
+                Some(bit) => self.state.accumulator = accumulator & !1 | bit,
+                None => {
+                    self.has_halted = true;
+                    return Ok(());
+                }
+            },
             b';' => self.emit_bit(io)?,
             _ => {}
         }
@@ -144,9 +168,9 @@ impl Show for Interpreter<'_> {
 }
 
 impl Evaluable for Interpreter<'_> {
-    // A run at compile time reads no input, so the rest of the machine never changes.
     fn repeats(&self, earlier: &Self, _: &mut u64) -> bool {
         self.state == earlier.state
+            && (self.input_offset, self.input_bit) == (earlier.input_offset, earlier.input_bit)
     }
 
     fn endless_warning(&self, period: u64) -> Diagnostic {

@@ -22,11 +22,12 @@ pub(crate) mod svg;
 mod tests;
 mod viewport;
 
+use crate::backend::Import;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
 use crate::driver::evaluate::evaluate;
-use crate::driver::language::{Language, Level, Plan, Program, Purpose, Takes};
+use crate::driver::language::{Language, Level, Plan, Program, Purpose, Start, Takes};
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
@@ -50,6 +51,8 @@ pub(crate) static LANGUAGE: Language = Language {
     source_options: SourceOptions::NONE,
     view: &[include_str!("page/view.js")],
 };
+
+const START_KNOWN: Import = Import::new("esolc_clockwise_start_known", 0);
 
 /// In the units of `Graph::sizes`. Cranelift takes a second or two over this much.
 const CODE_BUDGET: usize = 60_000;
@@ -102,17 +105,25 @@ impl Program for Grid<'_> {
         Some(("svg", svg.into_bytes()))
     }
 
-    fn machine(&self, _: Purpose, _: &RunOptions) -> AnyMachine<'_> {
-        Box::new(Interpreter::new(self))
+    fn machine(&self, _: Purpose, options: &RunOptions) -> AnyMachine<'_> {
+        Box::new(Interpreter::with(self, options))
+    }
+
+    fn proof(&self) -> Option<Diagnostic> {
+        evaluate(Interpreter::new(self), &Budget::default()).proof(self.source)
     }
 
     fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
-        let mut machine = Interpreter::new(self);
-        let verdict = verdict::follow(&mut machine, options.meter(self));
+        let (mut machine, is_once) = (Interpreter::with(self, options), options.shared.input_once);
+        let input = (is_once || options.input.is_some()).then(|| options.input_bytes());
+        let verdict = verdict::follow(&mut machine, options.meter(self), input);
+        let can_read_for_ever =
+            input.is_some_and(|own| !is_once && !own.is_empty() && own.is_ascii());
         Verdict::from(verdict.or_endless("no-way-out", || {
             let budget = &Budget::default();
-            discover::possible_paths(self, machine.state, MOST_PATHS, MOST_LOOPS, budget)
-                .is_ok_and(|graph| proofs::has_no_way_out(&passes::simplify(graph, budget)))
+            discover::possible_paths(self, machine.state, MOST_PATHS, MOST_LOOPS, budget).is_ok_and(
+                |graph| proofs::has_no_way_out(&passes::simplify(graph, budget), can_read_for_ever),
+            )
         }))
     }
 
@@ -131,7 +142,8 @@ impl Program for Grid<'_> {
         match level {
             Level::O0 | Level::O1 => plan_from(State::START),
             Level::O2 => evaluate(Interpreter::new(self), budget)
-                .into_plan(self.source, |machine| plan_from(machine.state)),
+                .into_plan(self.source, |machine| plan_from(machine.state))
+                .map(|plan| Plan { start: Start(START_KNOWN, Vec::new()), ..plan }),
         }
     }
 }

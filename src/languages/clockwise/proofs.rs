@@ -51,17 +51,19 @@ pub(super) fn ending(graph: &Graph, source: &Source) -> Option<Diagnostic> {
         .note("no path returns to the top-left cell"),
     };
     Some(if reads {
-        warning.note("input that is empty or not ASCII can end the run sooner")
+        warning
+            .note("input that is empty or not ASCII can end the run sooner")
+            .help("with --input-once, it halts at the end of its input")
     } else {
         warning
     })
 }
 
-/// Whether nothing can end a run of a simplified graph. A read can, if the input is bad.
-pub(super) fn has_no_way_out(graph: &Graph) -> bool {
+/// Whether nothing can end a run of a simplified graph.
+pub(super) fn has_no_way_out(graph: &Graph, can_read_for_ever: bool) -> bool {
     graph.blocks.iter().all(|block| {
         !matches!(block.exit, Exit::Halt | Exit::Leave(_) | Exit::Interpret { .. })
-            && !block.ops.iter().any(Op::is_read)
+            && (can_read_for_ever || !block.ops.iter().any(Op::is_read))
     })
 }
 

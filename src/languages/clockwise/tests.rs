@@ -98,8 +98,9 @@ proptest! {
         max_output in prop_oneof![0..20u64, 0..6000u64],
         fuel in prop_oneof![0..100u64, 0..20_000u64],
         share in shares(),
+        input_once in proptest::bool::weighted(0.3),
     ) {
-        let options = Options { max_output, ..Options::DEFAULT };
+        let options = Options { max_output, input_once, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel, share, pushed: &[] });
     }
 
@@ -130,8 +131,8 @@ proptest! {
     #![proptest_config(crate::testing::seeded(60))]
 
     #[test]
-    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32) {
-        let options = Options { max_output: 40_000, ..Options::DEFAULT };
+    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32, input_once: bool) {
+        let options = Options { max_output: 40_000, input_once, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel, share, pushed: &[] });
     }
 
@@ -175,6 +176,20 @@ proptest! {
     #[test]
     fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) {
         check_on_long_input(&grid, salt, 20_000_000);
+    }
+
+    /// The input takes several reads, and ends anywhere in a round or a batch, or at a bad byte.
+    #[test]
+    fn rings_and_tables_halt_at_the_very_end_of_the_input(
+        grid in prop_oneof![lively_mazes(), long_rings()],
+        length in 131_000..135_000u32,
+        is_bad in proptest::bool::weighted(0.2),
+        share in shares(),
+    ) {
+        let mixed = |index: u32| ((index ^ length).wrapping_mul(2_654_435_761).wrapping_pow(3) >> 25) as u8;
+        let input: Vec<u8> = (0..length).map(mixed).chain(is_bad.then_some(200)).collect();
+        let options = Options { input_once: true, max_memory: LEAST_MEMORY, ..Options::DEFAULT };
+        check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 30_000_000, fuel: 0, share, pushed: &[] });
     }
 
     /// Laps of two lengths keep their phase for long, or for ever if the lengths have a common factor.

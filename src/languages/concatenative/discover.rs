@@ -14,13 +14,14 @@ use super::functions::Functions;
 use super::ir::{End, Op, Routines, Segment, Source};
 use super::limits::most_shapes;
 use super::merge::merge_guards;
-use super::profile::{Profile, profile};
+use super::profile::{Profile, Sample, Start, profile};
 use super::quote::Quote;
 use super::shapes::{
     self, AGAIN, BUILT_IN, EMPTY, HALT, LAST, NUMERAL, PAIR, REPEAT, Shape, Shapes, WRAP,
 };
 use super::symbolic::{self, Effort};
 use super::syntax::Tokens;
+use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
 use crate::driver::language::Level;
 
@@ -28,6 +29,9 @@ use crate::driver::language::Level;
 const MOST_DIRECT_SHAPES: usize = 1 << 16;
 /// A segment makes new shapes, whose segments make more. Unless they are hot, they stop here.
 const MOST_GENERATIONS: u32 = 2;
+
+/// A sample of a push with more bytes than this gets code only if it is seen to run.
+const MOST_IDLE_SAMPLE: usize = 4096;
 
 /// A shape that can run. The hottest goes first, then the oldest generation, then the first found.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -73,23 +77,42 @@ pub(super) fn discover<'a>(
     let mut shapes = Shapes::new(tokens, budget);
     let stack = shapes.adopt(stack, budget);
     let frames = [vec![HALT], shapes.adopt(frames, budget)].concat();
+    let samples = samples(&mut shapes, budget);
     let profile = match level {
-        Level::O2 => profile(&mut shapes, &stack, &frames, budget),
+        Level::O2 => profile(
+            &mut shapes,
+            &Start { samples: &samples, stack: &stack, frames: &frames },
+            budget,
+        ),
         _ => Profile::default(),
     };
     let (used, numbers, routines, pending, queued) = Default::default();
-    let program = Routines { shapes, used, numbers, routines, is_partial: false, stack, frames };
+    let samples =
+        samples.iter().map(|&own| if let Sample::Text(id) = own { id } else { EMPTY }).collect();
+    let program =
+        Routines { shapes, used, numbers, routines, is_partial: false, samples, stack, frames };
     let mut discovery = Discovery { program, profile, pending, queued, idle: Some(Vec::new()) };
     discovery.note_start();
     discovery.make_routines(level, budget);
     discovery.program
 }
 
+/// The pushes that the tokens have, as the runtime would hold them.
+fn samples(shapes: &mut Shapes, budget: &Budget) -> Vec<Sample> {
+    let tokens = shapes.tokens;
+    let sample = |(&opening, &numeral): (_, &Option<u64>)| match numeral {
+        Some(value) if value < MOST_NUMERAL.into() => Sample::Numeral(value as u32),
+        _ => Sample::Text(shapes.adopt(&[Quote::literal(tokens, opening)], budget)[0]),
+    };
+    tokens.pushed.iter().zip(&tokens.pushed_numerals).map(sample).collect()
+}
+
 impl Discovery<'_> {
     fn note_start(&mut self) {
         (0..BUILT_IN).for_each(|id| _ = self.number(id));
         let built_in = [EMPTY, PAIR, WRAP, REPEAT, AGAIN, LAST, NUMERAL];
-        built_in.into_iter().chain(self.program.stack.clone()).for_each(|id| self.made(id, 0));
+        let given = [&*self.program.samples, &self.program.stack].concat();
+        built_in.into_iter().chain(given).for_each(|id| self.made(id, 0));
         self.program.frames.clone().into_iter().rev().for_each(|id| self.runs(id, 0));
         // The way to a hot quote may lead through text that is interpreted.
         let is_text = |id: shapes::Id| matches!(self.program.shapes[id], Shape::Text(_));
@@ -150,9 +173,22 @@ impl Discovery<'_> {
         numbers[&id]
     }
 
+    /// Whether it is a long sample of a push, which the profile never ran.
+    fn is_data(&self, id: shapes::Id) -> bool {
+        let (Shape::Text(at), tokens) = (&self.program.shapes[id], self.program.shapes.tokens)
+        else {
+            return false;
+        };
+        tokens.pushed.binary_search(&at.wrapping_sub(1)).is_ok()
+            && tokens.literal(*at).len() > MOST_IDLE_SAMPLE
+            && !self.profile.runs.contains_key(&id)
+    }
+
     fn runs(&mut self, id: shapes::Id, generation: u32) {
         let number = self.number(id);
-        if id != HALT && self.queued.insert(id) {
+        if self.is_data(id) {
+            self.program.is_partial = true;
+        } else if id != HALT && self.queued.insert(id) {
             // There are only so many texts.
             let generation =
                 if matches!(self.program.shapes[id], Shape::Sequence(_)) { generation } else { 0 };

@@ -194,6 +194,8 @@ pub(super) struct Routines<'a> {
     pub(super) routines: Vec<Routine>,
     /// Whether a shape that can run is left to that.
     pub(super) is_partial: bool,
+    /// For each push, bottom first, the constant that stands for it if it has the same text, or `EMPTY`.
+    pub(super) samples: Vec<shapes::Id>,
     /// The stacks at the start, bottom first.
     pub(super) stack: Vec<shapes::Id>,
     pub(super) frames: Vec<shapes::Id>,

@@ -122,11 +122,11 @@ impl Program for Tokens<'_> {
         let (verdict, machine) = match self.dialect {
             Dialect::Underload => {
                 let mut machine = Interpreter::new(self);
-                (verdict::follow(&mut machine, options.meter(self)), machine)
+                (verdict::follow(&mut machine, options.meter(self), None), machine)
             }
             Dialect::Clementine => {
                 let mut rewriter = Rewriter::new(self, Purpose::Debug);
-                (verdict::follow(&mut rewriter, options.meter(self)), rewriter.machine)
+                (verdict::follow(&mut rewriter, options.meter(self), None), rewriter.machine)
             }
         };
         verdict.or_endless("recurring-pattern", || proofs::has_recurring_pattern(machine)).into()
@@ -143,6 +143,7 @@ impl Program for Tokens<'_> {
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {
         let mut start = Interpreter::new(self);
+        start.stack.clear();
         let plan_from = |machine: Interpreter, proof| {
             Ok(Plan::run(discover(self, &machine.stack, &machine.frames, level, budget), proof))
         };

@@ -24,8 +24,9 @@ struct Summary {
 pub(super) struct Copies {
     /// One for each token, or none if nothing is shared.
     summaries: Vec<Summary>,
-    /// Whole quotes can be printed, so they are kept apart from the rests of quotes.
-    originals: FxHashMap<(Summary, bool), At>,
+    /// Whole quotes can be printed, so they are kept apart from the rests of quotes. So is pushed text
+    /// from the source, since a fault in it is traced for longer.
+    originals: FxHashMap<(Summary, [bool; 2]), At>,
     /// The originals that stand for another place.
     shared: BTreeSet<At>,
 }
@@ -40,7 +41,8 @@ impl Copies {
     /// The first place that was asked about whose text is the same as that from `at`.
     pub(super) fn original(&mut self, tokens: &Tokens, at: At, budget: &Budget) -> At {
         let Some(&summary) = self.summaries.get(at as usize) else { return at };
-        let original = *self.originals.entry((summary, tokens.starts_quote(at))).or_insert(at);
+        let kind = [tokens.starts_quote(at), at as usize >= tokens.own_len()];
+        let original = *self.originals.entry((summary, kind)).or_insert(at);
         if original == at || budget.spent() > budget.allowance(tokens.len()) {
             return at;
         }
@@ -76,7 +78,9 @@ fn mix(hash: u64, word: u32) -> u64 {
 
 fn summarise(tokens: &Tokens) -> Vec<Summary> {
     let mut summaries = vec![Summary::default(); tokens.len()];
-    for at in (0..tokens.len() as At).rev().filter(|&at| tokens[at].command != Command::End) {
+    let can_run =
+        |at: &At| tokens[*at].command != Command::End && tokens.pushed.binary_search(at).is_err();
+    for at in (0..tokens.len() as At).rev().filter(can_run) {
         let (start, next) = (tokens.text_offset(at), tokens[at].next);
         let spelling = &tokens.text[start..tokens.text_offset(at + 1)];
         let (inside, after) = (summaries[at as usize + 1], summaries[next as usize]);

@@ -112,6 +112,8 @@ pub(super) struct Tokens<'a> {
     /// The opening tokens of the quotes from the command line. They follow the program's `End`, and
     /// their offsets are in `text`.
     pub(super) pushed: Vec<At>,
+    /// The value of each that was pushed as a numeral.
+    pub(super) pushed_numerals: Vec<Option<u64>>,
     /// For each token of those, how many characters lie between it and the start of its push.
     pushed_columns: Vec<u32>,
 }
@@ -182,6 +184,7 @@ impl<'a> Tokens<'a> {
             tokens,
             text,
             pushed: Vec::new(),
+            pushed_numerals: Vec::new(),
             pushed_columns: Vec::new(),
         })
     }
@@ -191,8 +194,10 @@ impl<'a> Tokens<'a> {
         let Self { dialect, syntax, .. } = *self;
         let (mut tokens, mut text) = (self.tokens.clone(), self.text.to_vec());
         let (mut pushed, mut pushed_columns, mut first) = (Vec::new(), Vec::new(), 0);
+        // The runtime finds the end of a program by a closing bracket.
+        text.push(dialect.brackets()[1]);
         let (start, mut unclosed) = (text.len(), Vec::new());
-        quotes.iter().for_each(|&quote| _ = syntax.spell(quote, &mut text));
+        let pushed_numerals = quotes.iter().map(|&quote| syntax.spell(quote, &mut text)).collect();
         let symbols = (0..).zip(syntax.symbols(&text[start..]));
         for (index, (offset, symbol)) in symbols.filter(|&(_, (_, symbol))| !syntax.skips(symbol)) {
             let (command, at) = (dialect.command(symbol), tokens.len() as At);
@@ -210,7 +215,16 @@ impl<'a> Tokens<'a> {
             }
             tokens.push(Token { command, offset: (start + offset) as u32, next: at + 1 });
         }
-        Tokens { source, dialect, syntax, tokens, text: text.into(), pushed, pushed_columns }
+        Tokens {
+            source,
+            dialect,
+            syntax,
+            tokens,
+            text: text.into(),
+            pushed,
+            pushed_numerals,
+            pushed_columns,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -218,7 +232,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// How many tokens are from the source.
-    fn own_len(&self) -> usize {
+    pub(super) fn own_len(&self) -> usize {
         self.tokens.len() - self.pushed_columns.len()
     }
 

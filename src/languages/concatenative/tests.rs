@@ -184,6 +184,18 @@ proptest! {
     }
 
     #[test]
+    fn a_pushed_program_agrees_whether_or_not_it_is_compiled(program in prop_oneof![loops(true), underload(), scripts()], fuel in 0..3000u64, share in shares()) {
+        let pushed = [Push::Text(b"x\n"), Push::Text(program.as_bytes())];
+        check(&UNDERLOAD, "\n^", &Trial { pushed: &pushed, fuel, share, steps: 40_000, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
+    fn a_pushed_program_of_clementine_agrees_too(program in clementine(), fuel in 0..3000u64, share in shares()) {
+        let pushed = [Push::Numeral(b"2"), Push::Text(program.as_bytes()), Push::Text(b"[]")];
+        check(&CLEMENTINE, " [] k\n[]e[]kk", &Trial { pushed: &pushed, fuel, share, ..Trial::DEFAULT }).unwrap();
+    }
+
+    #[test]
     fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64, share in shares()) {
         check(&CLEMENTINE, &program, &Trial { fuel, share, ..Trial::DEFAULT }).unwrap();
     }

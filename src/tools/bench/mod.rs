@@ -61,7 +61,7 @@ pub(crate) fn race(
     // The mark keeps the text from being decoded in any other way the second time.
     let mark = if source.options.is_raw { "" } else { "\u{FEFF}" };
     let text = [mark.as_bytes(), &source.bytes()].concat();
-    let input = options.pushed_stdin().unwrap_or(&options.input);
+    let input = options.pushed_stdin().map_or(options.input_bytes(), Vec::as_slice);
     let [binary, text, input] =
         [executable, &text, input].map(|bytes| ScratchFile::new(bytes).map_err(failed));
     let (binary, text) = (binary?, text?);

@@ -122,7 +122,7 @@ impl Probe {
         let timeout = Duration::from_millis(options.shared.timeout_ms).min(longest);
         let (start, (printed, last_output, aside)) = (Instant::now(), Default::default());
         let sink = Stopwatch { start, patience, timeout, printed, last_output, aside };
-        let mut world = World { input: Input::of(&*options.input), meter, sink };
+        let mut world = World { input: Input::of(options.input_bytes()), meter, sink };
         let result = run::to_end(&mut *program.machine(Purpose::Run, options), &mut world);
         let Stopwatch { printed, aside, .. } = world.sink;
         let bound = match (&result, language.step_option) {

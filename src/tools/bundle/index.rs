@@ -30,7 +30,8 @@ are for Wasmtime, from https://wasmtime.dev, in a Unix shell.";
 const CHECK_ON_WINDOWS: &str = "\
 To check a file on Windows, compare this with its line in SHA256SUMS: certutil -hashfile FILE SHA256";
 
-/// What a demo that reads is given on Windows, where `echo` would add a carriage return.
+/// What a demo that reads is given if the bundle has an input of its own, and always on Windows,
+/// where `echo` would add a carriage return.
 pub(super) const INPUT_FILE: &str = "input.txt";
 
 pub(super) fn is_windows(target: &Target) -> bool {
@@ -72,7 +73,8 @@ fn options(demo: &Demo) -> String {
     };
     let pushes =
         NUMERALS[..demo.dry_run.numerals].iter().map(|digits| format!(" --push-numeral {digits}"));
-    pushes.collect::<String>() + &bound
+    let once = if demo.dry_run.reads_once() { " --input-once" } else { "" };
+    pushes.collect::<String>() + once + &bound
 }
 
 fn is_plain(path: &str) -> bool {
@@ -83,9 +85,13 @@ fn for_posix(demo: &Demo, target: &Target, path: &str) -> String {
     let program = format!("./{path}");
     let program = shlex::try_quote(&program).expect("a name has no control characters");
     let release = is_macos(target).then(|| format!("xattr -dr com.apple.quarantine {program} && "));
-    let input = if demo.dry_run.reads_input { format!("echo '{INPUT}' | ") } else { String::new() };
+    let (echo, file) = match (demo.dry_run.reads_input, &demo.dry_run.options.input) {
+        (false, _) => Default::default(),
+        (true, None) => (format!("echo '{INPUT}' | "), String::new()),
+        (true, Some(_)) => (String::new(), format!(" < {INPUT_FILE}")),
+    };
     let host = if is_module(target) { "wasmtime " } else { "" };
-    format!("{}{input}{host}{program}{}", release.unwrap_or_default(), options(demo))
+    format!("{}{echo}{host}{program}{}{file}", release.unwrap_or_default(), options(demo))
 }
 
 fn for_cmd(demo: &Demo, path: &str) -> String {
@@ -152,7 +158,8 @@ pub(super) fn text(bundle: &Bundle) -> String {
             text += &format!("  run:      {command}\n");
             text.extend(in_cmd.map(|command| format!("  in cmd:   {command}\n")));
         }
-        if let Some(warning) = demo.warning.as_ref().filter(|_| demo.dry_run.numerals == 0) {
+        let is_as_proved = demo.dry_run.numerals == 0 && !demo.dry_run.reads_once();
+        if let Some(warning) = demo.warning.as_ref().filter(|_| is_as_proved) {
             text += &format!("  note:     {warning}\n");
         }
     }

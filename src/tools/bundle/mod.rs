@@ -105,17 +105,21 @@ impl<'a> Bundle<'a> {
         bundle
     }
 
-    /// A launcher for each Windows executable, and the input of any that reads.
-    fn windows_files(&self) -> Vec<(String, String)> {
-        let (mut files, mut needs_input) = (Vec::new(), false);
+    /// A launcher for each Windows executable, and the input if any command reads that from a file.
+    fn helper_files(&self) -> Vec<(String, Vec<u8>)> {
+        let (mut files, mut input) = (Vec::new(), None);
         for Entry { demo, executables, .. } in &self.entries {
+            let mut needs_file = demo.dry_run.options.input.is_some();
             for stem in executables.iter().filter_map(|path| path.strip_suffix(".exe")) {
-                files.push((format!("{stem}.cmd"), index::launcher(demo, stem)));
-                needs_input |= demo.dry_run.reads_input;
+                files.push((format!("{stem}.cmd"), index::launcher(demo, stem).into()));
+                needs_file = true;
+            }
+            if needs_file && demo.dry_run.reads_input {
+                input = Some(&demo.dry_run.options);
             }
         }
         files.extend(
-            needs_input.then(|| (index::INPUT_FILE.to_owned(), format!("{}\n", dry_run::INPUT))),
+            input.map(|options| (index::INPUT_FILE.to_owned(), dry_run::input_of(options))),
         );
         files
     }
@@ -133,12 +137,12 @@ pub(crate) fn write_archive(
 ) -> io::Result<()> {
     let bundle = Bundle::new(demos, targets);
     let mut texts = vec![
-        ("INDEX.txt".to_owned(), index::text(&bundle)),
-        ("index.html".to_owned(), gallery::page(&bundle)),
+        ("INDEX.txt".to_owned(), index::text(&bundle).into_bytes()),
+        ("index.html".to_owned(), gallery::page(&bundle).into_bytes()),
     ];
-    texts.extend(bundle.windows_files());
+    texts.extend(bundle.helper_files());
     let mut files: Vec<archive::File> =
-        texts.iter().map(|(name, text)| (name.clone(), 0o644, text.as_bytes())).collect();
+        texts.iter().map(|(name, text)| (name.clone(), 0o644, &**text)).collect();
     for Entry { demo, source, executables, picture, page, .. } in &bundle.entries {
         let plain = [
             (source, &*demo.source),

@@ -22,17 +22,18 @@ const MODULES: [&str; 5] = [
 const MOST_SOURCE_BYTES: usize = 128 << 10;
 
 /// What the page's fields hold when it opens.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Preset<'a> {
-    pub(crate) input: &'a str,
-    pub(crate) numerals: &'a [&'a str],
+#[derive(Default)]
+pub(crate) struct Preset {
+    pub(crate) input: String,
+    pub(crate) reads_once: bool,
+    pub(crate) numerals: &'static [&'static str],
 }
 
 pub(crate) fn page(
     module: &[u8],
     language: &Language,
     source: &Source,
-    Preset { input, numerals }: Preset,
+    Preset { input, reads_once, numerals }: &Preset,
 ) -> Vec<u8> {
     let (name, text) = (source.title(language.name), source.text());
     let shown = &text[..text.floor_char_boundary(MOST_SOURCE_BYTES)];
@@ -51,7 +52,13 @@ pub(crate) fn page(
     let data = json!({
         "name": name,
         "takes": takes,
-        "fields": { "input": input, "pushes": pushes, "cycle": "100", "listsAll": true },
+        "fields": {
+            "input": input,
+            "readsOnce": reads_once,
+            "pushes": pushes,
+            "cycle": "100",
+            "listsAll": true,
+        },
         "module": STANDARD.encode(module),
     });
     let fill = |part: &str| match part {

@@ -5,7 +5,7 @@ import { download, duration, Output, size } from "../../browser/output.js";
 import { canRunModules, LACKING, Runner } from "../../browser/runner.js";
 
 /** @typedef {import("../../browser/runner.js").Push} Push */
-/** @typedef {{ input: string, pushes: Push[], cycle: string, listsAll: boolean }} Fields */
+/** @typedef {{ input: string, readsOnce: boolean, pushes: Push[], cycle: string, listsAll: boolean }} Fields */
 
 const LIMITS = { seconds: null, output: 16 << 20, memory: 1 << 30 };
 
@@ -60,6 +60,7 @@ function pushRow({ kind, text }, index) {
 
 function showFields() {
   field("input").value = fields.input;
+  field("input-once").checked = fields.readsOnce;
   field("cycle").value = fields.cycle;
   field("lists-all").checked = fields.listsAll;
   byId("pushes").replaceChildren(...fields.pushes.map(pushRow));
@@ -89,7 +90,7 @@ async function run() {
     data.takes === "cycle" ? { last: fields.cycle, listsAll: fields.listsAll } : undefined;
   const outcome = await runner.run(
     decodedModule(),
-    { ...fields, cycle, limits: LIMITS },
+    { ...fields, readsOnce: data.takes === "input" && fields.readsOnce, cycle, limits: LIMITS },
     (bytes, isToShow) => {
       own.append(bytes);
       if (isToShow) own.show();
@@ -116,6 +117,7 @@ showFields();
 if (data.takes) byId(`takes-${data.takes}`).hidden = false;
 document.body.classList.toggle("bare", location.hash === "#bare");
 field("input").oninput = () => change({ input: field("input").value });
+field("input-once").onchange = () => change({ readsOnce: field("input-once").checked });
 field("cycle").oninput = () => change({ cycle: field("cycle").value });
 field("lists-all").onchange = () => change({ listsAll: field("lists-all").checked });
 byId("push-quote").onclick = () => addPush("quote");

@@ -299,7 +299,12 @@ test("the drafts and earlier programs of format 1 come along whole, and once", (
       for (const [area, notes] of Object.entries(areas)) Object.assign(window[area], notes);
     }, FORMAT_1);
     await reload(page);
-    const added = { gate: "nand", engine: "compiled", limits: { ...DRAFT_1.limits, seconds: 1 } };
+    const added = {
+      gate: "nand",
+      readsOnce: false,
+      engine: "compiled",
+      limits: { ...DRAFT_1.limits, seconds: 1 },
+    };
     assert.deepEqual(await workOf(page), { ...DRAFT_1, ...added });
     await run(page);
     assert.equal(await page.textContent("#output"), "xé");
@@ -339,6 +344,6 @@ test("a program of format 2 opens whole, and a damaged one is passed over", () =
       await done(opening);
     }, RECORD_2);
     await reload(page);
-    const whole = { ...RECORD_2.work, gate: "nand" };
+    const whole = { ...RECORD_2.work, gate: "nand", readsOnce: false };
     assert.deepEqual([await workOf(page), await listed(page)], [whole, ["S(é)S"]]);
   }));

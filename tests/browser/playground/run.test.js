@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { esolc, example } from "../support.js";
-import { awaitText, choose, playWith, press, run, saved, settled } from "./user.js";
+import { awaitText, choose, playWith, press, reload, run, saved, settled } from "./user.js";
 
 const ENGINES = ["Compiled", "Interpreter"];
 const MIB = 1 << 20;
@@ -107,6 +107,30 @@ test("pushed numerals and leniency are those of the command line", () => {
     );
   });
 });
+
+test("an input that is read once ends the run in both engines, and stays so after a reload", () => {
+  const text = readFileSync(example("echo.cw"), "utf8");
+  return playWith({ language: "clockwise", text, input: "hi" }, async (page) => {
+    assert.match(await run(page), /output limit/);
+    await page.getByLabel("Read once").check();
+    for (const engine of ENGINES) {
+      await choose(page, engine);
+      assert.match(await run(page), /^Halted/);
+      assert.equal(await page.textContent("#output"), "hi");
+      await reload(page);
+      assert.equal(await page.getAttribute("#input", "placeholder"), "It is read once");
+    }
+  });
+});
+
+test("a pushed program that is changed is run as it is now", () =>
+  playWith(underload("^", { pushes: [{ kind: "quote", text: "" }] }), async (page) => {
+    for (const word of ["first", "second"]) {
+      await page.getByRole("textbox", { name: "Quote 1" }).fill(`(${word})S`);
+      await run(page);
+      assert.equal(await page.textContent("#output"), word);
+    }
+  }));
 
 test("Clue answers for cycle 1e60, with progress and its picture", () =>
   playWith({ language: "clue", text: "110", cycle: "1e60" }, async (page) => {

@@ -50,6 +50,7 @@ test("a link of version 1 opens whole", () =>
       assert.equal(await page.textContent("#output"), "éxxx");
       const added = {
         gate: "nand",
+        readsOnce: false,
         engine: "compiled",
         limits: { ...ITS_WORK.limits, seconds: null },
       };

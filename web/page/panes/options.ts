@@ -15,7 +15,11 @@ function bindText(workspace: Workspace, key: "input" | "cycle"): void {
   });
 }
 
-function bindFlag(workspace: Workspace, id: string, key: "isLenient" | "listsCycles"): void {
+function bindFlag(
+  workspace: Workspace,
+  id: string,
+  key: "isLenient" | "readsOnce" | "listsCycles",
+): void {
   const box = byId<HTMLInputElement>(id);
   box.addEventListener("change", () => workspace.change({ [key]: box.checked }));
   workspace.watch([], (work) => {
@@ -112,6 +116,12 @@ export function setUpOptions(workspace: Workspace): void {
   bindText(workspace, "input");
   bindText(workspace, "cycle");
   bindFlag(workspace, "lenient", "isLenient");
+  bindFlag(workspace, "input-once", "readsOnce");
+  const showHint = ({ readsOnce }: Work) => {
+    byId<HTMLTextAreaElement>("input").placeholder =
+      `It is read ${readsOnce ? "once" : "over and over"}`;
+  };
+  workspace.watch(["readsOnce"], showHint);
   bindFlag(workspace, "lists-cycles", "listsCycles");
   setUpGate(workspace);
   setUpPushes(workspace);

@@ -24,10 +24,19 @@ export function setUpPasting(workspace: Workspace, editor: Editor): void {
 
   /** The new program starts as a copy, so that undo brings the old text back. */
   function openAsProgram(text: string, keepsInput: boolean): void {
-    const { language, text: old, input, pushes, cycle, isLenient, gate } = workspace.work;
+    const {
+      language,
+      text: old,
+      input,
+      readsOnce,
+      pushes,
+      cycle,
+      isLenient,
+      gate,
+    } = workspace.work;
     workspace.openNew(language, {
       text: old,
-      ...(keepsInput && { input, pushes, cycle, isLenient, gate }),
+      ...(keepsInput && { input, readsOnce, pushes, cycle, isLenient, gate }),
     });
     pasteWhole(text);
   }

@@ -75,7 +75,7 @@ export class RunPane {
     });
     workspace.watch([], () => this.#clear());
     const buildSoon = debounced(BUILD_AFTER_MS, () => this.#buildAhead());
-    workspace.watch([...SOURCE_KEYS, "level", "engine", "listsCycles"], buildSoon);
+    workspace.watch([...SOURCE_KEYS, "level", "engine", "listsCycles", "pushes"], buildSoon);
   }
 
   /** With the module and a worker ready, Run has nothing to wait for. */

@@ -27,6 +27,7 @@ export const card = {
     "Odd or even": { file: "parity.cw", input: "a" },
     "Echo for ever": { file: "echo.cw", input: "again and " },
     "Mirror the alphabet": { file: "mirror.cw", input: "wzssp" },
+    "Make capitals": { file: "capitals.cw", input: "Once, and no more.", readsOnce: true },
   },
   view,
 };

@@ -19,7 +19,7 @@ use machine::{PARAMETERS, Registers};
 use records::{FAULT_FUNCTION, FIRST_ROUTINE, HALT_FUNCTION, Records};
 
 const START: Import = Import::new("esolc_rope_start", 8);
-const FILL: Import = Import::new("esolc_rope_fill", 2);
+const FILL: Import = Import::new("esolc_rope_fill", 3);
 const HELP: Import = Import::new("esolc_rope_help", 0);
 const FAULT: Import = Import::new("esolc_rope_fault", 0);
 const PRINT_STACK: Import = Import::new("esolc_rope_print_stack", 1);
@@ -63,6 +63,7 @@ impl Routines<'_> {
             (AGAIN, ..) => "again".to_owned(),
             (LAST, ..) => "last_lap".to_owned(),
             (WRAP, ..) => "wrap".to_owned(),
+            (.., Some((_, at))) if at.line == 0 => format!("pushed.q{}", self.numbers[&id]),
             (_, Shape::Text(_), Some((true, at))) => format!("quote_{}_{}", at.line, at.column),
             (_, Shape::Text(_), Some((false, at))) => format!("code_{}_{}", at.line, at.column),
             (_, _, Some((_, at))) => {
@@ -109,7 +110,7 @@ impl Code for Routines<'_> {
             e.call(START, &arguments);
             e.replay(printed);
             e.call(Import::FLUSH, &[]);
-            let stacks = [&self.stack, &self.frames].map(|stack| {
+            let stacks = [&self.samples, &self.stack, &self.frames].map(|stack| {
                 e.table(&stack.iter().map(|&id| records.record(id)).collect::<Vec<_>>())
             });
             e.call(FILL, &stacks);

@@ -137,16 +137,20 @@ impl<'a> Records<'a> {
     }
 
     /// Clementine's text has no white space, so the runtime is told where each run of commands is.
+    /// In either language, it is told where each sample of a push starts.
     pub(super) fn landmarks(&self) -> Vec<[u32; 3]> {
         let tokens = self.program.shapes.tokens;
         let follows_a_gap = |&at: &At| {
             tokens[at].offset != at.checked_sub(1).map_or(0, |before| tokens[before].offset + 1)
         };
-        let commands = 0..if tokens.syntax.is_clementine { tokens.text.len() as At } else { 0 };
+        let commands = 0..if tokens.syntax.is_clementine { tokens.own_len() as At - 1 } else { 0 };
+        let samples =
+            tokens.pushed.iter().map(|&opening| [tokens.text_offset(opening) as u32 + 1, 0, 1]);
         commands
             .filter(follows_a_gap)
             .map(|at| (at, tokens.position(at)))
             .map(|(at, position)| [at, position.line, position.column])
+            .chain(samples)
             .collect()
     }
 }

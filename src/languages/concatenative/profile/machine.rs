@@ -6,14 +6,20 @@ use crate::languages::concatenative::shapes::{self, EMPTY, MISSING, NUMERAL, Sha
 
 /// Ropes from this on are nodes, and the others are the ids of shapes.
 const FIRST_NODE: u32 = 1 << 30;
-/// Quotes from the command line are taken to be so many Church numerals, of this value.
-const PUSHED: usize = 4;
-const PUSHED_NUMERAL: u32 = 500;
+
+/// A quote from the command line.
+#[derive(Clone, Copy)]
+pub(in crate::languages::concatenative) enum Sample {
+    Numeral(u32),
+    Text(shapes::Id),
+}
 
 pub(super) struct Machine {
     heap: Vec<u32>,
     quotes: Vec<u32>,
     frames: Vec<u32>,
+    /// How many of the samples have never been taken off the stack.
+    pub(super) untouched: usize,
     rope: u32,
     /// The top of the heap when the segment started.
     top: u32,
@@ -28,10 +34,19 @@ pub(super) struct Machine {
 type Context<'a> = (&'a Segment, &'a Shapes<'a>);
 
 impl Machine {
-    pub(super) fn new(stack: &[shapes::Id], frames: &[shapes::Id]) -> Self {
+    pub(super) fn new(samples: &[Sample], stack: &[shapes::Id], frames: &[shapes::Id]) -> Self {
+        let mut heap = Vec::new();
+        let rope = |&sample: &Sample| match sample {
+            Sample::Text(id) => id,
+            Sample::Numeral(value) => {
+                heap.extend([NUMERAL, 0, value + 1]);
+                FIRST_NODE + heap.len() as u32 - 3
+            }
+        };
         Self {
-            heap: vec![NUMERAL, 0, PUSHED_NUMERAL + 1],
-            quotes: [&[FIRST_NODE; PUSHED], stack].concat(),
+            quotes: samples.iter().map(rope).chain(stack.iter().copied()).collect(),
+            heap,
+            untouched: samples.len(),
             frames: frames.to_vec(),
             rope: EMPTY,
             top: 0,
@@ -147,6 +162,7 @@ impl Machine {
         }
         self.rope = self.word(context, exit.next);
         self.quotes.truncate(self.quotes.len().checked_sub(exit.quotes_taken as usize)?);
+        self.untouched = self.untouched.min(self.quotes.len());
         self.frames.truncate(self.frames.len() - exit.frames_taken as usize);
         self.quotes.extend(&moved[..exit.pushed.len()]);
         self.frames.extend(&moved[exit.pushed.len()..]);

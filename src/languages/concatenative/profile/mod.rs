@@ -14,8 +14,10 @@ use super::guesses::{Guesses, Votes};
 use super::ir::{Call, Segment};
 use super::shapes::{self, HALT, Shapes};
 use super::symbolic::{self, Effort, Guards};
+use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
 use machine::Machine;
+pub(super) use machine::Sample;
 
 const ROUNDS: usize = 24;
 /// A round runs one segment for so much of the fuel.
@@ -38,6 +40,27 @@ const MOST_FOUND: usize = 64;
 const MOST_WORK: u64 = 4 << 20;
 const MOST_WORDS: usize = 1 << 23;
 
+/// With no samples, the quotes from the command line are taken to be these Church numerals. They have no
+/// common factor, and no program that compares two finds them equal. If the run halts too soon to learn
+/// from, it starts again on numerals that are so many times as large.
+const STAND_INS: [u32; 4] = [233, 499, 809, 503];
+const GROWTH: u32 = 8;
+
+/// The state that a run starts in. The samples lie under the stack.
+pub(super) struct Start<'a> {
+    pub(super) samples: &'a [Sample],
+    pub(super) stack: &'a [shapes::Id],
+    pub(super) frames: &'a [shapes::Id],
+}
+
+impl Start<'_> {
+    fn machine(&self, scale: u32) -> Machine {
+        let stand_ins = STAND_INS.map(|value| Sample::Numeral(value * scale + value % scale));
+        let samples = if self.samples.is_empty() { &stand_ins } else { self.samples };
+        Machine::new(samples, self.stack, self.frames)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Profile {
     pub(super) runs: FxHashMap<shapes::Id, u64>,
@@ -55,6 +78,9 @@ struct Tally {
 struct Profiler<'a, 't> {
     shapes: &'a mut Shapes<'t>,
     budget: &'a Budget,
+    start: &'a Start<'a>,
+    /// What the stand-ins have been multiplied by.
+    scale: u32,
     machine: Machine,
     profile: Profile,
     /// By shape, each with how often it has run.
@@ -64,16 +90,13 @@ struct Profiler<'a, 't> {
     round_length: u64,
 }
 
-pub(super) fn profile(
-    shapes: &mut Shapes,
-    stack: &[shapes::Id],
-    frames: &[shapes::Id],
-    budget: &Budget,
-) -> Profile {
+pub(super) fn profile(shapes: &mut Shapes, start: &Start, budget: &Budget) -> Profile {
     let mut profiler = Profiler {
         shapes,
         budget,
-        machine: Machine::new(stack, frames),
+        start,
+        scale: 1,
+        machine: start.machine(1),
         profile: Profile::default(),
         segments: Vec::new(),
         guard_count: 0,
@@ -116,13 +139,23 @@ impl Profiler<'_, '_> {
         segment.get_or_insert_with(make).clone()
     }
 
+    /// After a halt, starts over with larger stand-ins, if those could make the run longer.
+    fn start_over(&mut self) -> Option<()> {
+        self.scale *= GROWTH;
+        let are_numerals = STAND_INS.iter().all(|value| value + 1 < MOST_NUMERAL / self.scale);
+        let took_any = self.start.samples.is_empty() && self.machine.untouched < STAND_INS.len();
+        (took_any && are_numerals).then(|| self.machine = self.start.machine(self.scale))
+    }
+
     /// Returns nothing if the program ends or a budget is spent.
     fn round(&mut self, tallies: &mut Vec<Tally>, most_work: u64) -> Option<()> {
         let mut places = FxHashMap::default();
         for _ in 0..self.round_length {
+            if self.machine.next_shape() == HALT {
+                self.start_over()?;
+            }
             let shape = self.machine.next_shape();
-            if shape == HALT || self.budget.spent() > most_work || self.machine.words() > MOST_WORDS
-            {
+            if self.budget.spent() > most_work || self.machine.words() > MOST_WORDS {
                 return None;
             }
             let segment = self.segment(shape);

@@ -65,7 +65,7 @@ pub(crate) struct Recording {
 impl Recording {
     /// The first steps of a run on the input of its options.
     pub(crate) fn of_opening(program: &dyn Program, options: &RunOptions, steps: u64) -> Self {
-        let (input, unused) = (Input::of(&*options.input), &mut Silence);
+        let (input, unused) = (Input::of(options.input_bytes()), &mut Silence);
         let bounds = Bounds { from: 0, steps, until: None, last: None };
         Self::new(Stretch::find(program, options, bounds, Form::Page, input, unused), steps)
     }
