@@ -15,6 +15,7 @@
 //! | Get errors and warnings | [`Program::parse`], [`Program::check`], [`Program::check_with`] |
 //! | Decide whether it halts | [`Program::verdict`], and [`Census`] for many programs |
 //! | Run within limits | [`Program::run`] |
+//! | Test, count the steps of each command, or time | [`Program::test`], [`Program::profile`], [`Program::benchmark`] |
 //! | Step, and read the state | [`Program::start`] |
 //! | Use breakpoints, and step back | [`Program::debug`] |
 //! | Make an executable or a listing | [`Program::compile`] |

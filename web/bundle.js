@@ -87,7 +87,9 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 const examples = join(web, "../examples");
 const EXAMPLE_FILES = Object.fromEntries(
-  readdirSync(examples).map((name) => [name, readFileSync(join(examples, name), "utf8")]),
+  readdirSync(examples)
+    .filter((name) => !/\.(in|args|out)$/.test(name))
+    .map((name) => [name, readFileSync(join(examples, name), "utf8")]),
 );
 const constants = {
   EXAMPLE_FILES,

@@ -1,24 +1,17 @@
 //! Bundles of demo executables.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Diagnostic, Emit, Language, Level, Program, RunOptions, Target};
+use super::{Diagnostic, Emit, Level, Program, RunOptions, Target};
 use crate::host::Origin;
 use crate::tools::bundle::{self, DryRun, Exhibit, Format};
 
 /// All that a bundle holds for one program.
 pub(crate) struct Demo(bundle::Demo);
 
-/// The files that are named, and the programs in the folders that are; and what could not be read.
-pub(crate) fn find_programs(paths: &[PathBuf]) -> (Vec<Origin>, Vec<Diagnostic>) {
-    let (origins, problems) =
-        bundle::find_programs(paths, |path| Language::of_path(path).is_some());
-    (origins, problems.into_iter().map(Diagnostic::new).collect())
-}
-
 impl Program {
-    /// `saved` is the source as its file has it. Of the `options`, only the input applies.
+    /// `saved` is the source as its file has it. The `options` are those that its author chose.
     pub(crate) fn demo(
         &self,
         origin: &Origin,
@@ -27,8 +20,12 @@ impl Program {
         targets: &[Target],
         options: &RunOptions,
     ) -> Result<Demo, Diagnostic> {
-        let (language, mut build) = (self.language().definition(), self.plan(level, None)?);
+        let (language, sampled) = (self.language().definition(), self.sampling(options)?);
+        let mut build = sampled.plan(level, None)?;
         let dry_run = DryRun::of(language, self.source(), self.parsed(), &build.plan, options);
+        dry_run
+            .check_for(targets.iter().map(|own| &own.0))
+            .map_err(|own| own.about(&origin.name()))?;
         build.preset = dry_run.preset();
         let executables = targets.iter().map(|target| build.make(target, Emit::Executable));
         let executables = executables.collect::<Result<_, _>>();

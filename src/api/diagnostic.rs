@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Limit;
-use crate::contract::stop::LIMIT_EXIT_CODE;
+use crate::contract::stop::{self, LIMIT_EXIT_CODE};
 use crate::diagnostic::{self, Diagnostic as Finding, Footer};
 use crate::source::{Colour, Source};
 
@@ -33,6 +33,14 @@ pub struct Position {
 }
 
 impl Position {
+    pub(super) fn new(stop::Position { line, column }: stop::Position) -> Self {
+        Self { line, column }
+    }
+
+    pub(super) fn inner(self) -> stop::Position {
+        stop::Position { line: self.line, column: self.column }
+    }
+
     /// The line, from 1.
     pub fn line(self) -> u32 {
         self.line
@@ -99,6 +107,15 @@ impl Diagnostic {
         Self { finding: self.finding.about(name), ..self }
     }
 
+    /// Names the file, among many, unless the report does.
+    pub(crate) fn about_file(self, name: &str) -> Self {
+        if self.range().is_some() || self.message().contains(name) {
+            self
+        } else {
+            self.about(name)
+        }
+    }
+
     /// Whether it is an error or a warning.
     pub fn severity(&self) -> Severity {
         match self.finding.severity {
@@ -120,10 +137,7 @@ impl Diagnostic {
     /// The part of the program that it is about, if any. The end is just past the last character.
     pub fn range(&self) -> Option<Range<Position>> {
         let (source, span) = (self.source.as_ref()?, self.finding.span.as_ref()?);
-        let [start, end] = [span.start, span.end].map(|offset| {
-            let at = source.position(offset);
-            Position { line: at.line, column: at.column }
-        });
+        let [start, end] = [span.start, span.end].map(|own| Position::new(source.position(own)));
         Some(start..end)
     }
 

@@ -4,11 +4,13 @@
 //! it, apart from five plain enums and `RunOptions`. What is `pub(crate)` needs a process of its own, or
 //! is not ready to be promised, and only the command line calls it.
 
-#[cfg(feature = "cli")]
 mod bench;
 #[cfg(feature = "cli")]
 mod bundle;
+mod case;
 mod census;
+#[cfg(feature = "cli")]
+mod child;
 mod clue;
 mod compile;
 mod count;
@@ -17,7 +19,10 @@ mod diagnostic;
 mod gate;
 mod language;
 mod machine;
+mod profile;
 mod program;
+#[cfg(feature = "cli")]
+mod race;
 mod run;
 mod state;
 mod target;
@@ -25,6 +30,8 @@ mod trace;
 mod translate;
 mod verdict;
 
+pub use bench::{Benchmark, BenchmarkReport, Observation, Trial};
+pub use case::CaseFailure;
 pub use census::{Census, CensusEntry};
 pub use clue::{ClueGrowth, ClueState};
 pub use compile::CompileOptions;
@@ -34,6 +41,7 @@ pub use diagnostic::{Diagnostic, Position, Severity};
 pub use gate::Gate;
 pub use language::Generated;
 pub use machine::Machine;
+pub use profile::{Place, Profile};
 pub use program::{ParseOptions, Program, decode};
 pub use run::{Ending, Limit, Run};
 pub use state::{State, Value};
@@ -50,12 +58,17 @@ pub use crate::languages::concatenative::translate::Goal;
 
 #[cfg(feature = "cli")]
 pub(crate) use {
-    crate::contract::{options as values, stop::LIMIT_EXIT_CODE, stop::USAGE_EXIT_CODE},
+    crate::contract::{
+        options as values, stop::LIMIT_EXIT_CODE, stop::Stop, stop::USAGE_EXIT_CODE,
+    },
     crate::driver::console::{Console, Writer},
     crate::driver::{language::Takes, machine::Interrupt, options::Pushed, world::Input},
     crate::languages::clue::picture::{Picture, Scale},
     crate::source::latin1,
     crate::tools::trace::{Bounds, DEFAULT_STEPS, Form},
-    bench::Benchmark,
-    bundle::{Demo, find_programs, write_bundle},
+    crate::tools::wording::{aligned, counted, grouped},
+    crate::tools::{bench::Report, bench::Sameness, exit::End},
+    bundle::{Demo, write_bundle},
+    child::{MOST_EXPECTED, capture},
+    race::Racer,
 };

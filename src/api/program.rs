@@ -223,9 +223,23 @@ impl Program {
         Ok(Self { language: self.language, parsed: Arc::new(parsed) })
     }
 
-    /// Warnings of the cells and sub-programs that can never run, as with `--unreachable`.
+    /// Warnings of the cells and sub-programs that can never run, as with `--unreachable`. That covers
+    /// only Clockwise and Bueue: for the others, see what a [`profile`](Self::profile) never ran.
     pub fn unreachable(&self) -> Vec<Diagnostic> {
-        self.parsed().unreachable().into_iter().map(|part| self.diagnostic(part)).collect()
+        self.find_unreachable().unwrap_or_default()
+    }
+
+    /// The same, or else a note on why there can be none.
+    pub(crate) fn find_unreachable(&self) -> Result<Vec<Diagnostic>, String> {
+        let parts = self.parsed().unreachable().ok_or_else(|| {
+            let advice = match self.parsed().places() {
+                Some(_) => "; `esolc profile` shows what never ran in one run",
+                None => ", which rewrites itself",
+            };
+            let name = self.source().name();
+            format!("note: --unreachable covers only Clockwise and Bueue, and not {name}{advice}")
+        })?;
+        Ok(parts.into_iter().map(|part| self.diagnostic(part)).collect())
     }
 
     /// Draws a Clockwise grid with its paths, as `esolc render` does.

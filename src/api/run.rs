@@ -18,6 +18,11 @@ impl RunOptions {
         self
     }
 
+    /// As `--cycles`: a Clue run ends at the start of this cycle, as if it had halted.
+    pub fn cycles(self, last: impl Into<Count>) -> Self {
+        Self { last_cycle: Some(last.into().0), ..self }
+    }
+
     /// The same as [`max_steps`](Self::max_steps), of any size. A [verdict](Program::verdict) of Clue
     /// gets far past 2^64 cycles.
     pub fn max_steps_as_count(self, Count(max_steps): Count) -> Self {

@@ -5,10 +5,10 @@ use clap::{Args, ValueHint};
 use super::choices::one_of;
 use super::failure::Outcome;
 use super::program_arguments::{LevelChoice, ProgramArguments};
-use super::report::warn;
+use super::report::{say, warn};
 use super::run_options::{self, Pushes};
 use super::targets::TargetParser;
-use crate::api::{Emit, Target};
+use crate::api::{Emit, Takes, Target};
 use crate::host::Origin;
 use crate::host::output_file::{Destination, EXECUTABLE, PLAIN};
 
@@ -55,7 +55,7 @@ pub(super) struct Arguments {
     /// Add symbols and line tables, for perf and gdb
     #[arg(short = 'g')]
     debug: bool,
-    /// Also warn of cells and sub-programs that can never run
+    /// Clockwise, Bueue: also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
     #[command(
@@ -69,7 +69,7 @@ impl Arguments {
     pub(super) fn execute(self) -> Outcome {
         let target = self.target.clone().map_or_else(Target::host, Ok)?;
         let Product::Of(emit) = self.emit else { return self.write_runtime(&target) };
-        let mut sample = self.sample.parse(&[self.program.origin()?])?;
+        let mut sample = self.sample.parse(Takes::Pushes, &[self.program.origin()?])?;
         let loaded = self.program.load()?;
         let path = self.output.unwrap_or_else(|| default_output(&loaded.origin, emit, &target));
         let destination = Destination::new(&path, [&loaded.origin])?;
@@ -80,7 +80,7 @@ impl Arguments {
         let build = sampled.plan(self.optimisation.level, debug_source)?;
         warn(build.proof().filter(|_| sample.pushed.is_empty()));
         if self.unreachable {
-            warn(program.unreachable());
+            program.find_unreachable().map_or_else(|note| say(&note), warn);
         }
         let mode =
             if emit == Emit::Executable && !target.needs_host() { EXECUTABLE } else { PLAIN };

@@ -1,18 +1,17 @@
-use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 
-use clap::{Args, ValueHint};
+use clap::Args;
 use serde_json::json;
 
 use super::choices;
 use super::failure::{Failure, Outcome};
 use super::input::InputArguments;
-use super::program_arguments::{LanguageChoice, Loaded, SourceOptions};
+use super::program_arguments::Loaded;
+use super::programs::Programs;
 use super::report::{say, warn};
 use super::run_options::{self, Pushes};
 use super::verdicts;
-use crate::api::{Count, Diagnostic, Program, RunOptions, Severity};
+use crate::api::{Count, Diagnostic, Program, RunOptions, Severity, Takes};
 use crate::host::{Origin, output_file, streams};
 
 const VERDICT_MEMORY: u64 = 256 << 20;
@@ -21,20 +20,18 @@ const VERDICT_MEMORY: u64 = 256 << 20;
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc check *.cw
+  esolc check --deny-warnings demos
   esolc check --json hello.cw
   esolc check --verdict --lang bueue -e 3133847
   esolc check gcd.ul --push-numeral 12 --push-numeral 18
   esolc check --verdict parity.cw --input words.txt
   esolc check --unreachable --lang bueue -e 27")]
 pub(super) struct Arguments {
-    /// The programs, or - for standard input
-    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath, required_unless_present = "text")]
-    files: Vec<PathBuf>,
-    /// A program's text, in place of a file
-    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
-    text: Option<OsString>,
     #[command(flatten)]
-    language: LanguageChoice,
+    programs: Programs,
+    /// Exit with 1 if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
     /// Print each finding as a line of JSON on standard output, for editors
     #[arg(long)]
     json: bool,
@@ -44,9 +41,7 @@ pub(super) struct Arguments {
     /// How far to follow a run for its verdict
     #[arg(long, value_name = "N", value_parser = choices::count, default_value = "1e7", requires = "verdict")]
     steps: Count,
-    #[command(flatten)]
-    options: SourceOptions,
-    /// Also warn of cells and sub-programs that can never run
+    /// Clockwise, Bueue: also warn of cells and sub-programs that can never run
     #[arg(long)]
     unreachable: bool,
     #[command(flatten)]
@@ -59,10 +54,9 @@ type Findings = Result<Vec<Diagnostic>, Diagnostic>;
 
 impl Arguments {
     pub(super) fn execute(mut self) -> Outcome {
-        let text = self.text.iter().map(|text| Origin::Argument(text.as_encoded_bytes().to_vec()));
-        let origins: Vec<_> =
-            self.files.iter().map(|path| Origin::from_path(path)).chain(text).collect();
-        let mut options = self.pushes.parse(&origins)?;
+        let found = self.programs.find();
+        let origins: Vec<_> = found.iter().map(|own| own.0.clone()).collect();
+        let mut options = self.pushes.parse(Takes::Pushes, &origins)?;
         let is_stdin_free = options.pushed_stdin().is_none()
             && !origins.iter().any(|own| matches!(own, Origin::Stdin));
         if self.verdict && self.input.input_once && is_stdin_free && !io::stdin().is_terminal() {
@@ -76,12 +70,17 @@ impl Arguments {
             streams::end_with_the_reader();
         }
         let mut exit_codes = Vec::new();
-        for origin in origins {
+        for (origin, chosen) in found {
             let name = origin.name();
-            let program = Loaded::new(origin, self.language.chosen, self.options)
-                .and_then(|own| own.parse_quietly());
-            let findings = match program {
-                Ok(program) if self.verdict => self.judge(&name, &program, &options)?,
+            let loaded =
+                chosen.and_then(|chosen| Loaded::new(origin, chosen, self.programs.options));
+            let findings = match loaded.and_then(|own| own.parse_quietly()) {
+                Ok(program) if self.verdict => {
+                    let slips = program.slips();
+                    exit_codes.extend((self.deny_warnings && !slips.is_empty()).then_some(1));
+                    warn(slips);
+                    Self::judge(&name, &program, &options, self.json)?
+                }
                 program => program.and_then(|program| self.check(&program, &options)),
             };
             for finding in findings.unwrap_or_else(|error| vec![error]) {
@@ -90,18 +89,22 @@ impl Arguments {
                     true => output_file::print(format!("{}\n", as_json(&name, &finding)))?,
                     false => say(&(finding.render_ansi() + if is_error { "" } else { "\n" })),
                 }
-                exit_codes.extend(is_error.then(|| finding.exit_code()));
+                exit_codes.extend((is_error || self.deny_warnings).then(|| finding.exit_code()));
             }
         }
         // A file that is wrong counts for more than one whose language is unknown.
         exit_codes.into_iter().min().map_or(Ok(()), |code| Err(Failure::already_reported(code)))
     }
 
-    /// Prints the verdict. Slips go to standard error, so that each file has one line of output.
-    fn judge(&self, name: &str, program: &Program, options: &RunOptions) -> Outcome<Findings> {
-        warn(program.slips());
+    /// Prints the verdict, as one line.
+    fn judge(
+        name: &str,
+        program: &Program,
+        options: &RunOptions,
+        as_json: bool,
+    ) -> Outcome<Findings> {
         let line = match program.verdict(options) {
-            Ok(verdict) if self.json => verdicts::as_json("file", name, &verdict).to_string(),
+            Ok(verdict) if as_json => verdicts::as_json("file", name, &verdict).to_string(),
             Ok(verdict) => format!("{name}: {verdict}"),
             Err(error) => return Ok(Err(error)),
         };
@@ -112,7 +115,7 @@ impl Arguments {
     fn check(&self, program: &Program, options: &RunOptions) -> Findings {
         let mut findings = program.check_with(options)?;
         if self.unreachable && findings.iter().all(|own| own.severity() == Severity::Warning) {
-            findings.extend(program.unreachable());
+            program.find_unreachable().map_or_else(|note| say(&note), |own| findings.extend(own));
         }
         Ok(findings)
     }

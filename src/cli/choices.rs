@@ -46,3 +46,8 @@ pub(super) fn count(text: &str) -> Result<Count, String> {
 pub(super) fn steps(text: &str) -> Result<u64, String> {
     Ok(count(text)?.to_u64().unwrap_or(u64::MAX))
 }
+
+/// Keeps the options out of a command's help that are for languages which it refuses.
+pub(super) fn hiding(names: &'static [&str]) -> impl Fn(clap::Arg) -> clap::Arg {
+    |option| if names.contains(&option.get_id().as_str()) { option.hide(true) } else { option }
+}

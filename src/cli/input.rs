@@ -41,12 +41,7 @@ impl InputArguments {
         most: u64,
         limit_name: &str,
     ) -> Result<(), Diagnostic> {
-        if let Some(origin) = self.origin() {
-            if origin.path().is_some_and(|path| path.is_dir()) {
-                return Err(origin.unreadable(&ErrorKind::IsADirectory.into()).into());
-            }
-            options.input = Some(origin.read_at_most(most, limit_name)?);
-        }
+        options.input = self.origin().map(|own| own.read_input(most, limit_name)).transpose()?;
         options.shared.input_once = self.input_once;
         Ok(())
     }

@@ -2,6 +2,7 @@
 //! work is done by `api`.
 
 mod bench;
+mod bench_report;
 mod build;
 mod check;
 mod choices;
@@ -11,13 +12,20 @@ mod generate;
 mod input;
 mod man;
 mod package;
+mod profile;
 mod program_arguments;
+mod programs;
 mod render;
 mod report;
 mod run;
+mod run_json;
 mod run_options;
 mod search;
+mod setup;
 mod targets;
+mod test;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod translate;
 mod verdicts;
@@ -56,7 +64,9 @@ enum Command {
     Build(build::Arguments),
     Run(run::Arguments),
     Check(check::Arguments),
+    Test(test::Arguments),
     Bench(bench::Arguments),
+    Profile(profile::Arguments),
     Trace(trace::Arguments),
     Render(render::Arguments),
     Search(search::Arguments),
@@ -98,7 +108,9 @@ fn execute(command: Command) -> Outcome {
         Command::Build(arguments) => arguments.execute(),
         Command::Run(arguments) => arguments.execute(),
         Command::Check(arguments) => arguments.execute(),
+        Command::Test(arguments) => arguments.execute(),
         Command::Bench(arguments) => arguments.execute(),
+        Command::Profile(arguments) => arguments.execute(),
         Command::Trace(arguments) => arguments.execute(),
         Command::Render(arguments) => arguments.execute(),
         Command::Search(arguments) => arguments.execute(),

@@ -4,20 +4,24 @@ use clap::{Args, ValueHint};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use super::failure::{Failure, Outcome};
+use super::failure::Outcome;
 use super::input::InputArguments;
-use super::program_arguments::{LanguageChoice, LevelChoice, Loaded, SourceOptions};
+use super::program_arguments::{LanguageChoice, LevelChoice, SourceOptions};
+use super::programs::{self, Found};
 use super::report::{report, say};
+use super::run_options::RunWords;
+use super::setup::Setup;
 use super::targets::TargetParser;
-use crate::api::values::Options;
-use crate::api::{Demo, Diagnostic, Language, RunOptions, Target, find_programs, write_bundle};
+use crate::api::{Demo, Diagnostic, Language, Takes, Target, write_bundle};
+use crate::host::in_parallel;
 use crate::host::output_file::{Destination, PLAIN};
-use crate::host::{self, Origin};
 
 /// Every page and replay of a demo that reads holds its input.
 const MOST_INPUT: u64 = 1 << 20;
 
 /// Bundle demo executables with their sources, in one reproducible archive
+///
+/// STEM.in and STEM.args, beside a program, give its demo an input and options.
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc package examples -o demos.tar.gz
@@ -51,27 +55,17 @@ impl Arguments {
         self.targets.sort_by_key(Target::to_string);
         self.targets.dedup();
         self.targets.iter().try_for_each(Target::check_ready)?;
-        let (origins, problems) = find_programs(&self.paths);
+        let (found, input) = (programs::find(&self.paths, None), self.input.origin());
         let destination =
-            Destination::new(&self.output, origins.iter().chain(&self.input.origin()))?;
-        let mut options = RunOptions::of(Options::DEFAULT);
-        self.input.read_into(
-            &mut options,
-            MOST_INPUT,
-            "the 1 MiB that a bundle's input may have",
-        )?;
-        let bar = ProgressBar::new(origins.len() as u64);
-        let results: Vec<_> = host::in_parallel(|| {
-            origins
-                .par_iter()
-                .map(|origin| self.build(origin, &options))
-                .inspect(|_| bar.inc(1))
-                .collect()
+            Destination::new(&self.output, found.iter().map(|own| &own.0).chain(&input))?;
+        let given = Setup::new(self.options, RunWords::default(), input);
+        let bar = ProgressBar::new(found.len() as u64);
+        let results: Vec<_> = in_parallel(|| {
+            found.par_iter().map(|own| self.build(own, &given)).inspect(|_| bar.inc(1)).collect()
         });
         bar.finish_and_clear();
 
-        let mut failures: Vec<Failure> = problems.into_iter().map(Failure::from).collect();
-        let mut demos = Vec::new();
+        let (mut demos, mut failures) = (Vec::new(), Vec::new());
         for result in results {
             match result {
                 Ok((demo, warnings)) => {
@@ -95,14 +89,18 @@ impl Arguments {
     }
 
     /// The warnings are returned, so that they can be shown in the order of the programs.
-    fn build(&self, origin: &Origin, options: &RunOptions) -> Outcome<(Demo, Vec<String>)> {
+    fn build(&self, (origin, found): &Found, given: &Setup) -> Outcome<(Demo, Vec<String>)> {
+        found.clone()?;
         // A bundle mixes languages, so here --lang is only for files whose extension gives none.
         let chosen = origin.path().and_then(Language::of_path).or(self.language.chosen);
-        let loaded = Loaded::new(origin.clone(), chosen, self.options)?;
+        let limit = Some((MOST_INPUT, "the 1 MiB that a demo's input may have"));
+        let (loaded, mut options) = given.or_case_of(origin)?.load((origin, chosen), limit)?;
+        options.shared.input_once |=
+            self.input.input_once && loaded.language.takes() == Takes::Input;
         let program = loaded.parse_quietly()?;
         let warnings = program.slips().iter().map(Diagnostic::render_ansi).collect();
         Ok((
-            program.demo(origin, loaded.bytes, self.optimisation.level, &self.targets, options)?,
+            program.demo(origin, loaded.bytes, self.optimisation.level, &self.targets, &options)?,
             warnings,
         ))
     }

@@ -52,7 +52,7 @@ pub(super) struct LevelChoice {
     pub(super) level: Level,
 }
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone, Copy, Default)]
 pub(super) struct SourceOptions {
     /// At the halt, print the stack on standard error. With --interpret, at a fault too
     #[arg(long, help_heading = "Underload and Clementine")]
@@ -66,6 +66,22 @@ pub(super) struct SourceOptions {
     /// What `1` computes: a name such as nor, or its results for AB = 00, 01, 10 and 11 [default: nand]
     #[arg(long, value_name = "G", value_parser = choices::parsed::<Gate>, help_heading = "Clue")]
     pub(super) gate: Option<Gate>,
+}
+
+impl SourceOptions {
+    pub(super) fn or(self, other: Self) -> Self {
+        Self {
+            show_stack: self.show_stack || other.show_stack,
+            lenient: self.lenient || other.lenient,
+            raw: self.raw || other.raw,
+            gate: self.gate.or(other.gate),
+        }
+    }
+
+    fn for_parsing(self) -> ParseOptions {
+        let options = ParseOptions::new().show_stack(self.show_stack).lenient(self.lenient);
+        self.gate.into_iter().fold(options.raw(self.raw), ParseOptions::gate)
+    }
 }
 
 #[derive(Args)]
@@ -96,7 +112,7 @@ impl ProgramArguments {
 
     pub(super) fn load(&self) -> Result<Loaded, Diagnostic> {
         let loaded = Loaded::new(self.origin()?, self.language.chosen, self.options)?;
-        loaded.options.check_for(loaded.language).map(|()| loaded)
+        loaded.check_options(self.options).map(|()| loaded)
     }
 }
 
@@ -112,15 +128,15 @@ impl Loaded {
     pub(super) fn new(
         origin: Origin,
         chosen: Option<Language>,
-        SourceOptions { show_stack, lenient, raw, gate }: SourceOptions,
+        options: SourceOptions,
     ) -> Result<Self, Diagnostic> {
-        let options = ParseOptions::new()
-            .name(origin.name())
-            .show_stack(show_stack)
-            .lenient(lenient)
-            .raw(raw);
-        let options = gate.into_iter().fold(options, ParseOptions::gate);
+        let options = options.for_parsing().name(origin.name());
         Ok(Self { language: language_of(&origin, chosen)?, bytes: origin.read()?, origin, options })
+    }
+
+    /// Refuses an option that would have no effect on its language.
+    pub(super) fn check_options(&self, options: SourceOptions) -> Result<(), Diagnostic> {
+        options.for_parsing().check_for(self.language)
     }
 
     pub(super) fn parse_quietly(&self) -> Result<Program, Diagnostic> {

@@ -16,7 +16,7 @@ const MOST_FACTOR: u64 = 1 << 14;
 
 /// Draw a Clue run (.png), its length against its cycles (.svg), or a Clockwise grid (.svg)
 #[derive(Args)]
-#[command(after_help = "Examples:
+#[command(mut_args(choices::hiding(&["show_stack", "lenient", "raw"])), after_help = "Examples:
   esolc render grid.cw -o grid.svg
   esolc render grow.cue --cycles 5000 -o grow.png
   esolc render grow.cue --cycles 1e30 -o grow.svg

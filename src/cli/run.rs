@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 
@@ -7,6 +8,7 @@ use super::choices;
 use super::failure::{Failure, Outcome};
 use super::program_arguments::{LevelChoice, ProgramArguments};
 use super::report::{say, warn};
+use super::run_json;
 use super::run_options::{self, RunArguments};
 use crate::api::values::ONLY_CLOCKWISE;
 use crate::api::{Console, Diagnostic, Emit, Input, Level, Program, RunOptions, Takes, Target};
@@ -19,6 +21,7 @@ use crate::host::{self, Origin, memory};
   esolc run hello.cw
   esolc run capitals.cw --input-once < book.txt
   esolc run --lang underload -e '(Hi)S'
+  esolc run --json --timeout 1 stranger.ul
   esolc run --lang clue -e 110 --cycles 1e30 --summary")]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -31,15 +34,26 @@ pub(super) struct Arguments {
     /// Stop, with exit code 124, rather than take more steps than this. It implies --interpret
     #[arg(long, value_name = "N", value_parser = choices::steps, overrides_with = "max_steps")]
     max_steps: Option<u64>,
+    /// Print one object with the output and the ending. --max-output is then 16M by default
+    #[arg(long)]
+    json: bool,
+    /// Do not warn of slips in the program's text
+    #[arg(long)]
+    quiet: bool,
     #[command(flatten)]
     options: RunArguments,
+    /// Clue: the same as --cycles N
+    #[arg(value_name = "N", conflicts_with = "cycles", help_heading = "Run options")]
+    bare_cycles: Option<OsString>,
 }
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let (loaded, mut options) = self.options.load(self.program)?;
-        let program = loaded.parse()?;
-        program.check_pushes(&options)?;
+        let (loaded, mut options) = self.options.load(self.program, self.bare_cycles)?;
+        let program = if self.quiet { loaded.parse_quietly() } else { loaded.parse() };
+        let program = program.and_then(|own| own.check_pushes(&options).map(|()| own));
+        let program =
+            program.inspect_err(|error| _ = self.json.then(|| run_json::refuse(error)))?;
         if self.options.input.input.is_some() && loaded.language.takes() != Takes::Input {
             return Err(Diagnostic::usage(format!("`--input` {ONLY_CLOCKWISE}")).into());
         }
@@ -52,7 +66,11 @@ impl Arguments {
         if is_pushed_early {
             run_options::read_stdin(&mut options)?;
         }
-        if compiles {
+        if self.json {
+            let input = if is_pushed_early { Some(options.standard_input()?) } else { input };
+            let level = compiles.then_some(self.optimisation.level);
+            return run_json::run(&program, level, &options, self.max_steps, input);
+        } else if compiles {
             let pushed = options.pushed_stdin().filter(|_| is_pushed_early);
             let level = self.optimisation.level;
             match run_compiled(&program, level, &options, input.as_ref(), pushed)? {

@@ -28,9 +28,16 @@ const OPTIONS: [[&str; 3]; 9] = [
     ["samples", "N", "Clue: with --summary, print N states, evenly spaced on a log scale up to --cycles"],
 ];
 
+const PUSH_OPTIONS: usize = 3;
+
 /// The words of the first so many options.
-pub(super) struct Words<const COUNT: usize>(Vec<OsString>);
-pub(super) type Pushes = Words<3>;
+#[derive(Clone, Default)]
+pub(super) struct Words<const COUNT: usize> {
+    pushes: Vec<OsString>,
+    others: Vec<OsString>,
+}
+pub(super) type Pushes = Words<PUSH_OPTIONS>;
+pub(super) type RunWords = Words<{ OPTIONS.len() }>;
 
 impl<const COUNT: usize> Args for Words<COUNT> {
     fn augment_args(command: Command) -> Command {
@@ -50,16 +57,20 @@ impl<const COUNT: usize> Args for Words<COUNT> {
 
 impl<const COUNT: usize> FromArgMatches for Words<COUNT> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut given = Vec::new();
-        for [name, value, _] in &OPTIONS[..COUNT] {
-            let texts = matches.get_many::<OsString>(name).into_iter().flatten();
-            for (index, text) in matches.indices_of(name).into_iter().flatten().zip(texts) {
-                given.push((index, OsString::from(format!("--{name}"))));
-                given.extend((!value.is_empty()).then(|| (index, text.clone())));
+        let words_of = |options: &[[&str; 3]]| {
+            let mut given = Vec::new();
+            for [name, value, _] in options {
+                let texts = matches.get_many::<OsString>(name).into_iter().flatten();
+                for (index, text) in matches.indices_of(name).into_iter().flatten().zip(texts) {
+                    given.push((index, OsString::from(format!("--{name}"))));
+                    given.extend((!value.is_empty()).then(|| (index, text.clone())));
+                }
             }
-        }
-        given.sort_by_key(|&(index, _)| index);
-        Ok(Self(given.into_iter().map(|(_, word)| word).collect()))
+            given.sort_by_key(|&(index, _)| index);
+            given.into_iter().map(|(_, word)| word).collect()
+        };
+        let (pushes, others) = OPTIONS[..COUNT].split_at(PUSH_OPTIONS);
+        Ok(Self { pushes: words_of(pushes), others: words_of(others) })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -67,17 +78,23 @@ impl<const COUNT: usize> FromArgMatches for Words<COUNT> {
     }
 }
 
-impl Pushes {
+impl<const COUNT: usize> Words<COUNT> {
     /// `origins` are the other things that the command reads.
-    pub(super) fn parse(&self, origins: &[Origin]) -> Result<RunOptions, Diagnostic> {
-        parse(self.0.clone(), Takes::Pushes, origins)
+    pub(super) fn parse(&self, takes: Takes, origins: &[Origin]) -> Result<RunOptions, Diagnostic> {
+        // A command line lasts as long as its process.
+        let options = RunOptions::parse([&*self.pushes, &self.others].concat().leak(), takes)?;
+        check_stdin(&options, origins).map(|()| options)
     }
-}
 
-fn parse(words: Vec<OsString>, takes: Takes, origins: &[Origin]) -> Result<RunOptions, Diagnostic> {
-    // A command line lasts as long as its process.
-    let options = RunOptions::parse(words.leak(), takes)?;
-    check_stdin(&options, origins).map(|()| options)
+    pub(super) fn only_pushes(&self) -> Pushes {
+        Pushes { pushes: self.pushes.clone(), others: Vec::new() }
+    }
+
+    /// With the other's options where these have none. Pushes are taken from only one of the two.
+    pub(super) fn or(&self, other: &Self) -> Self {
+        let pushes = if self.pushes.is_empty() { &other.pushes } else { &self.pushes };
+        Self { pushes: pushes.clone(), others: [&*other.others, &self.others].concat() }
+    }
 }
 
 /// Refuses `--push-stdin` if anything else would read standard input too.
@@ -92,9 +109,13 @@ pub(super) fn check_stdin(options: &RunOptions, origins: &[Origin]) -> Result<()
 /// Reads the quote of `--push-stdin`, if that was given.
 pub(super) fn read_stdin(options: &mut RunOptions) -> Result<(), Diagnostic> {
     if let Some((_, text)) = options.pushed.iter_mut().find(|own| own.0 == Pushed::Stdin) {
-        *text = Origin::Stdin.read_start(MOST_PUSHED_BYTES as u64 + 1)?;
+        *text = pushed_stdin()?;
     }
     Ok(())
+}
+
+pub(super) fn pushed_stdin() -> Result<Vec<u8>, Diagnostic> {
+    Ok(Origin::Stdin.read_start(MOST_PUSHED_BYTES as u64 + 1)?)
 }
 
 #[derive(Args)]
@@ -103,23 +124,30 @@ pub(super) struct RunArguments {
     #[command(flatten)]
     pub(super) input: InputArguments,
     #[command(flatten)]
-    words: Words<{ OPTIONS.len() }>,
-    /// Clue: the same as --cycles N
-    #[arg(value_name = "N", conflicts_with = "cycles")]
-    bare_cycles: Option<OsString>,
+    words: RunWords,
 }
 
 impl RunArguments {
+    /// `bare_cycles` is a count with no option before it.
+    pub(super) fn words(&self, bare_cycles: Option<OsString>) -> RunWords {
+        let mut words = self.words.clone();
+        words.others.extend(self.input.input_once.then(|| "--input-once".into()));
+        words.others.extend(bare_cycles.into_iter().flat_map(|word| ["--cycles".into(), word]));
+        words
+    }
+
     /// Reads these options as the program's language takes them, and then the program.
     pub(super) fn load(
         &self,
         mut program: ProgramArguments,
+        mut bare_cycles: Option<OsString>,
     ) -> Result<(Loaded, RunOptions), Diagnostic> {
-        let (mut words, mut bare_cycles) = (self.words.0.clone(), self.bare_cycles.clone());
-        words.extend(self.input.input_once.then(|| "--input-once".into()));
         // After `-e TEXT`, a bare count has been taken for the file.
         let is_count = |file: &mut PathBuf| choices::count(&file.to_string_lossy()).is_ok();
-        if program.text.is_some() && bare_cycles.is_none() && !words.contains(&"--cycles".into()) {
+        if program.text.is_some()
+            && bare_cycles.is_none()
+            && !self.words.others.contains(&"--cycles".into())
+        {
             bare_cycles = program.file.take_if(is_count).map(OsString::from);
         }
         let origin = program.origin()?;
@@ -132,8 +160,7 @@ impl RunArguments {
             return Err(Diagnostic::usage(format!("unexpected argument `{}`", word.display()))
                 .help(format!("one program runs at a time, and {advice}")));
         }
-        words.extend(bare_cycles.into_iter().flat_map(|word| ["--cycles".into(), word]));
-        let options = parse(words, takes, &[origin])?;
+        let options = self.words(bare_cycles).parse(takes, &[origin])?;
         Ok((program.load()?, options))
     }
 }

@@ -10,7 +10,7 @@ use super::input::InputArguments;
 use super::program_arguments::ProgramArguments;
 use super::report::say;
 use super::run_options::{self, Pushes};
-use crate::api::{Bounds, Console, DEFAULT_STEPS, Diagnostic, Form, Input, Writer};
+use crate::api::{Bounds, Console, DEFAULT_STEPS, Diagnostic, Form, Input, Takes, Writer};
 use crate::host::output_file::{Destination, PLAIN};
 use crate::host::streams::Channel;
 
@@ -76,8 +76,10 @@ fn state_count(text: &str) -> Result<u64, String> {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let mut options =
-            self.pushes.parse(&[self.program.origin()?])?.input_once(self.input.input_once);
+        let mut options = self
+            .pushes
+            .parse(Takes::Pushes, &[self.program.origin()?])?
+            .input_once(self.input.input_once);
         let loaded = self.program.load()?;
         let program = loaded.parse()?;
         if self.watch && !io::stdout().is_terminal() {

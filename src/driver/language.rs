@@ -11,6 +11,7 @@ use crate::driver::budget::Budget;
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
+use crate::driver::tally::Places;
 use crate::driver::verdict::Verdict;
 use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
@@ -119,9 +120,14 @@ pub(crate) trait Program: Send + Sync {
         Vec::new()
     }
 
-    /// Warnings about the parts that can never run.
-    fn unreachable(&self) -> Vec<Diagnostic> {
-        Vec::new()
+    /// Warnings about the parts that can never run, if the language can tell.
+    fn unreachable(&self) -> Option<Vec<Diagnostic>> {
+        None
+    }
+
+    /// There are none if the program rewrites itself.
+    fn places(&self) -> Option<&dyn Places> {
+        None
     }
 
     /// The reference interpreter, at the start of the program.

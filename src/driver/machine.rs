@@ -4,6 +4,7 @@ use std::any::Any;
 use std::{fmt, io};
 
 use super::run;
+use super::tally::{Site, Tally};
 use super::world::Io;
 use crate::contract::stop::{FAULT_EXIT_CODE, LIMIT_EXIT_CODE, Stop};
 
@@ -106,6 +107,12 @@ pub(crate) trait Machine {
     /// Where the next step starts.
     fn spot(&self) -> Option<Spot>;
 
+    /// The same, as a profile counts it.
+    #[inline(always)]
+    fn site(&self) -> Option<Site> {
+        self.spot().map(|spot| spot as Site)
+    }
+
     fn save(&self) -> Snapshot;
 
     fn restore(&mut self, saved: &Snapshot);
@@ -125,5 +132,18 @@ pub(crate) trait Machine {
     fn run(&mut self, io: &mut Io, steps: u64, work: u64) -> Result<(), Interrupt> {
         let most = io.meter.work.saturating_add(work);
         run::run(self, io, steps, |_, meter| meter.work > most).map(drop)
+    }
+
+    /// Runs to the end, or until the tally is full, and counts each step that it finishes.
+    fn tally(&mut self, io: &mut Io, tally: &mut Tally) -> Result<(), Interrupt> {
+        self.settle(io)?;
+        let mut next = self.site();
+        let count = |machine: &Self, _: &_| {
+            std::mem::replace(&mut next, machine.site())
+                .into_iter()
+                .for_each(|site| tally.add(site));
+            tally.is_full()
+        };
+        run::run(self, io, u64::MAX, count).map(drop)
     }
 }

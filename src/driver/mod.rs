@@ -13,6 +13,7 @@ pub(crate) mod options;
 pub(crate) mod repeat;
 pub(crate) mod run;
 pub(crate) mod show;
+pub(crate) mod tally;
 pub(crate) mod trace_log;
 pub(crate) mod verdict;
 pub(crate) mod world;

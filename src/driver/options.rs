@@ -43,6 +43,8 @@ pub struct RunOptions {
     /// If there is none, a verdict must hold for any input, and a run has an empty one.
     pub(crate) input: Option<Vec<u8>>,
     pub(crate) max_steps: Natural,
+    /// That of `shared`, which can only be borrowed from words.
+    pub(crate) last_cycle: Option<Natural>,
     /// Whether a run has the steps of a trace, which in Clementine are only the rewrites.
     pub(crate) counts_as_trace: bool,
 }
@@ -72,6 +74,12 @@ impl RunOptions {
         self
     }
 
+    /// As `--summary`: a Clue program prints only its last state.
+    pub fn summary(mut self, is_summary: bool) -> Self {
+        self.shared.summary = is_summary;
+        self
+    }
+
     /// The most steps. A step is a cell, a digit, a cycle or a command. A run whose steps do far more
     /// work than so many usually do ends at [`Limit::Work`](crate::Limit::Work), so this bounds its time.
     pub fn max_steps(self, max_steps: u64) -> Self {
@@ -95,7 +103,8 @@ impl RunOptions {
     pub(crate) fn of(shared: Options<'static>) -> Self {
         let (words, pushed, input) = Default::default();
         let max_steps = Natural::new(&[u64::MAX]);
-        Self { shared, words, pushed, input, max_steps, counts_as_trace: false }
+        let last_cycle = shared.cycles.map(Natural::from);
+        Self { shared, words, pushed, input, max_steps, last_cycle, counts_as_trace: false }
     }
 
     /// Reads a command line as an executable does whose language takes these.

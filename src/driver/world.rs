@@ -121,6 +121,27 @@ impl Sink for Silence {
     }
 }
 
+/// Drops all output, and ends the run as soon as `goes_on` fails.
+pub(crate) struct Discard<'a> {
+    /// Whether the output is worked out all the same, so that the meter counts it.
+    pub(crate) is_counted: bool,
+    pub(crate) goes_on: &'a dyn Fn() -> Result<(), Interrupt>,
+}
+
+impl Sink for Discard<'_> {
+    fn write(&mut self, _: &[u8]) -> Result<(), Interrupt> {
+        Ok(())
+    }
+
+    fn keeps(&self) -> usize {
+        if self.is_counted { usize::MAX } else { 0 }
+    }
+
+    fn tick(&mut self) -> Result<(), Interrupt> {
+        (self.goes_on)()
+    }
+}
+
 pub(crate) struct World<S: ?Sized> {
     pub(crate) input: Input,
     pub(crate) meter: Meter,

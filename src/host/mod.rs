@@ -3,7 +3,10 @@
 //! The files here are the same everywhere. They rest on `system`, which is `unix/` or `windows/`;
 //! both have the same few functions.
 
+pub(crate) mod cases;
 pub(crate) mod farewell;
+pub(crate) mod find;
+pub(crate) mod interruption;
 pub(crate) mod memory;
 mod origin;
 pub(crate) mod output_file;

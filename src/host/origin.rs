@@ -14,6 +14,7 @@ use crate::source::MOST_SOURCE_MEBIBYTES;
 pub(crate) enum Origin {
     File(PathBuf),
     Stdin,
+    /// Bytes that are at hand, such as those of `-e`.
     Argument(Vec<u8>),
 }
 
@@ -55,7 +56,9 @@ impl Origin {
         if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
             return Err(Diagnostic::error(format!("{} is a folder, not a program", self.name()))
                 .code("unreadable")
-                .help("name a file in it; `esolc package` builds a whole folder"));
+                .help(
+                    "name a file in it; `check`, `test`, `bench` and `package` take a whole folder",
+                ));
         }
         let file = File::open(path).map_err(|error| self.unreadable(&error))?;
         Ok((Box::new(Channel(Some(file))), metadata.map_or(0, |metadata| metadata.len())))
@@ -75,6 +78,14 @@ impl Origin {
             MOST_SOURCE_MEBIBYTES << 20,
             &format!("the source limit of {MOST_SOURCE_MEBIBYTES} MiB"),
         )
+    }
+
+    /// The same as `read_at_most`, of something that is no program.
+    pub(crate) fn read_input(&self, limit: u64, limit_name: &str) -> Result<Vec<u8>, Diagnostic> {
+        match self.path().is_some_and(Path::is_dir) {
+            true => Err(self.unreadable(&io::ErrorKind::IsADirectory.into())),
+            false => self.read_at_most(limit, limit_name),
+        }
     }
 
     /// The contents, or only so many bytes of them.

@@ -21,17 +21,27 @@ impl Stream {
         system::write_all(self, bytes)
     }
 
-    /// The text, without its colour codes unless this stream shows them.
-    pub(crate) fn styled(self, text: &str) -> String {
+    pub(crate) fn shows_colour(self) -> bool {
         let choice = match self {
             Self::Output => AutoStream::choice(&io::stdout()),
             Self::Errors => AutoStream::choice(&io::stderr()),
         };
-        match choice != ColorChoice::Never && system::understands_escapes(self) {
-            true => text.to_owned(),
-            false => anstream::adapter::strip_str(text).to_string(),
+        choice != ColorChoice::Never && system::understands_escapes(self)
+    }
+
+    /// The text, without its colour codes unless this stream shows them.
+    pub(crate) fn styled(self, text: &str) -> String {
+        if self.shows_colour() {
+            text.to_owned()
+        } else {
+            anstream::adapter::strip_str(text).to_string()
         }
     }
+}
+
+/// The width of the terminal on standard output, or else 80.
+pub(crate) fn columns() -> usize {
+    console::Term::stdout().size_checked().map_or(80, |(_, columns)| columns.into())
 }
 
 static IS_READING: AtomicBool = AtomicBool::new(false);

@@ -1,15 +1,15 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { assertFits, esolc, example, folder, PHONE, save, visit } from "./support.js";
+import { assertFits, EXAMPLES, esolc, example, folder, PHONE, save, visit } from "./support.js";
 
 test("the gallery of an unpacked bundle shows every demo, and its links lead to files", async () => {
   const odd = save(`<b>"a #1?%41&.ul`, "(</pre><script>alert(1)</script>)S");
   esolc(["package", example(""), odd, "-o", "demos.zip"]);
   execFileSync("unzip", ["-q", "demos.zip"], { cwd: folder });
-  const count = readdirSync(example("")).length + 1;
+  const count = EXAMPLES.length + 1;
   const look = async (page) => {
     await assertFits(page);
     const widths = await page.$$eval("article img", (all) => all.map((one) => one.naturalWidth));

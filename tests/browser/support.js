@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after } from "node:test";
@@ -21,6 +21,8 @@ after(async () => {
 export function example(name) {
   return join(root, "examples", name);
 }
+
+export const EXAMPLES = readdirSync(example("")).filter((name) => !/\.(in|args|out)$/.test(name));
 
 export function save(name, contents) {
   writeFileSync(join(folder, name), contents);

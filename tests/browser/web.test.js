@@ -134,7 +134,7 @@ test("a page says so if the browser cannot run its module", () => {
 for (const [policy, advice] of [
   ["worker-src 'none'", /content security policy must allow `worker-src blob:`/],
   ["require-trusted-types-for 'script'", /did not let a worker run/],
-  ["script-src 'unsafe-inline'", /could not run the module: .*Content Security/],
+  ["script-src 'unsafe-inline' blob:", /could not run the module: .*Content Security/],
 ]) {
   test(`under the policy ${policy}, a page says what is wrong each time`, async () => {
     const body = readFileSync(`${folder}/${build(example("hello.cw"), "strict.html")}`);
@@ -160,13 +160,13 @@ test("each demo of a gallery runs in its card, on the visitor's input", () => {
   const use = async (page) => {
     const card = (name) => page.frameLocator(`iframe[title='Run ${name}']`);
     await page.locator("iframe").first().scrollIntoViewIfNeeded();
-    const pushes = ["--push-numeral=12", "--push-numeral=8"];
+    const pushes = ["--push-numeral=84", "--push-numeral=36"];
     assert.equal((await run(card("gcd-underload")))[1], esolc(["run", demos[1], ...pushes]));
     await page.locator("iframe").last().scrollIntoViewIfNeeded();
     await card("parity-clockwise").getByLabel("Input").fill("b");
     const printed = esolc(["run", demos[0]], 0, { input: "b" });
     assert.equal((await run(card("parity-clockwise")))[1], printed);
-    await page.getByText("| wasmtime ./bin/wasm/parity-clockwise.wasm").waitFor();
+    await page.getByText("wasmtime ./bin/wasm/parity-clockwise.wasm < inputs/").waitFor();
     await assertFits(page);
   };
   return visit("esolc-demos/index.html", use, PHONE);

@@ -1,10 +1,12 @@
 use crate::support::esolc;
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 15] = [
     "build",
     "run",
     "check",
+    "test",
     "bench",
+    "profile",
     "trace",
     "render",
     "search",

@@ -8,11 +8,10 @@ use esolc::{
     Program, RunOptions, Target, Value,
 };
 
-use crate::support::{Folder, esolc, example};
+use crate::support::{Folder, esolc, example, example_programs};
 
 fn examples() -> impl Iterator<Item = (String, Program)> {
-    fs::read_dir(example("")).unwrap().map(|entry| {
-        let path = entry.unwrap().path().display().to_string();
+    example_programs().into_iter().map(|path| {
         let (language, options) = (Language::of_path(&path).unwrap(), ParseOptions::new());
         let program = Program::parse_with(language, fs::read(&path).unwrap(), &options.name(&path));
         (path, program.unwrap())

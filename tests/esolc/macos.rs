@@ -80,11 +80,12 @@ fn with_symbols_it_names_its_functions() {
 #[test]
 fn a_bundle_gives_the_line_that_lifts_the_quarantine() {
     for target in targets() {
-        let archive = esolc(&["package", &example("parity.cw"), "--target", target, "-o-"]).stdout;
+        let archive = esolc(&["package", &example("echo.cw"), "--target", target, "-o-"]).stdout;
         let mut files = Vec::new();
         std::io::copy(&mut flate2::read::GzDecoder::new(&*archive), &mut files).unwrap();
-        let path = "./bin/parity-clockwise";
-        let line = format!("xattr -dr com.apple.quarantine {path} && echo 'some input' | {path}\n");
+        let path = "./bin/echo-clockwise";
+        let line =
+            format!("xattr -dr com.apple.quarantine {path} && echo 'some input' | {path} --max");
         assert!(String::from_utf8_lossy(&files).contains(&line));
     }
 }

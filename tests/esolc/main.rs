@@ -3,8 +3,10 @@
 //! They are one test program, so that they link once. The property tests that compare each level
 //! with the interpreter are beside each language's code.
 
+mod advice;
 mod bench;
 mod build;
+mod cases;
 mod clue;
 mod cpus;
 mod debugging;
@@ -18,6 +20,7 @@ mod library;
 mod limits;
 mod macos;
 mod package;
+mod profile;
 mod promises;
 mod quotes;
 mod render;
@@ -25,6 +28,7 @@ mod run;
 #[path = "../../src/testing/runners.rs"]
 mod runners;
 mod scale;
+mod scripts;
 mod stepping;
 mod support;
 mod targets;

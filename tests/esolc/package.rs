@@ -25,9 +25,9 @@ fn the_index_gives_input_and_bounds_only_where_they_are_needed() {
     let index = String::from_utf8(bundle(&[&example("")])["INDEX.txt"].clone()).unwrap();
     for (input, name, bound) in [
         ("", "hello-clockwise", ""),
-        ("echo 'some input' | ", "parity-clockwise", ""),
+        ("", "shrink-clue", ""),
         ("echo 'some input' | ", "echo-clockwise", " --max-output 1K"),
-        ("", "gcd-underload", " --push-numeral 12 --push-numeral 8"),
+        ("", "gcd-underload", " --push-numeral 84 --push-numeral 36"),
         ("", "hi-bueue", " --timeout 2"),
         ("", "grow-clue", " --cycles 100"),
     ] {
@@ -47,9 +47,50 @@ fn a_bundle_has_the_input_that_it_is_given() {
     let files =
         bundle(&[&example("capitals.cw"), "--input", input.to_str().unwrap(), "--input-once"]);
     let text = |name: &str| String::from_utf8_lossy(&files[name]).into_owned();
-    assert_eq!(text("input.txt"), "quiet words");
-    assert!(text("INDEX.txt").contains(" --input-once < input.txt"), "{}", text("INDEX.txt"));
+    assert_eq!(text("inputs/capitals-clockwise.txt"), "quiet words");
+    assert!(text("INDEX.txt").contains(" --input-once < inputs"), "{}", text("INDEX.txt"));
     assert!(text("index.html").contains("QUIET WORDS"));
+}
+
+#[test]
+fn a_demo_whose_author_chose_no_pushes_gets_numerals() {
+    let folder = Folder::with("two.ul", "*(x)~^S");
+    let index = &bundle(&[folder.path("").to_str().unwrap()])["INDEX.txt"];
+    assert!(String::from_utf8_lossy(index).contains(" --push-numeral 12 --push-numeral 8\n"));
+}
+
+#[test]
+fn the_pushes_of_a_demo_stay_text_in_its_commands() {
+    let (folder, text) = (Folder::with("a.ul", "SS"), r#"a "b\" & %PATH% $(c) 'd' ^|<>\"#);
+    folder.write("a.args", format!("--push '{}' --push-stdin", text.replace('\'', r"'\''")));
+    folder.write("a.in", "one\ttwo\n");
+    let path = folder.path("a.ul").display().to_string();
+    for runner in
+        RUNNERS.iter().filter(|own| own.is_wine()).map(Some).chain(cfg!(unix).then_some(None))
+    {
+        let target = runner.map(|own| format!("--target={}", own.target));
+        let (files, unpacked) = (
+            bundle(&[&*path].into_iter().chain(target.as_deref()).collect::<Vec<_>>()),
+            Folder::new(),
+        );
+        files.iter().for_each(|(name, bytes)| unpacked.write(name, bytes));
+        let index = String::from_utf8_lossy(&files["INDEX.txt"]);
+        let line = index.split("  run:      ").nth(1).unwrap().lines().next().unwrap();
+        let mut command = match runner {
+            Some(wine) => wine.command("cmd".as_ref()),
+            None => std::process::Command::new("/bin/sh"),
+        };
+        let words = if runner.is_some() {
+            ["/c".to_owned(), line.to_owned()]
+        } else {
+            ["-c".to_owned(), format!("chmod +x bin/*; {line}")]
+        };
+        command.args(words).current_dir(unpacked.path(""));
+        let printed = Ran::of(command, b"\n").text();
+        assert!(printed.starts_with(&format!("one\ttwo\n{text}")), "{line}: {printed}");
+    }
+    folder.write("a.args", "--push '\x1B[2J'");
+    folder.esolc(&["package", "a.ul", "-o-"]).expect(1, "as its .in file");
 }
 
 #[test]

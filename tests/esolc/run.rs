@@ -1,7 +1,7 @@
 //! `run`, `generate` and `translate`, on the examples and on text from the command line.
 
 use crate::engines::engines;
-use crate::support::{Folder, Ran, esolc, example};
+use crate::support::{Folder, Ran, esolc, example, example_programs};
 
 #[test]
 fn every_example_prints_what_it_should_on_every_engine() {
@@ -24,7 +24,7 @@ fn every_example_prints_what_it_should_on_every_engine() {
         ("stairs.ul", "#\n##\n###\n", 124),
         ("swap.clm", "[k][e]\n", 0),
     ];
-    assert_eq!(std::fs::read_dir(example("")).unwrap().count(), examples.len());
+    assert_eq!(example_programs().len(), examples.len());
     let folder = Folder::new();
     for (name, expected, code) in examples {
         for engine in engines() {

@@ -19,6 +19,13 @@ pub fn example(name: &str) -> String {
     path.unwrap().to_str().unwrap().to_owned()
 }
 
+/// The paths of the examples, without the files of their cases.
+pub fn example_programs() -> Vec<String> {
+    let paths =
+        fs::read_dir(example("")).unwrap().map(|own| own.unwrap().path().display().to_string());
+    paths.filter(|path| esolc::Language::of_path(path).is_some()).collect()
+}
+
 /// What `esolc build` calls the executable of a source with this stem.
 pub fn executable(stem: &str) -> String {
     format!("{stem}{}", std::env::consts::EXE_SUFFIX)

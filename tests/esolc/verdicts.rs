@@ -52,7 +52,7 @@ fn every_kind_of_finding_has_its_code_and_the_manual_lists_it() {
         ("a.cw", b"\x1b[0m", "colour-codes"),
         ("a.cw", b"", "empty-grid"),
         ("a.cw", b"\nR", "blank-first-line"),
-        ("a.cw", b" R", "indented"),
+        ("a.cw", b" +R\n RR", "indented"),
         ("a.cw", b"R\t", "tab"),
         ("a.cw", b"r", "lowercase-turn"),
         ("a.cw", b"+", "must-leave-grid"),

@@ -4,6 +4,7 @@
 //! the way. `page/protocol.ts` has the same messages, as the page sees them.
 
 mod allocator;
+mod benchmarking;
 mod bridge;
 mod debugging;
 mod pace;
@@ -34,6 +35,9 @@ enum Request {
     Replay { work: Work, steps: u64 },
     Reach { work: Work, places: Vec<reach::Place> },
     Debug { work: Work },
+    Benchmark { work: Work, level: u8 },
+    Observe { outcome: benchmarking::Outcome },
+    Profile { work: Work, columns: usize },
     Move(debugging::Move),
     Record { first: u64, last: u64 },
 }
@@ -68,6 +72,9 @@ fn answer(request: Request, bytes: &[u8]) -> Result<Message, Diagnostic> {
         Request::Replay { work, steps } => {
             Ok(Message::of_bytes(work.program()?.replay_page(steps, &work.run_options()?)?))
         }
+        Request::Benchmark { work, level } => benchmarking::start(&work, level_of(level)),
+        Request::Observe { outcome } => benchmarking::record(&outcome, bytes),
+        Request::Profile { work, columns } => running::profile(&work, columns),
         Request::Reach { work, places } => reach::reach(&work, &places),
         Request::Debug { work } => debugging::start(&work),
         Request::Move(wanted) => Ok(debugging::make_move(&wanted)),
@@ -94,12 +101,15 @@ fn compile_options(product: Product, level: u8) -> CompileOptions {
         Product::Clif => Emit::Clif,
         Product::Asm => Emit::Assembly,
     };
-    let level = match level {
+    CompileOptions::new().emit(emit).level(level_of(level))
+}
+
+fn level_of(number: u8) -> Level {
+    match number {
         0 => Level::O0,
         1 => Level::O1,
         _ => Level::O2,
-    };
-    CompileOptions::new().emit(emit).level(level)
+    }
 }
 
 /// Answers the request that the worker has written to the inbox, whose JSON has so many bytes.

@@ -10,6 +10,10 @@ use crate::work::Work;
 
 /// A flood is passed on early, since growing this module's memory takes longer than printing.
 const MOST_UNSENT_BYTES: usize = 1 << 20;
+/// A profile comes all at once, so it must not be long in coming.
+const MOST_PROFILED_STEPS: u64 = 100_000_000;
+/// The editor has an element for each place that is shaded.
+const MOST_SHADED: usize = 20_000;
 
 /// Runs the interpreter, and sends the output as it is printed.
 pub fn run(work: &Work) -> Result<Message, Diagnostic> {
@@ -41,6 +45,26 @@ pub fn run(work: &Work) -> Result<Message, Diagnostic> {
             send_progress(&Message { json, bytes: std::mem::take(&mut unsent) });
         }
     }
+}
+
+/// Counts the steps of a run. The bytes are the report as a page.
+pub fn profile(work: &Work, columns: usize) -> Result<Message, Diagnostic> {
+    let steps = work.limits.steps.unwrap_or(u64::MAX).min(MOST_PROFILED_STEPS);
+    let profile = work.program()?.profile(&work.run_options()?.max_steps(steps))?;
+    let heat: Vec<_> = profile
+        .heat()
+        .map(|(at, heat)| (at.line(), at.column(), heat))
+        .take(MOST_SHADED + 1)
+        .collect();
+    let (summary, ending) = (profile.summary(columns), profile.ending());
+    let json = json!({
+        "heat": (heat.len() <= MOST_SHADED).then_some(heat),
+        // Its first line has the name and the ending, which the page says in its own way.
+        "stretches": summary.split_once("\n\n").unwrap_or_default().1,
+        "steps": profile.steps(),
+        "ending": report::ending(&ending),
+    });
+    Ok(Message { json, bytes: profile.page().into() })
 }
 
 /// Finds the state of a Clue run at a cycle with the engine, and plots the way there.

@@ -14,6 +14,7 @@ enum Push {
 pub struct Limits {
     /// There may be none.
     pub steps: Option<u64>,
+    pub seconds: Option<u64>,
     output: u64,
     memory: u64,
 }
@@ -30,6 +31,7 @@ pub struct Work {
     reads_once: bool,
     pushes: Vec<Push>,
     cycle: String,
+    lists_cycles: bool,
     pub limits: Limits,
 }
 
@@ -47,6 +49,14 @@ impl Work {
     }
 
     /// Everything but the limit on steps, which is only for a plain run.
+    /// With those of Clue, which make a run print what the page's Run does.
+    pub fn options_with_cycle(&self) -> Result<RunOptions, Diagnostic> {
+        Ok(match self.language == "clue" {
+            true => self.run_options()?.cycles(self.cycle()?).summary(!self.lists_cycles),
+            false => self.run_options()?,
+        })
+    }
+
     pub fn run_options(&self) -> Result<RunOptions, Diagnostic> {
         let options = RunOptions::new()
             .input(self.input.as_str())

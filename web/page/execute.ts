@@ -158,6 +158,14 @@ export class Execution {
     work: Work,
     take: (bytes: Bytes, isToShow: boolean) => void,
   ): Promise<Result> {
+    return resultOf(await this.launch(module, work, take), work);
+  }
+
+  async launch(
+    module: Bytes,
+    work: Work,
+    take: (bytes: Bytes, isToShow: boolean) => void,
+  ): Promise<Outcome> {
     const cycle = LANGUAGES[work.language].countsCycles
       ? { last: work.cycle, listsAll: work.listsCycles }
       : undefined;
@@ -165,6 +173,6 @@ export class Execution {
     const outcome = await runner.run(module, { ...work, readsOnce: readsOnce(work), cycle }, take);
     this.#isExecuting = false;
     if (!outcome) throw new Stopped();
-    return resultOf(outcome, work);
+    return outcome;
   }
 }

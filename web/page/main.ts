@@ -71,6 +71,10 @@ async function start(): Promise<void> {
     tabs.show("run");
     running.benchmark();
   });
+  onClick("profile", () => {
+    tabs.show("run");
+    running.profile();
+  });
   const keys = {
     "Control+Enter": run,
     F8: () => debugging.continue(),

@@ -1,5 +1,6 @@
 // The messages between the page and the WebAssembly module, whose side is in `engine/`.
 
+import type { Outcome } from "../../src/browser/runner.js";
 import type { Breakpoint, Place, Work } from "./work.ts";
 
 export interface Finding {
@@ -15,6 +16,13 @@ export type Ending =
   | { kind: "limit"; limit: keyof Work["limits"]; isByWork?: true };
 
 export type Product = "executable" | "ir" | "clif" | "asm";
+
+/** The next run of the module that a benchmark wants, or else its report. */
+type Benchmarking =
+  | { trial: { isTimed: boolean; output: number; cycles: number | null; seconds: number } }
+  | { summary: string; rows: [string, string][]; wasTimed: boolean };
+
+export type Heat = [line: number, column: number, level: 1 | 2 | 3 | 4 | 5][];
 
 /** For each action, its request, its answer, and any progress on the way. Bytes go beside them. */
 export interface Actions {
@@ -42,6 +50,15 @@ export interface Actions {
   compile: [
     { work: Work; product: Product; level: number; target: string; isTuned?: boolean },
     object,
+    never,
+  ];
+  benchmark: [{ work: Work; level: number }, Benchmarking, never];
+  /** Takes the output of the run that the benchmark wanted. */
+  observe: [{ outcome: Outcome }, Benchmarking, never];
+  /** The bytes are its page. There is no heat if too many places ran. */
+  profile: [
+    { work: Work; columns: number },
+    { heat: Heat | null; stretches: string; steps: number; ending: Ending },
     never,
   ];
   replay: [{ work: Work; steps: number }, object, never];

@@ -11,7 +11,7 @@ use libc::{
     SIG_DFL, SIG_IGN, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
 };
 
-use crate::host::farewell;
+use crate::host::{farewell, interruption};
 
 /// The first signal that has asked for the end.
 static PUT_OFF: AtomicI32 = AtomicI32::new(0);
@@ -92,6 +92,9 @@ pub(crate) fn put_off_endings<T>(work: impl FnOnce() -> T) -> T {
 }
 
 extern "C" fn clean_up_and_die(mut signal: c_int) {
+    if signal == SIGINT && interruption::note() {
+        return;
+    }
     // It is noted first, so that whoever is changing the last words finds it afterwards.
     let earlier = PUT_OFF.compare_exchange(0, signal, SeqCst, SeqCst).err();
     let is_overdue = earlier.is_some() && signal == SIGALRM;

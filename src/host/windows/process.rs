@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fs, io, ptr};
 
-use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::Console::{CTRL_C_EVENT, SetConsoleCtrlHandler};
 use windows_sys::Win32::System::JobObjects::{
     AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE,
     JOBOBJECT_EXTENDED_LIMIT_INFORMATION, JobObjectExtendedLimitInformation,
@@ -18,7 +18,7 @@ use windows_sys::Win32::System::Threading::{ExitProcess, GetCurrentProcess};
 
 use super::{Stream, understands_escapes};
 use crate::contract::stop::FAULT_EXIT_CODE;
-use crate::host::farewell;
+use crate::host::{farewell, interruption};
 
 static LEFTOVERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -27,7 +27,10 @@ fn leftovers() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 pub(crate) fn prepare() {
-    extern "system" fn on_control_event(_: u32) -> i32 {
+    extern "system" fn on_control_event(event: u32) -> i32 {
+        if event == CTRL_C_EVENT && interruption::note() {
+            return 1;
+        }
         let deadline = Instant::now() + Duration::from_secs(farewell::PATIENCE_SECONDS.into());
         while !farewell::try_to_say() && Instant::now() < deadline {
             std::thread::yield_now();

@@ -14,6 +14,7 @@ mod ir;
 mod lower;
 mod parse;
 mod passes;
+mod places;
 mod plot;
 mod proofs;
 pub(crate) mod search;
@@ -28,6 +29,7 @@ use crate::driver::language::{Language, Level, Plan, Program, Purpose, Takes, Th
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
+use crate::driver::tally::Places;
 use crate::driver::verdict::Verdict;
 use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
@@ -47,7 +49,7 @@ pub(crate) static LANGUAGE: Language = Language {
 };
 
 impl Program for Integer<'_> {
-    fn unreachable(&self) -> Vec<Diagnostic> {
+    fn unreachable(&self) -> Option<Vec<Diagnostic>> {
         let budget = Budget::default();
         let evaluation = evaluate(Interpreter::new(self), &budget);
         let machine = &evaluation.machine;
@@ -56,7 +58,11 @@ impl Program for Integer<'_> {
             Outcome::Unfinished => proofs::endless_loop(machine, &budget).is_some(),
             Outcome::Halted | Outcome::Faulted(_) => false,
         };
-        is_stuck.then(|| proofs::later_terms_warning(machine)).into_iter().collect()
+        Some(Vec::from_iter(is_stuck.then(|| proofs::later_terms_warning(machine))))
+    }
+
+    fn places(&self) -> Option<&dyn Places> {
+        Some(self)
     }
 
     fn machine(&self, _: Purpose, _: &RunOptions) -> AnyMachine<'_> {

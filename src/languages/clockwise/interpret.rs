@@ -1,13 +1,14 @@
 //! The reference interpreter: one cell a step.
 
 use super::grid::{Grid, Pointer};
-use super::viewport;
+use super::{places, viewport};
 use crate::contract::stop::{HEADINGS, Position, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
 use crate::driver::options::RunOptions;
 use crate::driver::repeat::Evaluable;
 use crate::driver::show::{Fields, Room, Show};
+use crate::driver::tally::Site;
 use crate::driver::trace_log::TraceLog;
 use crate::driver::world::Io;
 
@@ -131,6 +132,11 @@ impl Machine for Interpreter<'_> {
 
     fn spot(&self) -> Option<Spot> {
         Some(spot(self.state.pointer.position()))
+    }
+
+    #[inline(always)]
+    fn site(&self) -> Option<Site> {
+        Some(places::site(self.state.pointer))
     }
 
     fn save(&self) -> Snapshot {

@@ -14,6 +14,7 @@ mod likely;
 mod lower;
 mod passes;
 mod paths;
+mod places;
 mod proofs;
 mod range;
 mod slips;
@@ -31,6 +32,7 @@ use crate::driver::language::{Language, Level, Plan, Program, Purpose, Start, Ta
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
+use crate::driver::tally::Places;
 use crate::driver::verdict::{self, Verdict};
 use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
@@ -95,14 +97,18 @@ impl Program for Grid<'_> {
         slips::find(self.source)
     }
 
-    fn unreachable(&self) -> Vec<Diagnostic> {
-        proofs::unreachable_cells(self).unwrap_or_else(|error| vec![error.into_warning()])
+    fn unreachable(&self) -> Option<Vec<Diagnostic>> {
+        Some(proofs::unreachable_cells(self).unwrap_or_else(|error| vec![error.into_warning()]))
     }
 
     fn illustration(&self) -> Option<(&'static str, Vec<u8>)> {
         const MOST_CELLS: usize = 40_000;
         let svg = (self.cell_count() <= MOST_CELLS).then(|| svg::draw(self.source).ok())??;
         Some(("svg", svg.into_bytes()))
+    }
+
+    fn places(&self) -> Option<&dyn Places> {
+        Some(self)
     }
 
     fn machine(&self, _: Purpose, options: &RunOptions) -> AnyMachine<'_> {

@@ -53,7 +53,7 @@ pub(super) fn ending(graph: &Graph, source: &Source) -> Option<Diagnostic> {
     Some(if reads {
         warning
             .note("input that is empty or not ASCII can end the run sooner")
-            .help("with --input-once, it halts at the end of its input")
+            .help("with --input-once, it halts if it reads past the end of its input")
     } else {
         warning
     })

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use super::Bits;
 use crate::clue_engine::Summary;
 use crate::contract::gate::Gate;
-use crate::contract::options::Options;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
 use crate::driver::machine::{Interrupt, Machine, Snapshot, Spot};
 use crate::driver::meter::BYTES_PER_WORK;
+use crate::driver::options::RunOptions;
 use crate::driver::repeat::Evaluable;
 use crate::driver::show::{Fields, Room, Show, wrapped};
 use crate::driver::trace_log::TraceLog;
@@ -94,8 +94,11 @@ pub(super) struct Interpreter {
 }
 
 impl Interpreter {
-    pub(super) fn new(bits: &Bits, options: &Options) -> Self {
-        let last = options.cycles.map_or_else(|| Natural::new(&[u64::MAX]), Natural::from);
+    pub(super) fn new(
+        bits: &Bits,
+        RunOptions { shared: options, last_cycle, .. }: &RunOptions,
+    ) -> Self {
+        let last = last_cycle.clone().unwrap_or_else(|| Natural::new(&[u64::MAX]));
         let mut later_samples = options.samples.map(|count| log_scale::samples(&last, count));
         let first = later_samples.as_mut().and_then(Samples::next).unwrap_or(last);
         Self {
@@ -107,7 +110,7 @@ impl Interpreter {
     }
 
     pub(super) fn silent(bits: &Bits) -> Self {
-        Self { printing: Printing::Nothing, ..Self::new(bits, &Options::DEFAULT) }
+        Self { printing: Printing::Nothing, ..Self::new(bits, &RunOptions::new()) }
     }
 
     #[cold]

@@ -97,7 +97,7 @@ impl Program for Bits {
 
     fn machine(&self, purpose: Purpose, options: &RunOptions) -> AnyMachine<'_> {
         Box::new(match purpose {
-            Purpose::Run => Interpreter::new(self, &options.shared),
+            Purpose::Run => Interpreter::new(self, options),
             Purpose::Trace | Purpose::Debug => Interpreter::silent(self),
         })
     }

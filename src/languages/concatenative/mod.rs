@@ -23,6 +23,7 @@ mod lower;
 mod materialise;
 mod merge;
 mod numerals;
+mod places;
 mod profile;
 mod proofs;
 mod quote;
@@ -52,13 +53,14 @@ use crate::driver::language::{
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
+use crate::driver::tally::Places;
 use crate::driver::verdict::{self, Verdict};
 use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use discover::discover;
 use interpret::Interpreter;
 use rewrite::Rewriter;
-use syntax::{At, Command, Dialect, Tokens};
+use syntax::{Dialect, Tokens};
 
 const UNDERLOAD_START: Import = Import::new("esolc_underload_start_known", 0);
 const CLEMENTINE_START: Import = Import::new("esolc_clementine_start_known", 2);
@@ -91,6 +93,10 @@ pub(crate) static UNDERLOAD: Language = Language {
 impl Program for Tokens<'_> {
     fn slips(&self) -> Vec<Diagnostic> {
         self.stray_character().into_iter().collect()
+    }
+
+    fn places(&self) -> Option<&dyn Places> {
+        Some(self)
     }
 
     fn machine(&self, purpose: Purpose, options: &RunOptions) -> AnyMachine<'_> {
@@ -133,12 +139,7 @@ impl Program for Tokens<'_> {
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {
-        let starts_step = |&token: &At| match self[token].command {
-            Command::End => false,
-            Command::Quote => self.dialect == Dialect::Underload,
-            _ => true,
-        };
-        self.at_offset(source.span(at).start).filter(starts_step).map(Spot::from)
+        self.at_offset(source.span(at).start).filter(|&own| self.is_step(own)).map(Spot::from)
     }
 
     fn plan_with(&self, level: Level, budget: &Budget) -> Result<Plan<'_>, Diagnostic> {

@@ -262,7 +262,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// The commands from `at` to the end of their quote, not counting those in inner quotes.
-    pub(super) fn run_from(&self, at: At) -> impl Iterator<Item = At> {
+    pub(super) fn run_from(&self, at: At) -> impl Iterator<Item = At> + Clone {
         std::iter::successors(Some(at), |&at| {
             (self[at].command != Command::End).then(|| self[at].next)
         })

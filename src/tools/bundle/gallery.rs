@@ -1,6 +1,6 @@
 //! `index.html`: a card for each demo, with links to all its files.
 
-use super::{Bundle, Entry, index};
+use super::{Bundle, Entry, command, index};
 use crate::backend::Target;
 use crate::tools::html::escape_html;
 
@@ -25,7 +25,7 @@ fn block(text: &str) -> String {
 }
 
 fn card(bundle: &Bundle, entry: &Entry) -> String {
-    let Entry { demo, name, source, executables, picture, page } = entry;
+    let Entry { demo, name, source, executables, picture, page, .. } = entry;
     let [name, picture, page, source] =
         [escape_html(name), link(picture), link(page), link(source)];
     let text = &demo.text[..demo.text.floor_char_boundary(MOST_SOURCE)];
@@ -43,7 +43,7 @@ fn card(bundle: &Bundle, entry: &Entry) -> String {
         if target.is_page() {
             return format!("<p><a href=\"{}\">{}</a></p>", link(path), target.description());
         }
-        let (command, in_cmd) = index::commands(demo, target, path);
+        let (command, in_cmd) = command::commands(entry, target, path);
         let in_cmd = in_cmd.map(|command| format!("<p>In cmd:</p>{}", block(&command)));
         format!(
             "<p><a href=\"{}\">{}</a></p>{}{}",

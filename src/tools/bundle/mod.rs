@@ -3,12 +3,13 @@
 //! The files are in the order of their own names, so the same programs give the same bytes.
 
 mod archive;
+mod command;
 mod dry_run;
-mod find;
 mod gallery;
 mod index;
 mod plot;
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -20,7 +21,6 @@ use crate::backend::Target;
 use crate::driver::language::Language;
 pub(crate) use archive::Format;
 pub(crate) use dry_run::{DryRun, Exhibit};
-pub(crate) use find::find_programs;
 
 /// Leaves room for a language and a number within the 255 bytes that file systems allow.
 const LONGEST_STEM: usize = 200;
@@ -68,6 +68,8 @@ struct Entry<'a> {
     executables: Vec<String>,
     picture: String,
     page: String,
+    /// Demos with no input of their own share a file, for Windows, where `echo` would add a carriage return.
+    input: String,
 }
 
 struct Bundle<'a> {
@@ -77,7 +79,7 @@ struct Bundle<'a> {
 
 impl<'a> Bundle<'a> {
     fn new(demos: &'a [Demo], targets: &'a [Target]) -> Self {
-        let is_for_windows = targets.iter().any(index::is_windows);
+        let is_for_windows = targets.iter().any(command::is_windows);
         let mut sorted: Vec<_> =
             demos.iter().map(|demo| (demo.stem(is_for_windows), demo)).collect();
         sorted.sort_by(|(a, first), (b, second)| {
@@ -100,27 +102,26 @@ impl<'a> Bundle<'a> {
                 format!("pictures/{name}.{}", demo.exhibit.picture.0),
                 format!("replays/{name}.html"),
             );
-            bundle.entries.push(Entry { demo, name, source, executables, picture, page });
+            let input = match demo.dry_run.input {
+                Some((_, true)) => format!("inputs/{name}.txt"),
+                _ => "input.txt".to_owned(),
+            };
+            bundle.entries.push(Entry { demo, name, source, executables, picture, page, input });
         }
         bundle
     }
 
-    /// A launcher for each Windows executable, and the input if any command reads that from a file.
-    fn helper_files(&self) -> Vec<(String, Vec<u8>)> {
-        let (mut files, mut input) = (Vec::new(), None);
-        for Entry { demo, executables, .. } in &self.entries {
-            let mut needs_file = demo.dry_run.options.input.is_some();
-            for stem in executables.iter().filter_map(|path| path.strip_suffix(".exe")) {
-                files.push((format!("{stem}.cmd"), index::launcher(demo, stem).into()));
-                needs_file = true;
+    /// A launcher for each Windows executable, and each input that a command reads from a file.
+    fn helper_files(&self) -> BTreeMap<String, Vec<u8>> {
+        let (mut files, is_for_windows) =
+            (BTreeMap::new(), self.targets.iter().any(command::is_windows));
+        for entry in &self.entries {
+            for stem in entry.executables.iter().filter_map(|path| path.strip_suffix(".exe")) {
+                files.insert(format!("{stem}.cmd"), command::launcher(entry, stem).into());
             }
-            if needs_file && demo.dry_run.reads_input {
-                input = Some(&demo.dry_run.options);
-            }
+            let input = entry.demo.dry_run.input.as_ref().filter(|own| own.1 || is_for_windows);
+            files.extend(input.map(|own| (entry.input.clone(), own.0.clone())));
         }
-        files.extend(
-            input.map(|options| (index::INPUT_FILE.to_owned(), dry_run::input_of(options))),
-        );
         files
     }
 

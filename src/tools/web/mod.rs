@@ -26,14 +26,17 @@ const MOST_SOURCE_BYTES: usize = 128 << 10;
 pub(crate) struct Preset {
     pub(crate) input: String,
     pub(crate) reads_once: bool,
-    pub(crate) numerals: &'static [&'static str],
+    /// Whether each is a numeral, and its text.
+    pub(crate) pushes: Vec<(bool, String)>,
+    pub(crate) cycle: Option<String>,
+    pub(crate) is_summary: bool,
 }
 
 pub(crate) fn page(
     module: &[u8],
     language: &Language,
     source: &Source,
-    Preset { input, reads_once, numerals }: &Preset,
+    Preset { input, reads_once, pushes, cycle, is_summary }: &Preset,
 ) -> Vec<u8> {
     let (name, text) = (source.title(language.name), source.text());
     let shown = &text[..text.floor_char_boundary(MOST_SOURCE_BYTES)];
@@ -47,8 +50,9 @@ pub(crate) fn page(
         Takes::Pushes => Some("pushes"),
         Takes::Cycles => Some("cycle"),
     };
+    let kind = |is_numeral| if is_numeral { "numeral" } else { "quote" };
     let pushes: Vec<_> =
-        numerals.iter().map(|text| json!({ "kind": "numeral", "text": text })).collect();
+        pushes.iter().map(|own| json!({ "kind": kind(own.0), "text": own.1 })).collect();
     let data = json!({
         "name": name,
         "takes": takes,
@@ -56,8 +60,8 @@ pub(crate) fn page(
             "input": input,
             "readsOnce": reads_once,
             "pushes": pushes,
-            "cycle": "100",
-            "listsAll": true,
+            "cycle": cycle.as_deref().unwrap_or("100"),
+            "listsAll": !is_summary,
         },
         "module": STANDARD.encode(module),
     });

@@ -87,8 +87,8 @@ test("the benchmark times both on the same output, and a run replaces it", () =>
   };
   return playWith(work, async (page) => {
     const report = await benchmark(page);
-    assert.match(report.summary, /^Compiled code is [\d.]+ times as fast as the interpreter\.$/);
-    assert.equal(report["Both give"], "64 KiB, and then the output limit");
+    assert.match(report.summary, /^The executable is [\d.]+ times as fast as the interpreter\.$/);
+    assert.equal(report.Output, "both agree on 65536 bytes and exit code 124");
     const { length } = esolc(["build", example("mirror.cw"), "--target=wasm", "-o-"], 0, {
       encoding: "buffer",
     });
@@ -103,19 +103,31 @@ test("the benchmark bounds an endless program, names a fault, and can be stopped
   await playWith(underload(slow), async (page) => {
     assert.match(
       (await benchmark(page)).Bound,
-      /bytes of output, since the interpreter was cut short/,
+      /bytes of output, as the interpreter was cut short/,
     );
   });
   await playWith(underload("(a)S!"), async (page) => {
-    assert.match(
-      (await benchmark(page))["Both give"],
-      /^1 byte, and then a fault: stack underflow/,
-    );
+    assert.match((await benchmark(page)).Fault, /^stack underflow/);
   });
   await playWith(underload(SILENT_WORK), async (page) => {
     await press(page, "Benchmark");
     await awaitText(page, "#run-status", /^Benchmarking/);
     await press(page, "Stop");
     assert.equal(await settled(page, "run-status"), "Stopped.");
+  });
+});
+
+test("the benchmark says only what it saw of a program that the interpreter does not finish", async () => {
+  const limits = { steps: 1e6, output: MIB, memory: 16 * MIB, seconds: 1 };
+  const long = underload(`(early)S()(!())(${":*".repeat(28)})^^(done)S`, { limits });
+  for (const work of [long, { language: "clue", text: "110", cycle: "1e20", limits }]) {
+    await playWith(work, async (page) => {
+      const report = await benchmark(page);
+      assert.match(report.summary, /^The executable is over [\d.]+ times .* did not finish\.$/);
+      assert.match(report.Output, /^(9|118) bytes and exit code 0/);
+    });
+  }
+  await playWith(underload(SILENT_WORK, { limits }), async (page) => {
+    assert.match((await benchmark(page)).summary, /^Nothing was timed, as .* did not print or end/);
   });
 });

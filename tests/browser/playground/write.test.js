@@ -1,9 +1,9 @@
 // The editor, its findings, and what is pasted or opened in it.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { esolc, example } from "../support.js";
+import { EXAMPLES, esolc, example } from "../support.js";
 import {
   awaitText,
   choose,
@@ -87,7 +87,7 @@ test("the menu has every example, and the keys type commands", () =>
         seen.push(name);
       }
     }
-    assert.deepEqual(seen.sort(), readdirSync(example("")).sort());
+    assert.deepEqual(seen.sort(), EXAMPLES.toSorted());
     await press(page, "New");
     for (const symbol of "(a)S") await press(page, `Type ${symbol}`);
     assert.equal(await program(page), "(a)S");

@@ -7,6 +7,7 @@ mod hostile;
 mod judges;
 mod output_files;
 #[cfg(target_os = "linux")]
+mod profile;
 mod resources;
 mod search;
 mod streams;

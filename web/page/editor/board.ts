@@ -11,7 +11,7 @@ import {
 import { element } from "../dom.ts";
 import type { Place } from "../work.ts";
 import { cell, direction } from "./grid.ts";
-import { listed, marks } from "./marks.ts";
+import { heat, listed, marks } from "./marks.ts";
 
 /** On a touch screen the text is 16 px, which keeps iOS from zooming in. */
 const LEAST_CELL = matchMedia("(pointer: coarse)").matches ? 16 : 15;
@@ -45,7 +45,8 @@ function square(className: string, { line, column }: Place): HTMLElement {
 class Board {
   #routes = element("div", [], "routes");
   #squares = element("div");
-  #board = element("div", [this.#routes, this.#squares], "board");
+  #heat = element("div");
+  #board = element("div", [this.#heat, this.#routes, this.#squares], "board");
 
   constructor(readonly view: EditorView) {
     this.#board.ariaHidden = "true";
@@ -63,6 +64,12 @@ class Board {
       if (transaction.isUserEvent("input.paste")) this.#fit();
     }
     this.#drawSquares();
+    if (state.field(heat) !== startState.field(heat)) {
+      const shaded = state.field(heat);
+      this.#heat.replaceChildren(
+        ...shaded.map(([line, column, level]) => square(`heat${level}`, { line, column })),
+      );
+    }
     if (state.field(cell) !== startState.field(cell)) this.#reveal(state.field(cell));
     const [[here], [before]] = [state, startState].map((own) => own.field(marks).here);
     if (here && here !== before) this.#reveal(here);

@@ -22,7 +22,7 @@ import {
 } from "@codemirror/view";
 import { element } from "../dom.ts";
 import { LANGUAGES } from "../languages.ts";
-import type { Finding } from "../protocol.ts";
+import type { Finding, Heat } from "../protocol.ts";
 import { withCode } from "../wording.ts";
 import { type Place, placesAmong, type Work, withPlaces } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
@@ -39,7 +39,17 @@ import {
   typeOver,
 } from "./grid.ts";
 import { highlighting } from "./highlight.ts";
-import { keepsCells, type Marks, marks, marksInGutter, marksInText, setMarks } from "./marks.ts";
+import {
+  heat,
+  heatInText,
+  keepsCells,
+  type Marks,
+  marks,
+  marksInGutter,
+  marksInText,
+  setHeat,
+  setMarks,
+} from "./marks.ts";
 import { offsetOf, placeOf, reveal } from "./places.ts";
 
 export type { Direction };
@@ -106,6 +116,7 @@ export class Editor {
       : EditorState.create({ doc: work.text, extensions: this.#extensions(work) });
     this.#view.setState(state);
     this.#view.dispatch({ effects: setMarks.of({ here: [], pointed: [], unreached: [] }) });
+    this.shade([]);
     this.setOverwriting(this.#overwrites);
     this.onDirection(state.field(direction, false) ?? "Right");
   }
@@ -125,10 +136,12 @@ export class Editor {
       highlighting(LANGUAGES[language]),
       marks,
       marksInGutter,
+      heat,
       this.isGrid
         ? [board, overwriteMode.of([])]
         : [
             marksInText,
+            heatInText,
             EditorView.lineWrapping,
             // The browser's own cursor cannot be seen while the keys under the editor are used.
             drawSelection(),
@@ -196,6 +209,12 @@ export class Editor {
         : [];
     });
     this.#view.dispatch(setDiagnostics(state, diagnostics));
+  }
+
+  shade(places: Heat): void {
+    const shown = this.#view.state.field(heat);
+    if (shown !== places && shown.length + places.length > 0)
+      this.#view.dispatch({ effects: setHeat.of(places) });
   }
 
   showRoutes(svg: string): void {

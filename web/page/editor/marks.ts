@@ -1,14 +1,17 @@
-// What is marked in the source: breakpoints, the step that runs next, and what a listing points at.
+// What is marked in the source: breakpoints, the step that runs next, what a listing points at,
+// and the heat of a profile.
 
 import {
   type Extension,
   Facet,
   MapMode,
   RangeSet,
+  RangeSetBuilder,
   StateEffect,
   StateField,
 } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, lineNumberMarkers } from "@codemirror/view";
+import type { Heat } from "../protocol.ts";
 import type { Place } from "../work.ts";
 import { offsetOf, placeOf, spanOf } from "./places.ts";
 
@@ -24,6 +27,29 @@ export interface Marks {
 export const keepsCells = Facet.define<boolean, boolean>({ combine: (all) => all.includes(true) });
 
 export const setMarks = StateEffect.define<Partial<Marks>>();
+
+export const setHeat = StateEffect.define<Heat>();
+
+/** It is true only of the text that was profiled. */
+export const heat = StateField.define<Heat>({
+  create: () => [],
+  update: (old, { effects, docChanged }) =>
+    effects.find((effect) => effect.is(setHeat))?.value ?? (docChanged && old.length ? [] : old),
+});
+
+/** The places come in order, so each line is read once. */
+export const heatInText: Extension = EditorView.decorations.compute([heat], (state) => {
+  const builder = new RangeSetBuilder<Decoration>();
+  let [lineNumber, at, offset] = [0, 1, 0];
+  const next = (from: number) =>
+    from + ((state.sliceDoc(from, from + 2).codePointAt(0) ?? 0) > 0xffff ? 2 : 1);
+  for (const [line, column, level] of state.field(heat)) {
+    if (line !== lineNumber) [lineNumber, at, offset] = [line, 1, state.doc.line(line).from];
+    for (; at < column; at++) offset = next(offset);
+    builder.add(offset, next(offset), Decoration.mark({ class: `heat${level}` }));
+  }
+  return builder.finish();
+});
 
 export const marks = StateField.define<Marks>({
   create: () => ({ breakpoint: [], unreached: [], here: [], pointed: [] }),

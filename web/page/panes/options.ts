@@ -130,6 +130,7 @@ export function setUpOptions(workspace: Workspace): void {
   workspace.watch([], ({ language }) => {
     byId("input-row").hidden = !LANGUAGES[language].readsInput;
     byId("cycle-row").hidden = !LANGUAGES[language].countsCycles;
+    byId("profile").hidden = LANGUAGES[language].countsCycles === true;
     byId("stack-row").hidden = !LANGUAGES[language].hasStack;
   });
 }

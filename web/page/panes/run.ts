@@ -1,4 +1,4 @@
-// Runs or benchmarks the program, and shows what comes of it.
+// Runs, benchmarks or profiles the program, and shows what comes of it.
 
 import { Output } from "../../../src/browser/output.js";
 import { stoppable } from "../activity.ts";
@@ -8,7 +8,7 @@ import type { Editor } from "../editor/editor.ts";
 import { isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
 import { Builder, Execution, engineOf, prepareToExecute, type Result } from "../execute.ts";
 import { LANGUAGES } from "../languages.ts";
-import type { Bytes } from "../protocol.ts";
+import type { Bytes, Heat } from "../protocol.ts";
 import { Provenance } from "../provenance.ts";
 import {
   count,
@@ -35,6 +35,19 @@ const RESULT_KEYS: (keyof Work)[] = [
   "level",
   "limits",
 ];
+
+const RESULT_PARTS = [
+  "output",
+  "growth",
+  "cycles",
+  "timings",
+  "stretches",
+  "save-profile",
+  "save-output",
+  "run-progress",
+];
+/** About the width of a character in a profile's tables, in pixels. */
+const COLUMN_WIDTH = 9;
 
 type Verdict = [Mood, ...(Node | string)[]];
 
@@ -63,6 +76,8 @@ export class RunPane {
   #reached = "";
   #isRunning = false;
   #provenance: Provenance;
+  /** That of the profile that is shown. */
+  #heat: Heat = [];
 
   constructor(
     private workspace: Workspace,
@@ -72,6 +87,8 @@ export class RunPane {
     this.#provenance = new Provenance(workspace, RESULT_KEYS, (isOld) => {
       markOld("pane-run", isOld);
       byId("run-outdated").hidden = !isOld;
+      // The editor may be in the middle of the change.
+      queueMicrotask(() => editor.shade(this.#provenance.isOld ? [] : this.#heat));
     });
     workspace.watch([], () => this.#clear());
     const buildSoon = debounced(BUILD_AFTER_MS, () => this.#buildAhead());
@@ -91,9 +108,8 @@ export class RunPane {
     this.#execution.stop();
     this.#execution = new Execution();
     this.#output = new Output(byId("output"));
-    [this.#reached, this.#isRunning] = ["", false];
-    for (const id of ["output", "growth", "cycles", "timings", "save-output", "run-progress"])
-      byId(id).hidden = true;
+    [this.#reached, this.#isRunning, this.#heat] = ["", false, []];
+    for (const id of RESULT_PARTS) byId(id).hidden = true;
     byId("welcome").hidden = false;
     say("run-status", "");
   }
@@ -116,6 +132,28 @@ export class RunPane {
       byId("timings").replaceChildren(...cells);
       byId("timings").hidden = false;
       return [mood, summary];
+    });
+  }
+
+  profile(): Promise<void> {
+    return this.#perform(async (work) => {
+      const columns = Math.floor(byId("pane-run").clientWidth / COLUMN_WIDTH) - 4;
+      const execution = this.#execution;
+      const { heat, stretches, steps, ending, bytes } = await execution.engine.ask("profile", {
+        work,
+        columns,
+      });
+      this.#heat = heat ?? [];
+      Object.assign(byId("stretches"), { hidden: false, textContent: stretches });
+      const save = () => download(fileName(work, "profile.html"), [bytes]);
+      Object.assign(byId("save-profile"), { hidden: false, onclick: save });
+      const isCut = ending.kind === "limit" && ending.limit === "steps" && !ending.isByWork;
+      return [
+        MOOD_OF_ENDING[ending.kind],
+        ...(isCut ? ["Still running"] : describeEnding(ending, work)),
+        `. The profile is of ${count(steps, "step")}. `,
+        heat ? "In the editor, red ran most and blue least." : "Too many places ran to shade them.",
+      ];
     });
   }
 

@@ -5,33 +5,30 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::Origin;
 use crate::diagnostic::Diagnostic;
-use crate::host::Origin;
+
+/// A program, or a folder with the reason why it gave none.
+type Found = (PathBuf, Result<(), Diagnostic>);
 
 struct Search {
     is_program: fn(&Path) -> bool,
-    programs: Vec<Origin>,
-    problems: Vec<Diagnostic>,
+    found: Vec<Found>,
     /// Real paths, so that a file named twice counts once and a loop of links ends.
     seen: FxHashSet<PathBuf>,
 }
 
 /// A file that is named counts whatever it is. In a folder, those for which `is_program` holds
 /// count, unless they are hidden.
-pub(crate) fn find_programs(
-    paths: &[PathBuf],
-    is_program: fn(&Path) -> bool,
-) -> (Vec<Origin>, Vec<Diagnostic>) {
-    let (programs, problems, seen) = Default::default();
-    let mut search = Search { is_program, programs, problems, seen };
+pub(crate) fn programs(paths: &[PathBuf], is_program: fn(&Path) -> bool) -> Vec<Found> {
+    let mut search = Search { is_program, found: Vec::new(), seen: FxHashSet::default() };
     for path in paths {
         if !search.visit(path) {
-            search
-                .problems
-                .push(Diagnostic::error(format!("there are no programs in {}", path.display())));
+            let error = Diagnostic::error(format!("there are no programs in {}", path.display()));
+            search.found.push((path.clone(), Err(error.code("unreadable"))));
         }
     }
-    (search.programs, search.problems)
+    search.found
 }
 
 impl Search {
@@ -40,8 +37,8 @@ impl Search {
         if !self.seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())) {
             return true;
         }
-        if !path.is_dir() {
-            self.programs.push(Origin::from_path(path));
+        if path == "-" || !path.is_dir() {
+            self.found.push((path.to_owned(), Ok(())));
             return true;
         }
         let entries =
@@ -49,7 +46,7 @@ impl Search {
         let mut entries: Vec<PathBuf> = match entries {
             Ok(entries) => entries,
             Err(error) => {
-                self.problems.push(Origin::from_path(path).unreadable(&error));
+                self.found.push((path.to_owned(), Err(Origin::from_path(path).unreadable(&error))));
                 return true;
             }
         };
