@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::contract::stop::{LIMIT_EXIT_CODE, Limit, Plain, Stop};
+use crate::contract::stop::{LIMIT_EXIT_CODE, Label, Limit, Plain, Stop};
 use crate::sys::{self, Stream};
 use crate::ticker;
 
@@ -43,9 +43,18 @@ pub fn clear_status() {
     }
 }
 
+/// Comes before the message of a fault or a limit.
+#[inline(always)]
+pub fn label(label: impl FnOnce() -> Label) {
+    if sys::is_in_page() {
+        complain(format_args!("{}", label()));
+    }
+}
+
 /// Names the limit, and exits without sending waiting output.
 #[inline(never)]
 pub fn report(limit: Limit) -> ! {
+    label(|| limit.label());
     complain(format_args!("error: {limit}\n"));
     sys::exit(LIMIT_EXIT_CODE)
 }
@@ -62,6 +71,7 @@ pub fn after_output(last_words: impl FnOnce() -> u8) -> ! {
 #[cold]
 pub fn stop(stop: Stop) -> ! {
     after_output(|| {
+        label(|| stop.label());
         complain(format_args!("error: {stop}\n"));
         stop.exit_code()
     })

@@ -46,3 +46,11 @@ extern "C" fn esolc_fault(message: Table<u8>) -> ! {
         FAULT_EXIT_CODE
     })
 }
+
+/// Comes before `esolc_fault` in a module.
+#[unsafe(no_mangle)]
+extern "C" fn esolc_label(label: Table<u8>) {
+    if sys::is_in_page() {
+        let _ = sys::write_all(Stream::Errors, label.get());
+    }
+}

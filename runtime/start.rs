@@ -47,7 +47,10 @@ pub fn start(extras: Extras<'static, '_>, drain: Option<Drain>) -> Options<'stat
 
 #[inline(always)]
 pub fn refuse(mistake: Mistake) -> ! {
-    exit::complain(format_args!("error: {mistake}\nFor the options, try --help.\n"));
+    match sys::is_in_page() {
+        true => exit::complain(format_args!("error: {mistake}\n")),
+        false => exit::complain(format_args!("error: {mistake}\nFor the options, try --help.\n")),
+    }
     sys::exit(USAGE_EXIT_CODE)
 }
 

@@ -25,7 +25,8 @@ pub(crate) struct Diagnostic {
 #[derive(Clone, Debug)]
 pub(crate) enum Footer {
     Note(String),
-    Help(String),
+    /// One that names an option of the command line has a code, so that a page can name its own control.
+    Help(String, Option<&'static str>),
 }
 
 impl Diagnostic {
@@ -49,7 +50,7 @@ impl Diagnostic {
     pub(crate) fn too_large_to_compile(message: String) -> Self {
         Self::error(message)
             .code("too-large-to-compile")
-            .help("`esolc run --interpret` can run this program")
+            .coded_help("interpret", "`esolc run --interpret` can run this program")
     }
 
     pub(crate) fn into_warning(self) -> Self {
@@ -76,7 +77,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.footers.push(Footer::Help(help.into()));
+        self.footers.push(Footer::Help(help.into(), None));
+        self
+    }
+
+    pub(crate) fn coded_help(mut self, code: &'static str, help: &str) -> Self {
+        self.footers.push(Footer::Help(help.into(), Some(code)));
         self
     }
 

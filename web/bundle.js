@@ -72,8 +72,11 @@ function licences() {
       .filter((path) => path && !modules[path].dev)
       .map((path) => [path.replace("node_modules/", ""), join(web, path)]),
   ];
-  /** @type {Map<string, string[]>} */
-  const owners = new Map();
+  // Not every toolchain has a copy of its own terms. They are MIT's, as esolc's are.
+  const rust = readFileSync(join(web, "../LICENSE"), "utf8")
+    .trim()
+    .replace(/^Copyright .*/m, "Copyright (c) The Rust Project Contributors");
+  const owners = new Map([[rust, ["Rust's standard library"]]]);
   for (const [name, folder] of folders) {
     for (const file of readdirSync(folder).filter((own) => /^licen[cs]e([-.]|$)/i.test(own))) {
       const text = readFileSync(join(folder, file), "utf8").trim();

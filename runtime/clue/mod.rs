@@ -104,6 +104,7 @@ fn stop_at(full: Full, cycle: &[u64]) -> ! {
 fn report_at(stop: Stop, cycle: &[u64]) -> ! {
     let cycle = Natural::new(cycle);
     exit::after_output(|| {
+        exit::label(|| stop.label());
         exit::complain(format_args!("error: {stop} at cycle {cycle}\n"));
         stop.exit_code()
     })

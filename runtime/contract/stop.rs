@@ -63,6 +63,20 @@ impl Stop {
         }
     }
 
+    pub fn label(self) -> Label {
+        let code = match self {
+            Self::LeftGrid { .. } => "left-grid",
+            Self::NoInput { .. } => "no-input",
+            Self::NotAscii { .. } => "not-ascii",
+            Self::Underflow { .. } => "underflow",
+            Self::UnknownCommand { .. } => "unknown-command",
+            Self::OutputLimit(_) => "output",
+            Self::TimeLimit(_) => "time",
+            Self::MemoryLimit(_) | Self::OutOfMemory => "memory",
+        };
+        Label(code, self.place())
+    }
+
     pub fn exit_code(self) -> u8 {
         match self {
             Self::OutputLimit(_)
@@ -71,6 +85,17 @@ impl Stop {
             | Self::OutOfMemory => LIMIT_EXIT_CODE,
             _ => FAULT_EXIT_CODE,
         }
+    }
+}
+
+/// The code of a fault or a limit, and its place. A module that runs in a page writes it before the
+/// message, so that the page can use its own words. `src/browser/runner.js` reads it.
+pub struct Label(pub &'static str, Option<Position>);
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Position { line, column } = self.1.unwrap_or(Position { line: 0, column: 0 });
+        writeln!(f, "@{} {} {}", Plain(self.0), u64::from(line), u64::from(column))
     }
 }
 
@@ -93,13 +118,20 @@ impl fmt::Display for Plain<'_> {
     }
 }
 
-/// A character in a message: itself in backticks, or its code if a terminal would act on it.
+/// A character in a message: itself in backticks, or its code if a terminal would act on it or show nothing.
 pub struct Quoted(pub char);
 
 impl fmt::Display for Quoted {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.0 {
-            control if control.is_control() => write!(f, "U+{:04X}", u64::from(control)),
+            unseen @ ('\0'..='\x1F'
+            | '\x7F'..='\u{9F}'
+            | '\u{AD}'
+            | '\u{200B}'..='\u{200F}'
+            | '\u{202A}'..='\u{202E}'
+            | '\u{2060}'..='\u{206F}'
+            | '\u{FE00}'..='\u{FE0F}'
+            | '\u{FEFF}') => write!(f, "U+{:04X}", u64::from(unseen)),
             other => write!(f, "`{}`", Plain(other.encode_utf8(&mut [0; 4]))),
         }
     }
@@ -112,6 +144,10 @@ pub struct Limit(&'static str, u64, &'static str);
 impl Limit {
     pub fn output(bytes: u64) -> Self {
         Self("output", bytes, "bytes (--max-output)")
+    }
+
+    pub fn label(&self) -> Label {
+        Label(self.0, None)
     }
 
     pub fn time(milliseconds: u64) -> Self {

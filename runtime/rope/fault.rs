@@ -42,6 +42,7 @@ impl Machine {
         }
         let stop = self.describe(offset);
         exit::after_output(|| {
+            exit::label(|| stop.label());
             exit::complain(format_args!("error: {stop}\n{}\n", Plain(HAS_COPIES)));
             stop.exit_code()
         })

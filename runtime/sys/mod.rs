@@ -46,6 +46,15 @@ pub use system::spend;
 #[inline(always)]
 pub fn spend(_: usize) {}
 
+/// Whether one of esolc's own pages is the host.
+#[cfg(target_arch = "wasm32")]
+pub use system::is_in_page;
+#[cfg(not(target_arch = "wasm32"))]
+#[inline(always)]
+pub fn is_in_page() -> bool {
+    false
+}
+
 /// Sets a flag, and returns whether this call was the first to do so, even among ticks.
 pub use system::claim;
 

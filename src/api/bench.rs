@@ -48,7 +48,8 @@ pub struct BenchmarkReport(bench::Report);
 
 impl Program {
     /// Prepares to time an executable of this level, which takes about a second. A run that may never
-    /// end is given up after `patience`, or else five seconds. The limit on steps plays no part.
+    /// end is given up after `patience`, or else five seconds. The limit on steps plays no part,
+    /// and a program that is still printing is cut short even before its limit on output.
     ///
     /// # Errors
     /// A pushed quote is not valid, the language has no stack, or the program is too large to compile.
@@ -65,6 +66,7 @@ impl Program {
             survey: Survey::new(given.parsed(), options, patience),
             max_output: options.shared.max_output,
             patience,
+            aims_at_limit: false,
             summary: options.shared.summary.then_some(options.last_cycle.is_some()),
             idles_after: matches!(&plan.then, Then::Repeat(block) if block.is_empty())
                 .then_some(printed),

@@ -10,7 +10,7 @@ use crate::driver::compile::compile;
 use crate::driver::language::{Plan, Then};
 use crate::driver::machine::Interrupt;
 use crate::driver::world::{Input, Silence};
-use crate::tools::web::{self, Preset};
+use crate::tools::web;
 
 /// Smaller pushes than the first are always compiled, and larger ones than the second never are.
 const MOST_UNTRIED_BYTES: u64 = 4 << 10;
@@ -66,7 +66,8 @@ impl CompileOptions {
     }
 
     /// As the pushes of `esolc build`: the pushed quotes of a typical run, for which the executable is
-    /// then tuned. It must still be given its pushes, and gives the same results on any.
+    /// then tuned. It must still be given its pushes, and gives the same results on any. A web page
+    /// opens with the sample's input, pushes and cycle in its fields.
     ///
     /// ```
     /// use esolc::{CompileOptions, Emit, Language, Program, RunOptions};
@@ -113,7 +114,8 @@ impl Program {
         let target = options.target.clone().map_or_else(Target::native, Ok)?;
         let debug_source = options.debug.then_some(self.source().name().as_ref());
         let program = self.sampling(&options.sample)?;
-        program.plan_as(Role::Guest, options.level, debug_source)?.make(&target, options.emit)
+        let build = program.plan_as(Role::Guest, options.level, debug_source)?;
+        Build { preset: options.sample.clone(), ..build }.make(&target, options.emit)
     }
 
     /// The program to plan for runs like this one. It has their pushes unless those are so large that
@@ -163,7 +165,7 @@ impl Program {
         if debug_source.is_some() && !matches!(plan.then, Then::Run(_)) {
             plan = Plan { proof: plan.proof, ..plan_at(Level::O1)? };
         }
-        let preset = Preset::default();
+        let preset = RunOptions::new();
         Ok(Build { program: self, plan, level, role, debug_source, takes_over: false, preset })
     }
 }
@@ -178,7 +180,7 @@ pub(crate) struct Build<'a> {
     /// Whether an executable takes the place of `esolc run`.
     pub(crate) takes_over: bool,
     /// What the fields of a page hold when it opens.
-    pub(super) preset: Preset,
+    pub(crate) preset: RunOptions,
 }
 
 impl Build<'_> {

@@ -71,11 +71,13 @@ pub struct Diagnostic {
     finding: Finding,
     source: Option<Arc<Source>>,
     limit: Option<Limit>,
+    /// It is boxed, since every `Result` has the size of this.
+    pub(super) fault: Option<Box<stop::Stop>>,
 }
 
 impl Diagnostic {
     pub(super) fn new(finding: Finding) -> Self {
-        Self { finding, source: None, limit: None }
+        Self { finding, source: None, limit: None, fault: None }
     }
 
     pub(super) fn in_source(finding: Finding, source: &Arc<Source>) -> Self {
@@ -143,7 +145,23 @@ impl Diagnostic {
 
     /// Further facts and advice, a sentence each.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        self.finding.footers.iter().map(|(Footer::Note(text) | Footer::Help(text))| text.as_str())
+        self.coded_notes().map(|(_, text)| text)
+    }
+
+    /// The same, each with a code if it names an option of the command line, so that another
+    /// interface can word it in its own way. The codes are `lenient`, `underload`, `clementine`, `push`,
+    /// `raw`, `interpret` and `input-once`, and a later release may add more.
+    pub fn coded_notes(&self) -> impl Iterator<Item = (Option<&'static str>, &str)> {
+        self.finding.footers.iter().map(|footer| match footer {
+            Footer::Note(text) => (None, text.as_str()),
+            Footer::Help(text, code) => (*code, text.as_str()),
+        })
+    }
+
+    /// Which fault it is, if its [`code`](Self::code) is `fault`: `left-grid`, `no-input`, `not-ascii`,
+    /// `underflow` or `unknown-command`.
+    pub fn fault(&self) -> Option<&'static str> {
+        self.fault.as_ref().map(|own| own.label().0)
     }
 
     /// The limit that was reached, if that is the error.

@@ -29,7 +29,8 @@ impl Program {
             options.input.get_or_insert_with(bench::sample_input);
         }
         let patience = Some(options.shared.timeout_ms).filter(|&own| own < u32::MAX.into());
-        let benchmark = self.benchmark(&options, level, patience.map(Duration::from_millis))?;
+        let mut benchmark = self.benchmark(&options, level, patience.map(Duration::from_millis))?;
+        benchmark.entrant.aims_at_limit = true;
         let sides = [self.runnable(None, &options)?.0, executable];
         Ok(Racer { benchmark, sides, build_time, executable_bytes })
     }

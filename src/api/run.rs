@@ -77,7 +77,9 @@ impl Ending {
             Interrupt::Stop(stop) if interrupt.is_fault() => {
                 let mut fault = Finding::error(stop.to_string()).code("fault");
                 fault.span = stop.place().map(|at| program.source().span(at));
-                Self::Fault(program.diagnostic(fault))
+                let mut fault = program.diagnostic(fault);
+                fault.fault = Some(Box::new(*stop));
+                Self::Fault(fault)
             }
             // The sink refuses nothing, and no other limit is set.
             _ => Self::Limit(Limit::Memory),

@@ -10,8 +10,13 @@ import { serve } from "./host.js";
  *   limits: { seconds: number | null, output: number, memory: number } }} Job */
 /** The exit code, and all that went to standard error. If the run was stopped there is no outcome.
  * @typedef {{ code: number, errors: string, milliseconds: number }} Outcome */
+/** Why a run did not halt. The `code` is that of a fault or a limit, and line 0 is no place.
+ * @typedef {{ code: string, message: string, notes: string[], line: number, column: number }} Cause */
 
 const LIMIT_EXIT_CODE = 124;
+const USAGE_EXIT_CODE = 2;
+/** Under this name, a module writes a line with the code and the place before a message. */
+const PROGRAM_NAME = "/page/";
 
 const REFUSED = {
   code: -1,
@@ -41,10 +46,47 @@ export function plainCount(typed) {
   return power ? `${factor}e${power}` : text;
 }
 
+/** Names the first field that should hold a count, and does not.
+ * @param {Push[]} pushes @param {string | undefined} cycle */
+export function faultyField(pushes, cycle) {
+  const counts = pushes.flatMap(({ kind, text }, index) =>
+    kind === "numeral" ? [[`Numeral ${index + 1}`, text]] : [],
+  );
+  if (cycle !== undefined) counts.push(["Run to cycle", cycle]);
+  const [name, text] = counts.find((own) => !/^[\d.]+(e\+?\d+)?$/i.test(plainCount(own[1]))) ?? [];
+  const problem = text?.trim() ? "is not" : "is empty, and needs";
+  return name && `“${name}” ${problem} a whole number, such as 12 or 1e30`;
+}
+
+/** The message of a fault, without any advice for the command line.
+ * @param {Pick<Cause, "code" | "message" | "line" | "column">} cause */
+export function faultMessage({ code, message, line, column }) {
+  const place = line > 0 ? `at line ${line}, column ${column}` : "in a pushed quote";
+  return code === "unknown-command" ? `the character ${place} is no command` : message;
+}
+
+/** Parts what a run wrote to standard error into any stack that it showed, and why it did not halt.
+ * @param {Outcome} outcome @returns {{ aside: string, cause?: Cause }} */
+export function readErrors({ code, errors }) {
+  if (code === 0) return { aside: errors };
+  const [, aside = "", label = "@ 0 0", rest = ""] = /^(.*\n|)(@\S+ \d+ \d+)\nerror: (.*)$/s.exec(
+    errors,
+  ) ?? [errors, "", undefined, errors];
+  const [name, line, column] = label.slice(1).split(" ");
+  const [message, ...notes] = rest
+    .trimEnd()
+    .replace(/^(error|note): /gm, "")
+    .split("\n");
+  return {
+    aside,
+    cause: { code: name, message, notes, line: Number(line), column: Number(column) },
+  };
+}
+
 /** The command line of an executable. @param {Job} job */
 function wordsOf({ readsOnce, pushes, cycle, limits }) {
   return [
-    "program",
+    PROGRAM_NAME,
     `--max-output=${limits.output}`,
     `--max-memory=${limits.memory}`,
     ...(limits.seconds === null ? [] : [`--timeout=${limits.seconds}`]),
@@ -82,6 +124,8 @@ export class Runner {
    * @returns {Promise<Outcome | undefined>} */
   run(module, job, take) {
     this.stop();
+    const errors = faultyField(job.pushes, job.cycle?.last);
+    if (errors) return Promise.resolve({ code: USAGE_EXIT_CODE, errors, milliseconds: 0 });
     const worker = this.prepare();
     this.#spare = undefined;
     if (!worker) return Promise.resolve(REFUSED);
@@ -104,7 +148,7 @@ export class Runner {
         if (!isAsleep || job.limits.seconds === null) return;
         // The page waits in the module's place, which takes no power.
         const limit = 1000 * job.limits.seconds;
-        const late = `error: reached the time limit of ${limit} ms (--timeout)\n`;
+        const late = `@time 0 0\nerror: reached the time limit of ${limit} ms (--timeout)\n`;
         const outcome = { code: LIMIT_EXIT_CODE, errors: late, milliseconds: limit };
         alarm = setTimeout(end, limit - milliseconds, outcome);
       };

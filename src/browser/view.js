@@ -16,8 +16,8 @@ import { reveal, withMark } from "./elements.js";
  *
  * @typedef {object} View
  * @property {Record<string, Field>} fields In the order of a trace.
- * @property {(box: HTMLElement, source: Source, onClick: (cell: Place) => void) => Painter} picture
- *   Sets its parts up, and returns what draws a step.
+ * @property {(box: HTMLElement, source: Source, onClick: (cell: Place) => void,
+ *   breakpoints?: () => Place[]) => Painter} picture Sets its parts up, and returns what draws a step.
  * @property {(source: Source, run: Recording, step: number) => number | undefined} [indexOf]
  *   The character that runs next, for a state that has no line and column.
  * @property {boolean} prints Whether a step can print.

@@ -77,7 +77,8 @@ impl Arguments {
         let debug_source = self.debug.then_some(loaded.origin.path().unwrap_or(name.as_ref()));
         run_options::read_stdin(&mut sample)?;
         let sampled = program.sampling(&sample)?;
-        let build = sampled.plan(self.optimisation.level, debug_source)?;
+        let mut build = sampled.plan(self.optimisation.level, debug_source)?;
+        build.preset = sample.clone();
         warn(build.proof().filter(|_| sample.pushed.is_empty()));
         if self.unreachable {
             program.find_unreachable().map_or_else(|note| say(&note), warn);

@@ -8,6 +8,7 @@ use crate::driver::language::{Level, Plan, Then};
 
 const START_ENDLESS: Import = Import::new("esolc_start_endless", 0);
 const REPEAT: Import = Import::new("esolc_repeat", 1);
+const LABEL: Import = Import::new("esolc_label", 1);
 const FAULT: Import = Import::new("esolc_fault", 1);
 
 /// What [`Program::compile`](crate::Program::compile) makes. The three listings are UTF-8 text for people, whose form may
@@ -47,12 +48,12 @@ pub(crate) fn compile(plan: &Plan, settings: Settings, emit: Emit) -> Result<Vec
         settings.target.runtime()?;
     }
     let mut unit = Unit::new(settings, listing)?;
-    lower(plan, &mut unit)?;
+    lower(plan, &mut unit, settings.target.needs_host())?;
     let product = unit.finish()?;
     if emit == Emit::Executable { backend::link(&product, settings) } else { Ok(product) }
 }
 
-fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
+fn lower(plan: &Plan, unit: &mut Unit, is_module: bool) -> Result<(), Diagnostic> {
     if let Then::Run(code) = &plan.then {
         return code.lower(unit, &plan.printed);
     }
@@ -65,6 +66,10 @@ fn lower(plan: &Plan, unit: &mut Unit) -> Result<(), Diagnostic> {
         e.replay(&plan.printed);
         match &plan.then {
             Then::Fault(stop) => {
+                if is_module {
+                    let label = e.table(stop.label().to_string().as_bytes());
+                    e.call(LABEL, &[label]);
+                }
                 let message = e.table(format!("error: {stop}\n").as_bytes());
                 e.exit_through(FAULT, &[message]);
             }

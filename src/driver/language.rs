@@ -69,7 +69,10 @@ impl Language {
         let file =
             Source::decode(name, bytes, options.among(self.source_options)).map_err(|error| {
                 match self.source_options.is_raw {
-                    true => error.help("or use --raw, which takes the bytes exactly as they are"),
+                    true => error.coded_help(
+                        "raw",
+                        "or use --raw, which takes the bytes exactly as they are",
+                    ),
                     false => error,
                 }
             })?;
@@ -91,7 +94,7 @@ pub(crate) struct Generated {
 
 impl Generated {
     pub(crate) fn unprintable(language: &str, character: char) -> Diagnostic {
-        let code = if character.is_control() {
+        let code = if Quoted(character).to_string().starts_with('U') {
             String::new()
         } else {
             format!(" (U+{:04X})", u32::from(character))

@@ -34,7 +34,7 @@ impl Diagnostic {
         }
         let footers = self.footers.iter().map(|footer| match footer {
             Footer::Note(text) => Level::NOTE.message(text),
-            Footer::Help(text) => Level::HELP.message(text),
+            Footer::Help(text, _) => Level::HELP.message(text),
         });
         let text = renderer.term_width(8 * WINDOW).render(&[group.elements(footers)]);
         match correction {

@@ -35,8 +35,10 @@ test("a page runs on each input that is typed, and keeps it through a reload", (
     async (page) => {
       const source = readFileSync(example("parity.cw"), "utf8");
       assert.equal(await page.textContent("#source"), source);
-      assert.match((await run(page))[0], /^Failed/);
-      assert.match(await page.textContent("#errors"), /^error: `\.` has no input to read at line/);
+      assert.match(
+        (await run(page))[0],
+        /^Failed: “\.” has no input to read at line .*; type some/,
+      );
       for (const input of ["a", "b"]) {
         await page.getByLabel("Input").fill(input);
         assert.ok(await page.isVisible("#outdated"));
@@ -82,8 +84,7 @@ test("a page pushes quotes and numerals, and a source and its name stay text", (
     assert.deepEqual([await page.textContent("#source"), await page.title()], [text, "<b>&.ul"]);
     assert.equal(await page.locator("b").count(), 0);
     await page.getByRole("textbox", { name: "Numeral 2" }).fill("two");
-    await run(page);
-    assert.match(await page.textContent("#errors"), /`two` is not a whole number/);
+    assert.match((await run(page))[0], /^Failed: “Numeral 2” is not a whole number/);
   });
 });
 
@@ -111,12 +112,35 @@ test("output comes while a page runs on, and Stop and a second Run end it", () =
 
 test("a flood ends at a limit that is named, and all of it can be saved", () =>
   open(build(example("stairs.ul"), "stairs.html"), async (page) => {
-    assert.match((await run(page))[0], /^Reached a limit .* printed 16 MiB/);
-    assert.match(await page.textContent("#errors"), /output limit/);
+    assert.match((await run(page))[0], /^Still printing .* stopped at 16 MiB\.$/);
+    assert.ok(await page.isHidden("#errors"));
     const [file] = await Promise.all([page.waitForEvent("download"), press(page, "Save output")]);
     const printed = esolc(["run", example("stairs.ul"), "--max-output=16M"], 124);
     assert.ok(readFileSync(await file.path(), "utf8") === printed);
   }));
+
+test("a page says why a run failed in its own words, and shows a stack apart", async () => {
+  for (const [words, push, status, aside] of [
+    [
+      ["-e(a)Sx"],
+      "",
+      /^Failed: the character at line 1, column 5 is no command\. It printed 1 byte/,
+      "",
+    ],
+    [["-e^"], "x", /^Failed: the character in a pushed quote is no command/, ""],
+    [["-e^"], "(", /^Failed: “\(” has an unmatched bracket\. It/, ""],
+    [["-e(::^):^"], "", /^Ran out of memory/, ""],
+    [["-e(@time 0 0\nerror: a)", "--show-stack"], "", /^Finished/, "()(@time 0 0\nerror: a)\n"],
+  ]) {
+    esolc(["build", "--lang=ul", ...words, "--target=web", "-o", "why.html"]);
+    await open("why.html", async (page) => {
+      await press(page, "Push a quote");
+      await page.keyboard.type(push);
+      assert.match((await run(page))[0], status);
+      assert.equal(await page.textContent("#errors"), aside);
+    });
+  }
+});
 
 test("a page runs in a frame that is in a sandbox", () => {
   const frame = `<iframe sandbox="allow-scripts" src="${build(example("hello.cw"), "hello.html")}">`;
@@ -132,7 +156,7 @@ test("a page says so if the browser cannot run its module", () => {
 });
 
 for (const [policy, advice] of [
-  ["worker-src 'none'", /content security policy must allow `worker-src blob:`/],
+  ["worker-src 'none'", /content security policy must allow “worker-src blob:”/],
   ["require-trusted-types-for 'script'", /did not let a worker run/],
   ["script-src 'unsafe-inline' blob:", /could not run the module: .*Content Security/],
 ]) {
@@ -145,8 +169,7 @@ for (const [policy, advice] of [
       // The browser logs each refusal, which is no fault of the page.
       await page.context().removeAllListeners("console");
       for (const _ of [1, 2]) {
-        assert.match((await run(page))[0], /^Failed/);
-        assert.match(await page.textContent("#errors"), advice);
+        assert.match((await run(page))[0], advice);
       }
     };
     await visit("http://localhost/", use, { prepare });

@@ -53,6 +53,19 @@ fn a_bundle_has_the_input_that_it_is_given() {
 }
 
 #[test]
+fn a_bundle_words_one_quote_and_a_web_page_rightly() {
+    let files = bundle(&[&example("hello.ul")]);
+    assert!(
+        String::from_utf8_lossy(&files["pictures/hello-underload.svg"])
+            .contains("Up to 1 quote on")
+    );
+    if RUNNERS.iter().any(|own| own.target.contains("wasm")) {
+        let index = &bundle(&[&example("hello.ul"), "--target=web"])["INDEX.txt"];
+        assert!(String::from_utf8_lossy(index).contains("bin/ is for any browser."));
+    }
+}
+
+#[test]
 fn a_demo_whose_author_chose_no_pushes_gets_numerals() {
     let folder = Folder::with("two.ul", "*(x)~^S");
     let index = &bundle(&[folder.path("").to_str().unwrap()])["INDEX.txt"];

@@ -31,7 +31,7 @@ fn with_session<T>(act: impl FnOnce(&mut Session) -> T) -> T {
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(tag = "kind", rename_all = "camelCase")]
-enum Pause {
+pub enum Pause {
     At { line: u32, column: u32 },
     Term { term: u32 },
     Output,

@@ -33,7 +33,7 @@ enum Request {
     DrawCycles { work: Work, most: u64 },
     Compile { work: Work, product: Product, level: u8, target: String, is_tuned: Option<bool> },
     Replay { work: Work, steps: u64 },
-    Reach { work: Work, places: Vec<reach::Place> },
+    Reach { work: Work, breakpoints: Vec<debugging::Pause> },
     Debug { work: Work },
     Benchmark { work: Work, level: u8 },
     Observe { outcome: benchmarking::Outcome },
@@ -65,8 +65,8 @@ fn answer(request: Request, bytes: &[u8]) -> Result<Message, Diagnostic> {
             let (program, options) =
                 (work.program()?, compile_options(product, level).target(target.parse()?));
             // A push that is wrong is left for the run to refuse.
-            let sample = work.run_options().ok().filter(|_| is_tuned == Some(true));
-            let sample = sample.filter(|own| program.start(own).is_ok());
+            let sample = work.options_with_cycle().ok().filter(|_| is_tuned == Some(true));
+            let sample = sample.filter(|own| target == "web" || program.start(own).is_ok());
             Ok(Message::of_bytes(program.compile(&options.sample(sample.unwrap_or_default()))?))
         }
         Request::Replay { work, steps } => {
@@ -75,7 +75,7 @@ fn answer(request: Request, bytes: &[u8]) -> Result<Message, Diagnostic> {
         Request::Benchmark { work, level } => benchmarking::start(&work, level_of(level)),
         Request::Observe { outcome } => benchmarking::record(&outcome, bytes),
         Request::Profile { work, columns } => running::profile(&work, columns),
-        Request::Reach { work, places } => reach::reach(&work, &places),
+        Request::Reach { work, breakpoints } => reach::reach(&work, &breakpoints),
         Request::Debug { work } => debugging::start(&work),
         Request::Move(wanted) => Ok(debugging::make_move(&wanted)),
         Request::Record { first, last } => Ok(debugging::record(first..=last)),

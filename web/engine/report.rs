@@ -8,7 +8,8 @@ pub fn finding(diagnostic: &Diagnostic) -> Value {
     json!({
         "severity": diagnostic.severity().to_string(),
         "message": diagnostic.message(),
-        "notes": diagnostic.notes().collect::<Vec<_>>(),
+        "code": diagnostic.fault().unwrap_or(diagnostic.code()),
+        "notes": diagnostic.coded_notes().map(|(code, text)| json!({ "code": code, "text": text })).collect::<Vec<_>>(),
         "range": diagnostic.range().map(|range| [place(range.start), place(range.end)]),
     })
 }

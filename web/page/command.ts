@@ -16,9 +16,8 @@ const MOST_BYTES = { powerShell: 32_000, unix: 131_000 };
 export type StartCommand = { line: string; needsInputFile: boolean } | { obstacle: string };
 
 /** The name is one word in any shell. */
-export function executableName({ name, target }: Work, bytes: Uint8Array): string {
+export function productName({ name }: Work, bytes: Uint8Array, extension: string): string {
   const stem = name.replace(/[^\p{L}\p{M}\p{N}_]+/gu, "-").replace(/^-|-$/g, "") || DEFAULT_NAME;
-  const extension = target === "windows" ? ".exe" : target === "wasm" ? ".wasm" : "";
   return `${stem}-${fingerprint(bytes)}${extension}`;
 }
 

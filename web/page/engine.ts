@@ -1,5 +1,7 @@
 // The page's side of a worker. Ending the worker stops any job, whatever it is doing.
 
+import { type Cause, faultyField } from "../../src/browser/runner.js";
+import { LANGUAGES } from "./languages.ts";
 import type { Actions, Bytes, Finding, FromWorker, ToWorker } from "./protocol.ts";
 import { withPlainCounts } from "./work.ts";
 
@@ -14,7 +16,30 @@ export class Refusal extends Error {
 export class Stopped extends Error {}
 
 export function refusal(message: string, ...notes: string[]): Refusal {
-  return new Refusal({ severity: "error", message, notes, range: null });
+  return new Refusal(findingOf({ code: "failed", message, notes, line: 0, column: 0 }));
+}
+
+export function findingOf({ code, message, notes, line, column }: Cause): Finding {
+  const range: Finding["range"] =
+    line > 0
+      ? [
+          { line, column },
+          { line, column },
+        ]
+      : null;
+  return {
+    severity: "error",
+    code,
+    message,
+    range,
+    notes: notes.map((text) => ({ code: null, text })),
+  };
+}
+
+/** Whether a request needs the work's counts, and not only its text. */
+function runsWork(action: keyof Actions, request: object): boolean {
+  const isPage = "isTuned" in request && "target" in request && request.target === "web";
+  return isPage || !["check", "compile"].includes(action);
 }
 
 export let isLoaded = false;
@@ -70,6 +95,13 @@ export class Engine {
     extras: { bytes?: Bytes; progress?(reply: Progress<Action>): void } = {},
   ): Promise<Reply<Actions[Action][1]>> {
     const { bytes = new Uint8Array(), progress } = extras;
+    if ("work" in request && runsWork(action, request)) {
+      const { language, pushes, cycle } = request.work;
+      const needsCycle =
+        LANGUAGES[language].countsCycles && !["debug", "replay", "reach"].includes(action);
+      const problem = faultyField(pushes, needsCycle ? cycle : undefined);
+      if (problem) return Promise.reject(refusal(problem));
+    }
     this.#worker ??= this.#start();
     const work = "work" in request && { work: withPlainCounts(request.work) };
     this.#worker.postMessage({

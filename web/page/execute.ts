@@ -6,10 +6,11 @@ import {
   type Outcome,
   plainCount,
   Runner,
+  readErrors,
 } from "../../src/browser/runner.js";
-import { Engine, refusal, Stopped } from "./engine.ts";
+import { Engine, findingOf, refusal, Stopped } from "./engine.ts";
 import { LANGUAGES } from "./languages.ts";
-import type { Bytes, Ending, Finding } from "./protocol.ts";
+import type { Bytes, Ending } from "./protocol.ts";
 import { isSame, readsOnce, SOURCE_KEYS, type Work } from "./work.ts";
 
 export const CAN_COMPILE = canRunModules();
@@ -17,11 +18,11 @@ export const WHY_INTERPRETED = `Run uses the interpreter, since ${LACKING}.`;
 
 /** A compiler that has had a longer source keeps much memory, so its worker is ended. */
 const MOST_KEPT_CHARACTERS = 100_000;
-const LIMITS_BY_OPTION = {
-  timeout: "seconds",
-  "max-output": "output",
-  "max-memory": "memory",
-} as const;
+const LIMITS_BY_CODE: Record<string, keyof Work["limits"] | undefined> = {
+  time: "seconds",
+  output: "output",
+  memory: "memory",
+};
 
 const runner = new Runner();
 
@@ -85,20 +86,8 @@ export class Builder {
   }
 }
 
-/** An executable's message, with the place that it names. */
-function findingOf(errors: string): Finding {
-  const [message, ...notes] = errors
-    .trimEnd()
-    .replace(/^(error|note): /gm, "")
-    .split("\n");
-  const [, line, column] = / at line (\d+), column (\d+)/.exec(message) ?? [];
-  const place = { line: Number(line), column: Number(column) };
-  return { severity: "error", message, notes, range: line ? [place, place] : null };
-}
-
-function resultOf({ code, errors, milliseconds }: Outcome, { language, cycle }: Work): Result {
-  const finding = findingOf(errors);
-  const option = /\(--([a-z-]+)\)/.exec(errors)?.[1] as keyof typeof LIMITS_BY_OPTION;
+function resultOf(outcome: Outcome, { language, cycle }: Work): Result {
+  const [{ code, errors, milliseconds }, { cause }] = [outcome, readErrors(outcome)];
   if (code === 0 && LANGUAGES[language].countsCycles) {
     // Clue says when it has halted, and not when it has come to its last cycle.
     const [, halted] = /^halted cycle=(\d+)/.exec(errors) ?? [];
@@ -108,11 +97,11 @@ function resultOf({ code, errors, milliseconds }: Outcome, { language, cycle }: 
       steps: Number(halted ?? plainCount(cycle)),
     };
   }
-  if (code === 0) return { ending: { kind: "halt" }, milliseconds };
-  if (code === 1) return { ending: { kind: "fault", fault: finding }, milliseconds };
-  if (code === 124 && option)
-    return { ending: { kind: "limit", limit: LIMITS_BY_OPTION[option] }, milliseconds };
-  throw refusal(finding.message);
+  if (!cause) return { ending: { kind: "halt" }, milliseconds };
+  if (code === 1) return { ending: { kind: "fault", fault: findingOf(cause) }, milliseconds };
+  const limit = LIMITS_BY_CODE[cause.code];
+  if (limit) return { ending: { kind: "limit", limit }, milliseconds };
+  throw refusal(cause.message, ...cause.notes);
 }
 
 /** Some runs, one after another, which can all be stopped. Each then throws `Stopped`. */

@@ -1,7 +1,7 @@
 // Work in the fragment of a link: `#v1.`, and then its JSON, compressed with zlib, in base64url.
 // A fragment is never sent to a server. Links of version 1 must open in every later release.
 
-import { checkedWork, type Work } from "./work.ts";
+import { checkedWork, likelyTarget, type Work } from "./work.ts";
 
 const VERSION = 1;
 /** Every current browser opens a link of this length. */
@@ -29,8 +29,10 @@ async function transform(bytes: BlobPart, stream: GenericTransformStream) {
 }
 
 export async function toFragment(work: Work): Promise<string> {
+  // The usual target is this machine's, so whoever opens the link gets their own.
+  const target = work.target === likelyTarget() ? undefined : work.target;
   // Markdown and chats leave a final `_` or `-` out of a link. A space gives another checksum.
-  for (let text = JSON.stringify(work); ; text += " ") {
+  for (let text = JSON.stringify({ ...work, target }); ; text += " ") {
     const json = new TextEncoder().encode(text);
     const packed =
       json.length <= MOST_JSON_BYTES && (await transform(json, new CompressionStream("deflate")));

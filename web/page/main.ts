@@ -40,7 +40,7 @@ function setUpKeys(keys: Record<string, () => unknown>, tabs: Tabs): void {
 async function start(): Promise<void> {
   const shelf = await Shelf.open();
   const linked = await linkedWork();
-  const workspace = await Workspace.open(shelf, linked);
+  const workspace = Workspace.open(shelf, linked);
   // Until now, a press of any control would have been lost.
   document.body.inert = false;
   const tabs = new Tabs();

@@ -3,7 +3,7 @@
 import { byId, onClick } from "./dom.ts";
 
 /** What the notice is about. It goes when that changes, or is closed. */
-type Subject = "revision" | "program" | "storage";
+type Subject = "revision" | "program" | "storage" | "waiting";
 
 let subject: Subject | undefined;
 

@@ -6,7 +6,10 @@ import type { Breakpoint, Place, Work } from "./work.ts";
 export interface Finding {
   severity: "error" | "warning";
   message: string;
-  notes: string[];
+  /** Its kind, or for a fault, which fault it is. */
+  code: string;
+  /** One that speaks of the command line has a code. */
+  notes: { code: string | null; text: string }[];
   range: [start: Place, end: Place] | null;
 }
 
@@ -46,7 +49,7 @@ export interface Actions {
     { cycle: string; goal: string },
   ];
   drawCycles: [{ work: Work; most: number }, object, never];
-  /** A product that `isTuned` is fastest on the work's own pushes. */
+  /** A product that `isTuned` is fastest on the work's own pushes, and as a page opens with its fields. */
   compile: [
     { work: Work; product: Product; level: number; target: string; isTuned?: boolean },
     object,
@@ -62,9 +65,9 @@ export interface Actions {
     never,
   ];
   replay: [{ work: Work; steps: number }, object, never];
-  /** For each place, the first step that starts there, as far as a moment's run finds out. */
+  /** For each breakpoint, the first step at which it pauses, as far as a moment's run finds out. */
   reach: [
-    { work: Work; places: Place[] },
+    { work: Work; breakpoints: Breakpoint[] },
     { firstSteps: (number | null)[]; steps: number; hasEnded: boolean },
     never,
   ];

@@ -3,8 +3,9 @@
 
 const UNSEEN = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
 
+/** zsh takes a word that starts with `=` for the name of a command. */
 function isPlain(text: string): boolean {
-  return /^[\p{L}\p{M}\p{N}_=-]+$/u.test(text);
+  return /^(?!=)[\p{L}\p{M}\p{N}_=-]+$/u.test(text);
 }
 
 /** It means the same in sh, bash, zsh and fish, which differ on backslashes between quotes. */

@@ -1,7 +1,7 @@
 // Numbers, findings and endings, in words.
 
 import { size } from "../../src/browser/output.js";
-import { plainCount } from "../../src/browser/runner.js";
+import { faultMessage, plainCount } from "../../src/browser/runner.js";
 import { element } from "./dom.ts";
 import { Refusal } from "./engine.ts";
 import type { Ending, Finding } from "./protocol.ts";
@@ -35,24 +35,29 @@ export function limitValue(limit: keyof Work["limits"], value: number | null): s
   return limit === "steps" ? count(value) : size(value);
 }
 
-/** What the compiler says of the command line, and what that is in the page. */
-const IN_THE_PAGE: [RegExp, string][] = [
-  [/^with --lenient,/, "with Lenient ticked,"],
-  [/\(esolc's --lenient skips it\)/, "(Lenient skips it)"],
-  [/use --lang underload/, "choose Underload at the top"],
-  [/use --lang clementine/, "choose Clementine at the top"],
-  [/run it with --push or --push-numeral/, "give it with Push a quote or Push a numeral"],
-  [/ before --max-memory/, " before the memory limit"],
-  [/^or use --raw, .*/, "the playground reads only text"],
-  [/^`esolc run --interpret` can/, "Interpreter can"],
-  [/`?--push-numeral`?/, "Push a numeral"],
-  [/`?--push`?/, "Push a quote"],
-  [/`?--cycles`?/, "Run to cycle"],
-];
+/** The page's own words for the advice that speaks of the command line, by its code. */
+const ADVICE: Record<string, string | undefined> = {
+  lenient: "with Lenient ticked, a character that is no command does nothing",
+  underload: "Clementine quotes are `[...]`, so this may be Underload",
+  clementine: "Underload quotes are `(...)`, so this may be Clementine",
+  push: "if that is its input, give it with Push a quote or Push a numeral",
+  raw: "the playground reads only text",
+  interpret: "Interpreter can run this program",
+  "input-once": "with Read once ticked, it halts if it reads past the end of its input",
+};
+/** The same for the notes of a whole finding or fault. */
+const NOTES: Record<string, string[] | undefined> = {
+  "must-run-unknown-command": ["Lenient skips it"],
+  "unknown-command": ["Lenient skips it"],
+};
 
-/** The compiler's text in the page's terms, with what it puts between backticks set as code. */
+export function notesOf({ code, notes }: Finding): string[] {
+  return NOTES[code] ?? notes.map((own) => ADVICE[own.code ?? ""] ?? own.text);
+}
+
+/** The compiler's text, with what it puts between backticks set as code. */
 export function withCode(text: string): (Node | string)[] {
-  return IN_THE_PAGE.reduce((worded, [flag, control]) => worded.replace(flag, control), text)
+  return text
     .split(/`(.[^`]*)`/)
     .map((part, index) => (index % 2 ? element("code", [part]) : part));
 }
@@ -64,7 +69,11 @@ export function sentenceOf(clauses: string[]): (Node | string)[] {
 
 export function describeEnding(ending: Ending, { limits }: Work): (Node | string)[] {
   if (ending.kind === "halt") return ["Halted"];
-  if (ending.kind === "fault") return ["Fault: ", ...withCode(ending.fault.message)];
+  if (ending.kind === "fault") {
+    const { line = 0, column = 0 } = ending.fault.range?.[0] ?? {};
+    const clauses = [faultMessage({ ...ending.fault, line, column }), ...notesOf(ending.fault)];
+    return ["Fault: ", ...sentenceOf(clauses).slice(0, -1)];
+  }
   if (ending.isByWork) {
     return ["Reached the work limit: these steps do far more work than the step limit allows"];
   }
@@ -85,7 +94,7 @@ export function placeOfFinding({ range }: Finding): string {
 /** Why a request failed. Anything but a refusal is a bug, and is thrown on. */
 export function describeError(error: unknown): (Node | string)[] {
   if (!(error instanceof Refusal)) throw error;
-  const { message, notes } = error.finding;
+  const [{ message }, notes] = [error.finding, notesOf(error.finding)];
   const place = placeOfFinding(error.finding);
   return [`Error${place && ` at ${place}`}: `, ...sentenceOf([message, ...notes])];
 }

@@ -72,7 +72,7 @@ export interface Work {
 export const IS_ON_WINDOWS = navigator.userAgent.includes("Windows");
 
 /** A phone or a tablet can run no native executable that the page makes. */
-function likelyTarget(): Work["target"] {
+export function likelyTarget(): Work["target"] {
   if (IS_ON_WINDOWS) return "windows";
   // An iPad calls itself a Macintosh. Every Mac calls its CPU Intel, and most have Apple's.
   if (navigator.userAgent.includes("Macintosh") && navigator.maxTouchPoints === 0) return "macos";
@@ -101,8 +101,8 @@ export function newWork(language: LanguageName, parts: Partial<Work> = {}): Work
 }
 
 /** The choices that go along to an example, a file or a new program. */
-export function settingsOf({ engine, limits, level, target }: Work): Partial<Work> {
-  return { engine, limits, level, target };
+export function settingsOf({ engine, limits, level }: Work): Partial<Work> {
+  return { engine, limits, level };
 }
 
 /** Whether two works agree in some fields, or else in all. */
@@ -124,10 +124,16 @@ export function tidyName(name: string): string {
   );
 }
 
+export function nameOfCopy(name: string): string {
+  const mark = " (copy from another tab)";
+  return [...name].slice(0, MOST_NAME_CHARACTERS - mark.length).join("") + mark;
+}
+
 /** A name that every system takes for a file. */
 export function fileName({ name }: Work, extension: string): string {
   const stem = name.replace(/[/\\:*?"<>|]+/g, "-").replace(/^[-. ]+|[. ]+$/g, "");
-  return `${stem || DEFAULT_NAME}.${extension}`;
+  const hasIt = stem.toLowerCase().endsWith(`.${extension}`);
+  return hasIt ? stem : `${stem || DEFAULT_NAME}.${extension}`;
 }
 
 type Test = (value: unknown) => boolean;

@@ -3,11 +3,19 @@
 import { examplesOf } from "./examples.ts";
 import { LANGUAGE_NAMES, type LanguageName } from "./languages.ts";
 import { notify, withdrawNotice } from "./notice.ts";
-import { Claim } from "./storage/claim.ts";
 import { checked, type Draft, newId } from "./storage/database.ts";
 import { readNote, writeNote } from "./storage/notes.ts";
 import type { Shelf } from "./storage/shelf.ts";
-import { isSame, KEYS, newWork, SOURCE_KEYS, settingsOf, type Work } from "./work.ts";
+import {
+  checkedWork,
+  isSame,
+  KEYS,
+  likelyTarget,
+  newWork,
+  SOURCE_KEYS,
+  settingsOf,
+  type Work,
+} from "./work.ts";
 
 /** `isNew` is true when other work has been opened, and not just changed. */
 type Listener = (work: Work, isNew: boolean) => void;
@@ -29,20 +37,23 @@ function firstExample(language: LanguageName, settings: Partial<Work> = {}): Dra
 
 export class Workspace {
   #draft: Draft;
-  #claim: Claim;
+  /** The id that it had when it was opened, which changes only if it becomes a copy. */
+  #openedAs: string;
+  /** The target that the user chose, or that this machine has. That of a link does not go along. */
+  #target = likelyTarget();
   /** What this tab last had open in each language. */
   #left = new Map<LanguageName, Draft>();
   #listeners: [keys: (keyof Work)[], Listener][] = [];
 
   /** Opens the work that is given, or else what the tab had before a reload, or else the latest. */
-  static async open(shelf: Shelf, given: Work | undefined): Promise<Workspace> {
+  static open(shelf: Shelf, given: Work | undefined): Workspace {
     const noted = Object(readNote("sessionStorage", OPEN));
     const resumed = () => shelf.find(noted.id) ?? checked(noted).map(({ work }) => unkept(work))[0];
     const draft = given
       ? unkept(given)
       : (resumed() ?? shelf.programs[0] ?? firstExample(LANGUAGE_NAMES[0]));
     const workspace = new Workspace(shelf, draft);
-    await workspace.#claim.checked;
+    if (!given) workspace.#target = draft.work.target;
     return workspace;
   }
 
@@ -50,16 +61,36 @@ export class Workspace {
     readonly shelf: Shelf,
     draft: Draft,
   ) {
-    [this.#draft, this.#claim] = [draft, new Claim(draft.id)];
+    [this.#draft, this.#openedAs] = [draft, draft.id];
     this.#noteOpen();
-    shelf.onChange(() => {
-      if (this.#draft.id === this.#claim.id) return;
-      this.#claimOpen();
+    shelf.onChange(() => this.#follow());
+  }
+
+  /** With no change of its own waiting to be stored, a tab shows the program as it is stored. */
+  #follow(): void {
+    const [draft, stored] = [this.#draft, this.shelf.find(this.#draft.id)];
+    if (draft.id !== this.#openedAs) {
+      this.#openedAs = draft.id;
+      this.#noteOpen();
+      for (const [keys, listener] of this.#listeners)
+        if (keys.includes("name")) listener(this.work, false);
       notify(
         "program",
-        "Another tab has this program too, so your changes here are kept as a second one.",
+        `Another tab changed this program at the same time, so your changes are kept as “${draft.work.name}”.`,
       );
-    });
+    } else if (!stored && draft.time > 0) {
+      this.openLanguage(draft.work.language);
+      notify("program", `“${draft.work.name}” has been deleted.`);
+    } else if (
+      stored &&
+      this.shelf.isStored(draft) &&
+      stored !== draft &&
+      !isSame(stored.work, draft.work)
+    ) {
+      this.reopen(stored);
+    } else if (stored && this.shelf.isStored(draft) && stored !== draft) {
+      Object.assign(draft, { time: stored.time, basis: stored.time });
+    }
   }
 
   get work(): Work {
@@ -85,6 +116,7 @@ export class Workspace {
     const [old, work] = [this.work, { ...this.work, ...parts }];
     if (isSame(old, work)) return;
     withdrawNotice("revision");
+    this.#target = parts.target ?? this.#target;
     this.#draft.work = work;
     this.keep();
     for (const [keys, listener] of this.#listeners) {
@@ -92,8 +124,20 @@ export class Workspace {
     }
   }
 
+  /** Takes the same text as a program in another language. */
+  changeLanguage(language: LanguageName): void {
+    const [draft, old] = [this.#draft, this.work.language];
+    draft.work = checkedWork({ ...draft.work, language, breakpoints: [] });
+    this.keep();
+    this.reopen(draft);
+    this.#left.delete(old);
+  }
+
+  get #settings(): Partial<Work> {
+    return { ...settingsOf(this.work), target: this.#target };
+  }
+
   keep(): void {
-    if (this.#claim.isContested && this.isKept) this.#draft.id = newId();
     this.shelf.keep(this.#draft);
     this.#noteOpen();
   }
@@ -105,31 +149,29 @@ export class Workspace {
 
   /** Opens an example, a file or a blank, with the settings that are in use. */
   openNew(language: LanguageName, parts: Partial<Work> = {}): void {
-    this.reopen(unkept(newWork(language, { ...settingsOf(this.work), ...parts })));
+    this.reopen(unkept(newWork(language, { ...this.#settings, ...parts })));
   }
 
   /** Opens what this tab last had in a language, or else the user's latest program in it. */
   openLanguage(language: LanguageName): void {
     const left = this.#left.get(language);
     const resumed = left?.time === 0 ? left : left && this.shelf.find(left.id);
+    const isStillSo = resumed?.work.language === language;
     const latest = () => this.shelf.programs.find(({ work }) => work.language === language);
-    this.reopen(resumed ?? latest() ?? firstExample(language, settingsOf(this.work)));
+    this.reopen((isStillSo ? resumed : latest()) ?? firstExample(language, this.#settings));
   }
 
+  /** One that is kept opens as it is now, and one that has been deleted as a new one. */
   reopen(draft: Draft): void {
     withdrawNotice("revision", "program");
     this.#left.set(this.work.language, this.#draft);
-    this.#draft = draft;
-    this.#claimOpen();
-    for (const [, listener] of this.#listeners) listener(this.work, true);
-  }
-
-  #claimOpen(): void {
-    if (this.#claim.id !== this.#draft.id) {
-      this.#claim.release();
-      this.#claim = new Claim(this.#draft.id);
-    }
+    this.#draft =
+      draft.time === 0
+        ? draft
+        : (this.shelf.find(draft.id) ?? { ...unkept(draft.work), id: draft.id });
+    this.#openedAs = draft.id;
     this.#noteOpen();
+    for (const [, listener] of this.#listeners) listener(this.work, true);
   }
 
   #noteOpen(): void {

@@ -63,6 +63,12 @@ pub fn arguments() -> impl Iterator<Item = &'static [u8]> {
     BOUNDS.get().windows(2).map(between)
 }
 
+/// A page gives the program this name, which no host would take from a file.
+#[inline(never)]
+pub fn is_in_page() -> bool {
+    arguments().next() == Some(b"/page/")
+}
+
 /// A module reads no variable.
 pub fn variable_is(_: &CStr, _: &[u8]) -> bool {
     false

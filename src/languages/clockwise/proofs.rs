@@ -51,9 +51,10 @@ pub(super) fn ending(graph: &Graph, source: &Source) -> Option<Diagnostic> {
         .note("no path returns to the top-left cell"),
     };
     Some(if reads {
-        warning
-            .note("input that is empty or not ASCII can end the run sooner")
-            .help("with --input-once, it halts if it reads past the end of its input")
+        warning.note("input that is empty or not ASCII can end the run sooner").coded_help(
+            "input-once",
+            "with --input-once, it halts if it reads past the end of its input",
+        )
     } else {
         warning
     })

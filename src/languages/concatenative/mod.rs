@@ -158,7 +158,8 @@ impl Program for Tokens<'_> {
         match evaluation.outcome {
             Outcome::Faulted(Stop::Underflow { .. }) => {
                 let advice = "if that is its input, run it with --push or --push-numeral";
-                proof = evaluation.proof(self.source).map(|warning| warning.help(advice));
+                proof =
+                    evaluation.proof(self.source).map(|warning| warning.coded_help("push", advice));
                 evaluation.outcome = Outcome::Unfinished;
             }
             Outcome::Halted if shows_stack => evaluation.outcome = Outcome::Unfinished,

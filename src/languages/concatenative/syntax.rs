@@ -12,8 +12,6 @@ use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, SourceOptions};
 
-const LENIENT: &str = "with --lenient, a character that is no command does nothing";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dialect {
     Clementine,
@@ -45,17 +43,25 @@ impl Dialect {
         }
     }
 
-    fn advice(self, stray: char) -> &'static str {
-        match (self, stray) {
-            (Self::Clementine, '(' | ')') => {
-                "Clementine quotes are `[...]`; if this is Underload, use --lang underload"
+    /// Adds what may mend a character that is no command.
+    fn advise(self, stray: char, finding: Diagnostic) -> Diagnostic {
+        let advised = match (self, stray) {
+            (Self::Clementine, '(' | ')') => finding.coded_help(
+                "underload",
+                "Clementine quotes are `[...]`; if this is Underload, use --lang underload",
+            ),
+            (Self::Underload, '[' | ']') => finding.coded_help(
+                "clementine",
+                "Underload quotes are `(...)`; if this is Clementine, use --lang clementine",
+            ),
+            (Self::Clementine, _) => {
+                finding.help("Clementine has only `[`, `]`, `e`, `k` and white space")
             }
-            (Self::Underload, '[' | ']') => {
-                "Underload quotes are `(...)`; if this is Clementine, use --lang clementine"
+            (Self::Underload, _) => {
+                finding.help("the commands are ~ : ! * a ^ S; other text belongs in a quote")
             }
-            (Self::Clementine, _) => "Clementine has only `[`, `]`, `e`, `k` and white space",
-            (Self::Underload, _) => "the commands are ~ : ! * a ^ S; other text belongs in a quote",
-        }
+        };
+        advised.coded_help("lenient", "with --lenient, a character that is no command does nothing")
     }
 }
 
@@ -156,9 +162,7 @@ impl<'a> Tokens<'a> {
                         format!("{} is not a Clementine command", Quoted(symbol)),
                         offset,
                     );
-                    return Err(source
-                        .markdown_fence()
-                        .unwrap_or(unknown.help(dialect.advice(symbol)).help(LENIENT)));
+                    return Err(source.markdown_fence().unwrap_or(dialect.advise(symbol, unknown)));
                 }
                 _ => {}
             }
@@ -328,12 +332,8 @@ impl<'a> Tokens<'a> {
                 "{} is not a command, and is a fault if it is reached",
                 Quoted(self.symbol(at))
             );
-            Some(
-                Diagnostic::warning("stray-character", message)
-                    .at(self.span(at))
-                    .help(self.dialect.advice(self.symbol(at)))
-                    .help(LENIENT),
-            )
+            let warning = Diagnostic::warning("stray-character", message).at(self.span(at));
+            Some(self.dialect.advise(self.symbol(at), warning))
         })
     }
 }

@@ -99,6 +99,8 @@ pub(crate) struct Entrant {
     /// The user's limits, which are `u64::MAX` and `None` if there are none.
     pub(crate) max_output: u64,
     pub(crate) patience: Option<Duration>,
+    /// Whether the limit on output is where the user wants the runs to stop, and not only the most that they may print.
+    pub(crate) aims_at_limit: bool,
     /// Whether it prints only Clue's summary, and if so whether that has a last cycle.
     pub(crate) summary: Option<bool>,
     /// How much it prints, if it is proved to loop in silence after that.
@@ -137,7 +139,7 @@ impl Entrant {
             return Ok(at_last_cycle);
         } else if self.survey.is_printing
             && self.summary.is_none()
-            && printed < self.max_output / MOST_SURVEYS
+            && (!self.aims_at_limit || printed < self.max_output / MOST_SURVEYS)
         {
             return Ok(before_last(printed, Reason::GoesOn));
         }

@@ -8,9 +8,9 @@ use crate::driver::machine::Interrupt;
 use crate::driver::options::{Pushed, RunOptions};
 use crate::driver::run;
 use crate::driver::world::{Input, World};
+use crate::numbers::natural::Natural;
 use crate::source::Source;
 use crate::tools::trace::{DEFAULT_STEPS, Recording};
-use crate::tools::web::Preset;
 
 /// What a demo is given whose author chose no input, with a line end as from `echo`; or no pushes.
 pub(super) const INPUT: &str = "some input";
@@ -141,19 +141,12 @@ impl DryRun {
     }
 
     /// What the fields of its page start with, so that a first click on Run gives the first output.
-    pub(crate) fn preset(&self) -> Preset {
-        let RunOptions { shared, pushed, last_cycle, .. } = &self.options;
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    pub(crate) fn preset(&self) -> RunOptions {
+        let mut preset = self.options.clone();
+        preset.input = preset.input.filter(|_| self.input.is_some());
+        // A Clue program that needs no bound has halted within so many cycles.
         let halts = !self.words.contains(&"--cycles".to_owned());
-        Preset {
-            input: self.input.as_ref().map(|own| text(&own.0)).unwrap_or_default(),
-            reads_once: shared.input_once,
-            pushes: pushed
-                .iter()
-                .map(|(kind, own)| (*kind == Pushed::Numeral, text(own)))
-                .collect(),
-            cycle: last_cycle.as_ref().map(ToString::to_string).or(halts.then(|| FUEL.to_string())),
-            is_summary: shared.summary,
-        }
+        preset.last_cycle = preset.last_cycle.or(halts.then(|| Natural::new(&[FUEL])));
+        preset
     }
 }

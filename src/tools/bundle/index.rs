@@ -50,7 +50,8 @@ pub(super) fn advice(targets: &[Target]) -> Vec<&'static str> {
 pub(super) fn text(bundle: &Bundle) -> String {
     let mut text = format!("{HEAD}{}\n\n", advice(bundle.targets).join("\n\n"));
     for target in bundle.targets {
-        text += &format!("{} is for {}.\n", bundle.folder(target), target.description());
+        let machine = if target.is_page() { "any browser" } else { target.description() };
+        text += &format!("{} is for {machine}.\n", bundle.folder(target));
     }
     for entry @ Entry { demo, name, source, executables, .. } in &bundle.entries {
         let title = if let [only] = &**executables { only } else { name };

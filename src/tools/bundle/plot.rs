@@ -1,19 +1,20 @@
 //! The picture of a demo whose language has none of its own: how its state grows and shrinks.
 
 use crate::driver::trace_log::TraceLog;
+use crate::tools::wording::counted;
 
 const WIDTH: usize = 400;
 const HEIGHT: i64 = 140;
 
 pub(super) fn plot(log: &TraceLog) -> String {
     let measures = [
-        ("depth", "quotes on the stack"),
-        ("length", "bits in the queue"),
-        ("input bit", "bits of input read"),
+        ("depth", ["quote", " on the stack"]),
+        ("length", ["bit", " in the queue"]),
+        ("input bit", ["bit", " of input read"]),
     ];
     let found =
         measures.into_iter().find_map(|(name, meaning)| Some((log.numbers(name)?, meaning)));
-    let (sizes, meaning) = found.unwrap_or((&[0], "items"));
+    let (sizes, [noun, place]) = found.unwrap_or((&[0], ["item", ""]));
     let (sizes, most) =
         (&sizes[..sizes.len().min(WIDTH)], sizes.iter().take(WIDTH).copied().max().unwrap_or(0));
     let steps = sizes.iter().enumerate().map(|(step, size)| {
@@ -27,10 +28,11 @@ pub(super) fn plot(log: &TraceLog) -> String {
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="165" viewBox="0 0 {WIDTH} 165">
 <rect width="{WIDTH}" height="165" fill="#fff"/>
 <path d="M0 {HEIGHT}{}V{HEIGHT}Z" fill="#cfe1f7" stroke="#1560bd"/>
-<text x="4" y="158" font-family="sans-serif" font-size="13" fill="#444">Up to {most} {meaning}, in the first {} steps</text>
+<text x="4" y="158" font-family="sans-serif" font-size="13" fill="#444">Up to {}{place}, in the first {}</text>
 </svg>
 "##,
         steps.collect::<String>(),
-        sizes.len() - 1
+        counted(most as u64, noun),
+        counted(sizes.len() as u64 - 1, "step")
     )
 }

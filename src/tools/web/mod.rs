@@ -6,6 +6,8 @@ use serde_json::json;
 
 use super::html::{self, escape_html};
 use crate::driver::language::{Language, Takes};
+use crate::driver::options::{Pushed, RunOptions};
+use crate::numbers::natural::Natural;
 use crate::source::Source;
 
 const TEMPLATE: &str = include_str!("page.html");
@@ -21,22 +23,22 @@ const MODULES: [&str; 5] = [
 /// A browser takes seconds to lay out megabytes.
 const MOST_SOURCE_BYTES: usize = 128 << 10;
 
-/// What the page's fields hold when it opens.
-#[derive(Default)]
-pub(crate) struct Preset {
-    pub(crate) input: String,
-    pub(crate) reads_once: bool,
-    /// Whether each is a numeral, and its text.
-    pub(crate) pushes: Vec<(bool, String)>,
-    pub(crate) cycle: Option<String>,
-    pub(crate) is_summary: bool,
+/// A count as a person would type it: `1e30` where it ends in many zeros.
+fn typed(count: &Natural) -> String {
+    let digits = count.to_string();
+    let start = digits.trim_end_matches('0');
+    match digits.len() - start.len() {
+        zeros @ 7.. => format!("{start}e{zeros}"),
+        _ => digits,
+    }
 }
 
+/// Its fields open with the input, the pushes and the cycle of the `preset`.
 pub(crate) fn page(
     module: &[u8],
     language: &Language,
     source: &Source,
-    Preset { input, reads_once, pushes, cycle, is_summary }: &Preset,
+    preset: &RunOptions,
 ) -> Vec<u8> {
     let (name, text) = (source.title(language.name), source.text());
     let shown = &text[..text.floor_char_boundary(MOST_SOURCE_BYTES)];
@@ -50,18 +52,16 @@ pub(crate) fn page(
         Takes::Pushes => Some("pushes"),
         Takes::Cycles => Some("cycle"),
     };
-    let kind = |is_numeral| if is_numeral { "numeral" } else { "quote" };
-    let pushes: Vec<_> =
-        pushes.iter().map(|own| json!({ "kind": kind(own.0), "text": own.1 })).collect();
+    let push = |(kind, text): &(Pushed, Vec<u8>)| json!({ "kind": if *kind == Pushed::Numeral { "numeral" } else { "quote" }, "text": String::from_utf8_lossy(text) });
     let data = json!({
         "name": name,
         "takes": takes,
         "fields": {
-            "input": input,
-            "readsOnce": reads_once,
-            "pushes": pushes,
-            "cycle": cycle.as_deref().unwrap_or("100"),
-            "listsAll": !is_summary,
+            "input": String::from_utf8_lossy(preset.input_bytes()),
+            "readsOnce": preset.shared.input_once,
+            "pushes": preset.pushed.iter().map(push).collect::<Vec<_>>(),
+            "cycle": preset.last_cycle.as_ref().map_or("100".to_owned(), typed),
+            "listsAll": !preset.shared.summary,
         },
         "module": STANDARD.encode(module),
     });

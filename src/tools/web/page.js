@@ -2,7 +2,7 @@
 
 import { byId, element } from "../../browser/elements.js";
 import { download, duration, Output, size } from "../../browser/output.js";
-import { canRunModules, LACKING, Runner } from "../../browser/runner.js";
+import { canRunModules, faultMessage, LACKING, Runner, readErrors } from "../../browser/runner.js";
 
 /** @typedef {import("../../browser/runner.js").Push} Push */
 /** @typedef {{ input: string, readsOnce: boolean, pushes: Push[], cycle: string, listsAll: boolean }} Fields */
@@ -101,11 +101,22 @@ async function run() {
   byId("save").hidden = own.length === 0;
   const printed = `printed ${own.length > 0 ? size(own.length) : "nothing"}.`;
   if (!outcome) return say("", `Stopped. It ${printed}`);
-  const { code, errors, milliseconds } = outcome;
-  Object.assign(byId("errors"), { textContent: errors, hidden: errors === "" });
-  const [mood, verb] =
-    code === 0 ? ["good", "Finished"] : code === 124 ? ["", "Reached a limit"] : ["bad", "Failed"];
-  say(mood, `${verb} after ${duration(milliseconds)}, and ${printed}`);
+  const { aside, cause } = readErrors(outcome);
+  Object.assign(byId("errors"), { textContent: aside, hidden: aside === "" });
+  const time = duration(outcome.milliseconds);
+  if (!cause) return say("good", `Finished after ${time}, and ${printed}`);
+  if (cause.code === "output") {
+    return say("", `Still printing after ${time}, so it was stopped at ${size(LIMITS.output)}.`);
+  }
+  if (cause.code === "memory") {
+    return say(
+      "",
+      `Ran out of memory after ${time}, of which it may use ${size(LIMITS.memory)}. It ${printed}`,
+    );
+  }
+  const advice = cause.code === "no-input" ? ["type some in Input"] : cause.notes;
+  const reason = [faultMessage(cause), ...advice].join("; ").replaceAll(/`(.[^`]*)`/g, "“$1”");
+  say("bad", `Failed: ${reason}. It ${printed}`);
 }
 
 try {

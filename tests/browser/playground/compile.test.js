@@ -226,6 +226,6 @@ test("the replay page is that of the command line", () =>
   compile(ofExample("mirror.cw", "clockwise", { input: "hi" }), async (page) => {
     const words = [save("mirror.cw", readFileSync(example("mirror.cw"))), "--html", "-o-"];
     const { name, bytes } = await saved(page, "Save replay page");
-    assert.equal(name, "mirror.html");
+    assert.match(name, /^mirror-\w+\.replay\.html$/);
     assert.ok(`${bytes}` === esolc(["trace", ...words], 0, { input: "hi" }));
   }));

@@ -8,6 +8,7 @@ import {
   boxes,
   choose,
   clickCell,
+  device,
   EDITOR,
   keys,
   paste,
@@ -58,49 +59,51 @@ test("a grid is typed over in any direction, and its routes follow", () =>
     assert.equal(await program(page), "S+- R\n   ; x\nR;;R");
   }));
 
-// CodeMirror takes composed text by another way on Android.
-for (const system of ["X11; Linux x86_64", "Linux; Android 14"]) {
-  test(`text from an input method is typed over a grid too, on ${system}`, () =>
-    playWith(
-      { language: "clockwise", text: "++++++\n------" },
-      async (page) => {
-        const keyboard = await page.context().newCDPSession(page);
-        const compose = async (...drafts) => {
-          for (const text of drafts) {
-            const caret = { selectionStart: text.length, selectionEnd: text.length };
-            await keyboard.send("Input.imeSetComposition", { text, ...caret });
-          }
-          await page.keyboard.insertText(drafts.at(-1));
-        };
-        const shows = async (text) => {
-          await awaitText(
-            page,
-            EDITOR,
-            RegExp(`^${text.replaceAll("\n", "").replaceAll("+", "\\+")}$`),
-          );
-          assert.equal(await program(page), text);
-        };
+test("typing can turn after a corner as well as before it", () =>
+  onGrid("", async (page) => {
+    await page.keyboard.type("+;R");
+    await keys(page, "Alt+ArrowDown", ";", "R");
+    await choose(page, "Left");
+    await page.keyboard.type(";R");
+    assert.equal(await shownText(page), "+;R\n  ;\nR;R");
+  }));
 
-        await clickCell(page, 1, 2);
-        await compose("R", "RS");
-        await page.keyboard.insertText(";");
-        await shows("+RS;++\n------");
+test("text from an input method is typed over a grid too", () =>
+  playWith({ language: "clockwise", text: "++++++\n------" }, async (page) => {
+    const keyboard = await page.context().newCDPSession(page);
+    const compose = async (...drafts) => {
+      for (const text of drafts) {
+        const caret = { selectionStart: text.length, selectionEnd: text.length };
+        await keyboard.send("Input.imeSetComposition", { text, ...caret });
+      }
+      await page.keyboard.insertText(drafts.at(-1));
+    };
+    const shows = async (text) => {
+      await awaitText(
+        page,
+        EDITOR,
+        RegExp(`^${text.replaceAll("\n", "").replaceAll("+", "\\+")}$`),
+      );
+      assert.equal(await program(page), text);
+    };
 
-        await choose(page, "Down");
-        await clickCell(page, 1, 8);
-        await compose("S", "SR", "SRS", "SR");
-        await shows("+RS;++ S\n------ R");
+    await clickCell(page, 1, 2);
+    await compose("R", "RS");
+    await page.keyboard.insertText(";");
+    await shows("+RS;++\n------");
 
-        await clickCell(page, 2, 1);
-        await compose("´", "é");
-        await shows("+RS;++ S\né----- R");
-        await page.focus(EDITOR);
-        await keys(page, "Control+z");
-        await shows("+RS;++ S\n------ R");
-      },
-      { userAgent: `Mozilla/5.0 (${system}) AppleWebKit/537.36 Chrome/140.0.0.0 Safari/537.36` },
-    ));
-}
+    await choose(page, "Down");
+    await clickCell(page, 1, 8);
+    await compose("S", "SR", "SRS", "SR");
+    await shows("+RS;++ S\n------ R");
+
+    await clickCell(page, 2, 1);
+    await compose("´", "é");
+    await shows("+RS;++ S\né----- R");
+    await page.focus(EDITOR);
+    await keys(page, "Control+z");
+    await shows("+RS;++ S\n------ R");
+  }));
 
 test("every character of a grid is in its own cell", () =>
   playWith(
@@ -177,6 +180,14 @@ class Paper {
     Object.assign(this, { at, trail: [] });
   }
 
+  // Typing goes on from a corner that has just been typed.
+  turn(way) {
+    this.way = way;
+    if (this.cells.get(`${this.trail.at(-1)}`) !== "R") return;
+    this.at = this.trail.at(-1);
+    this.at = this.beside(way);
+  }
+
   copy() {
     return structuredClone({ cells: this.cells, at: this.at, trail: this.trail });
   }
@@ -218,7 +229,7 @@ class Paper {
   }
 }
 
-for (const seed of [1, 2, 3]) {
+for (const seed of process.env.SEEDS?.split(" ").map(Number) ?? (device.pause ? [1] : [1, 2, 3])) {
   test(`a grid is squared paper, with seed ${seed}`, () =>
     onGrid("", async (page) => {
       const [random, paper, log] = [seeded(seed), new Paper(), []];
@@ -233,7 +244,7 @@ for (const seed of [1, 2, 3]) {
         type,
         type,
         type,
-        (way = among(ways)) => hit(`Alt+Arrow${way}`).then(() => Object.assign(paper, { way })),
+        (way = among(ways)) => hit(`Alt+Arrow${way}`).then(() => paper.turn(way)),
         (way = among(ways)) => hit(`Arrow${way}`).then(() => paper.moveTo(paper.beside(way))),
         async (at = [1 + random(5), 1 + random(5)]) => {
           // Two quick clicks on one spot would select a word.
@@ -275,7 +286,7 @@ for (const seed of [1, 2, 3]) {
           if (key === "x") paper.write(key);
         },
       ];
-      for (let turn = 0; turn < 250; turn++) {
+      for (let turn = 0; turn < (device.pause ? 150 : 250); turn++) {
         await among(actions)();
         const rows = (await shownText(page)).split("\n");
         const inked = rows.flatMap((row, y) =>

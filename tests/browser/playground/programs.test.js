@@ -128,13 +128,51 @@ test("a program that is pasted over stays, and so does each program's undo", () 
     assert.deepEqual(await listed(page), ["(new)S", "(old)S"]);
     await page.focus(EDITOR);
     await keys(page, "Control+z");
+    await awaitText(page, "#program-count", /^1$/);
     assert.equal(await shownText(page), "(old)S");
     await keys(page, "Control+Shift+Z");
+    assert.deepEqual(await listed(page), ["(new)S", "(old)S"]);
     await openListed(page, "(old)S");
     await page.focus(EDITOR);
     await keys(page, "Control+z");
     assert.notEqual(await shownText(page), "(old)S");
   }));
+
+test("a file that is opened again is the same program", () =>
+  play(async (page) => {
+    for (const _ of [1, 2]) {
+      await openFile(page, "a.ul", Buffer.from("(a)S"));
+      await awaitText(page, EDITOR, /^\(a\)S$/);
+      await choose(page, "Clue");
+    }
+    assert.deepEqual(await listed(page), ["(a)S"]);
+  }));
+
+test("the page asks to keep its storage once there is something in it", () =>
+  play(
+    async (page) => {
+      assert.equal(await page.evaluate(() => asked), 0);
+      await write(page, "+;R");
+      assert.equal(await page.evaluate(() => asked), 1);
+    },
+    {
+      prepare: (page) =>
+        page.addInitScript("asked = 0; StorageManager.prototype.persist = async () => asked++"),
+    },
+  ));
+
+test("a database that hangs from the start is not shown as an empty list", () =>
+  play(
+    async (page) => {
+      await awaitText(page, "#notice", /has not given the page its stored programs/);
+      await press(page, "Programs");
+      assert.ok((await page.isHidden("#no-programs")) && (await page.isVisible("#late-programs")));
+    },
+    {
+      prepare: (page) =>
+        page.addInitScript("IDBOpenDBRequest.prototype.addEventListener = () => {}"),
+    },
+  ));
 
 test("large files are kept, and so is what comes after them", () =>
   play(async (page) => {

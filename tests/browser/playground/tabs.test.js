@@ -15,8 +15,11 @@ import {
   play,
   press,
   reload,
+  run,
   shownText,
 } from "./user.js";
+
+const QUIET_MS = 200;
 
 async function retype(page, text) {
   await page.focus(EDITOR);
@@ -33,13 +36,9 @@ async function afterClosing(context) {
 test("what two tabs type is all there after both are closed", () =>
   play(async (first) => {
     const [context, second] = [first.context(), await newTab(first.context())];
-    for (const [page, text] of [
-      [first, "(one)S"],
-      [second, "(two)S"],
-    ]) {
-      await choose(page, "Underload");
-      await retype(page, text);
-    }
+    for (const page of [first, second]) await choose(page, "Underload");
+    await retype(first, "(one)S");
+    await retype(second, "(two)S");
     assert.deepEqual(await afterClosing(context), ["(one)S", "(two)S"]);
   }));
 
@@ -58,38 +57,69 @@ test("choosing a language in an older tab, or reloading a link, overwrites nothi
     assert.deepEqual(await afterClosing(context), ["(mine)S"]);
   }));
 
-const withoutLocks = (page) => page.context().addInitScript(() => delete Navigator.prototype.locks);
+const stored = (page) => page.locator("#kept[aria-busy=false]").waitFor();
 
-for (const [name, prepare] of Object.entries({
-  "with locks": undefined,
-  "without locks": withoutLocks,
-})) {
-  test(`a program that two tabs change becomes two, ${name}`, () =>
-    play(
-      async (first) => {
-        await choose(first, "Underload");
-        await retype(first, "(both)S");
-        await first.locator("#kept[aria-busy=false]").waitFor();
-        const second = await newTab(first.context());
-        await first.keyboard.type("(first)S");
-        await second.focus(EDITOR);
-        await second.keyboard.type("(second)S");
-        await awaitText(second, "#notice", /Another tab has this program too/);
-        for (const [page, text] of [
-          [first, "(both)S(first)S"],
-          [second, "(second)S(both)S"],
-        ]) {
-          await reload(page);
-          assert.equal(await shownText(page), text);
-        }
-        assert.deepEqual(await afterClosing(first.context()), [
-          "(both)S(first)S",
-          "(second)S(both)S",
-        ]);
-      },
-      { prepare },
-    ));
+async function twoTabs(first) {
+  await choose(first, "Underload");
+  await retype(first, "(both)S");
+  await stored(first);
+  return newTab(first.context());
 }
+
+test("a tab with no change of its own follows the stored program, to its deletion", () =>
+  play(async (first) => {
+    const second = await twoTabs(first);
+    await first.keyboard.type("(1)S");
+    await awaitText(second, EDITOR, /^\(both\)S\(1\)S$/);
+    await run(second);
+    assert.equal(await second.textContent("#output"), "both1");
+    await second.getByRole("textbox", { name: "Name" }).fill("renamed");
+    await first.waitForFunction(() => document.getElementById("name").value === "renamed");
+    await first.keyboard.type("!");
+    await reload(first);
+    await first.focus(EDITOR);
+    await keys(first, "End", "a");
+    await awaitText(second, EDITOR, /\(1\)S!a$/);
+    assert.deepEqual(await listed(second), ["(both)S(1)S!a"]);
+    await press(first, "Programs");
+    await press(first, "Delete renamed");
+    await awaitText(second, "#notice", /“renamed” has been deleted/);
+    assert.ok(await first.isHidden("#notice"));
+    assert.deepEqual(await afterClosing(first.context()), []);
+  }));
+
+test("two changes to one version make a copy, whose name says so", () =>
+  play(async (first) => {
+    // The second tab hears nothing of the first, as when both change in one moment.
+    await first.context().addInitScript("BroadcastChannel.prototype.addEventListener = () => {}");
+    const second = await twoTabs(first);
+    await first.keyboard.type("(first)S");
+    await stored(first);
+    await second.focus(EDITOR);
+    await second.keyboard.type("(second)S");
+    await awaitText(second, "#notice", /kept as “sierpinski \(copy from another tab\)”/);
+    assert.equal(await second.inputValue("#name"), "sierpinski (copy from another tab)");
+    const both = ["(both)S(first)S", "(second)S(both)S"];
+    for (const [index, page] of [first, second].entries()) {
+      await reload(page);
+      assert.equal(await shownText(page), both[index]);
+    }
+    assert.deepEqual(await afterClosing(first.context()), both);
+  }));
+
+test("a change that a closing tab left behind is no rival to those that followed it", () =>
+  play(async (first) => {
+    const second = await twoTabs(first);
+    const [version] = await everythingStored(first);
+    await second.focus(EDITOR);
+    await keys(second, "End", "a");
+    await stored(second);
+    await first.evaluate(
+      (own) => localStorage.setItem("esolc.v2.parting.x", JSON.stringify({ ...own, basis: 0 })),
+      version,
+    );
+    assert.deepEqual(await afterClosing(first.context()), ["(both)Sa"]);
+  }));
 
 test("a program goes on as one through reloads, and in a tab that comes later", () =>
   play(async (page) => {
@@ -114,14 +144,16 @@ function everythingStored(page) {
       new Promise((resolve) => request.addEventListener("success", () => resolve(request.result)));
     const database = await result(indexedDB.open("esolc"));
     const records = await result(database.transaction("programs").objectStore("programs").getAll());
-    return records.map(({ work }) => work.text).join();
+    return records;
   });
 }
 
 for (const seed of process.env.SEEDS?.split(" ") ?? [1, 2]) {
-  test(`nothing that three tabs type at random is missing, with seed ${seed}`, () =>
+  test(`nothing that three tabs type at random is missing or doubled, with seed ${seed}`, () =>
     play(async (first) => {
       const [context, random, typed] = [first.context(), seeded(Number(seed)), []];
+      const racing = [];
+      let lastTyped;
       const tabs = [first, await newTab(context), await newTab(context)];
       const linked = () => ({ language: "underload", text: `(link ${random(1000)})S` });
       async function type(page) {
@@ -131,7 +163,22 @@ for (const seed of process.env.SEEDS?.split(" ") ?? [1, 2]) {
         typed.push(token);
         await page.focus(EDITOR);
         await keys(page, "Control+End");
-        await page.keyboard.type(token);
+        await page.keyboard.insertText(token);
+        lastTyped = page;
+      }
+      // A person takes longer to change tabs than a change takes to get there.
+      async function settle(next) {
+        if (!lastTyped || lastTyped === next) return;
+        if (!lastTyped.isClosed()) await stored(lastTyped);
+        await next.waitForTimeout(QUIET_MS);
+        await next.evaluate(() => indexedDB.databases());
+      }
+      async function typeAtOnce() {
+        const before = typed.length;
+        await Promise.all(tabs.map(type));
+        for (const page of tabs) await stored(page);
+        racing.push(...typed.slice(before));
+        await tabs[0].waitForTimeout(QUIET_MS);
       }
       async function close(page, index) {
         await page.close();
@@ -143,7 +190,7 @@ for (const seed of process.env.SEEDS?.split(" ") ?? [1, 2]) {
         type,
         (page) => type(page).then(() => reload(page)),
         (page, index) => type(page).then(() => close(page, index)),
-        () => Promise.all(tabs.map(type)),
+        typeAtOnce,
         reload,
         close,
         (page) => follow(page, linked()),
@@ -162,13 +209,30 @@ for (const seed of process.env.SEEDS?.split(" ") ?? [1, 2]) {
       ];
       for (let turn = 0; turn < 70; turn++) {
         const index = random(3);
+        await settle(tabs[index]);
         await actions[random(actions.length)](tabs[index], index);
       }
       for (const page of tabs) await page.close();
-      const all = await everythingStored(await newTab(context));
+      const records = await everythingStored(await newTab(context));
+      const all = records.map(({ work }) => work.text).join();
       assert.ok(typed.length > 15);
       assert.deepEqual(
         typed.filter((token) => !all.includes(token)),
+        [],
+      );
+      // Each copy must be where a change that raced another ended up, and nothing else is twice there.
+      const has = ({ work }, token) => work.text.includes(token);
+      const copies = records.filter(({ work }) => work.name.includes("(copy"));
+      const originals = records.filter((own) => !copies.includes(own));
+      const isOnlyIn = (own, token) =>
+        has(own, token) && !originals.some((other) => has(other, token));
+      assert.ok(copies.length <= (racing.length * 2) / 3);
+      assert.deepEqual(
+        copies.filter((own) => !racing.some((token) => isOnlyIn(own, token))),
+        [],
+      );
+      assert.deepEqual(
+        typed.filter((token) => originals.filter((own) => has(own, token)).length > 1),
         [],
       );
     }));

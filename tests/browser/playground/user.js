@@ -9,14 +9,34 @@ import { site } from "./server.js";
 
 export const EDITOR = "#editor .cm-content";
 
+export const ANDROID =
+  "Mozilla/5.0 (Linux; Android 14) AppleWebKit/537.36 Chrome/140.0.0.0 Mobile Safari/537.36";
+// What every test of this process runs on, and the milliseconds after each key.
+export const device = { userAgent: undefined, pause: 0 };
+
+function slowDown(page) {
+  const { keyboard } = page;
+  for (const name of ["press", "insertText"]) {
+    const own = keyboard[name].bind(keyboard);
+    keyboard[name] = (text) => own(text).then(() => page.waitForTimeout(device.pause));
+  }
+  const type = keyboard.type.bind(keyboard);
+  keyboard.type = (text) => type(text, { delay: device.pause });
+}
+
 // Opens the playground, and fails if it logs anything, or asks for anything outside its folder.
 export async function play(use, { fragment = "", ...options } = {}) {
   const patiently = async (page) => {
     page.context().setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 120_000));
     await page.locator(EDITOR).waitFor();
+    if (device.pause > 0) slowDown(page);
     return use(page);
   };
-  const settings = { viewport: { width: 1280, height: 800 }, ...options };
+  const settings = {
+    viewport: { width: 1280, height: 800 },
+    userAgent: device.userAgent,
+    ...options,
+  };
   const requests = await visit(site + fragment, patiently, settings);
   const isOwn = (url) => url.startsWith(site) || url.startsWith("blob:");
   assert.ok(requests.every(isOwn), requests.join(" "));

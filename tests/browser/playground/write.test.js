@@ -163,8 +163,8 @@ test("messages name the page's controls, and show no backticks", async () => {
   const numeral = [{ kind: "numeral", text: "x" }];
   for (const [work, control] of [
     [{ language: "underload", text: "(a)x" }, /Lenient ticked.*Lenient skips it/s],
-    [{ language: "underload", text: "[a]" }, /choose Clementine/],
-    [{ language: "clementine", text: "(e)" }, /choose Underload/],
+    [{ language: "underload", text: "[a]" }, /Make it Clementine/],
+    [{ language: "clementine", text: "(e)" }, /Make it Underload/],
     [{ language: "underload", text: "~" }, /Push a quote or Push a numeral/],
     [{ language: "underload", text: "S", pushes: numeral }, /whole number/],
     [{ language: "underload", text: "S", pushes: [{ kind: "quote", text: ")" }] }, /unmatched/],
@@ -204,7 +204,7 @@ test("numbers may be typed as the page writes them", async () => {
       assert.match(await page.textContent("#output"), RegExp(`^running cycle=${cycle} `));
     }
     await page.getByLabel("Run to cycle").fill("1,5");
-    assert.match(await run(page), /1,5 is not a whole number/);
+    assert.match(await run(page), /“Run to cycle” is not a whole number/);
     await page.getByRole("tab", { name: "Debug" }).click();
     await goToStep(page, "10^3");
     await stateAt(page, 1000);

@@ -50,7 +50,7 @@ class Composition {
 
   #end(): void {
     this.#isGoingOn = false;
-    this.#timer = setTimeout(() => this.#settle(), LAST_CHANGE_MILLISECONDS);
+    this.#timer = setTimeout(() => this.settle(), LAST_CHANGE_MILLISECONDS);
   }
 
   get isPending(): boolean {
@@ -68,7 +68,7 @@ class Composition {
 
   /** Returns whether the key has been dealt with. */
   takeKey({ key }: KeyboardEvent): boolean {
-    if (!this.#isGoingOn) this.#settle();
+    if (!this.#isGoingOn) this.settle();
     // On Android, a composition that gets shorter is reported as this key.
     if (!this.#isGoingOn || key !== "Backspace") return false;
     const { state } = this.#view;
@@ -80,7 +80,7 @@ class Composition {
     return true;
   }
 
-  #settle(): void {
+  settle(): void {
     const [view, start, chosen] = [this.#view, this.#start, this.#chosen];
     clearTimeout(this.#timer);
     this.#start = undefined;
@@ -117,3 +117,13 @@ export const composition: Extension = Prec.highest([
     return true;
   }),
 ]);
+
+/** Takes a word that is being composed as it stands. Anything but the keyboard must do this before it edits. */
+export function finishComposing(view: EditorView): void {
+  if (view.compositionStarted) {
+    // Only losing the focus makes an input method let go of its word.
+    view.contentDOM.blur();
+    view.focus();
+  }
+  view.plugin(plugin)?.settle();
+}

@@ -27,7 +27,7 @@ import { withCode } from "../wording.ts";
 import { type Place, placesAmong, type Work, withPlaces } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import { board, setRoutes } from "./board.ts";
-import { composition } from "./composition.ts";
+import { composition, finishComposing } from "./composition.ts";
 import {
   cell,
   cellUnder,
@@ -35,7 +35,7 @@ import {
   direction,
   goToCell,
   overwriting,
-  setDirection,
+  turn,
   typeOver,
 } from "./grid.ts";
 import { highlighting } from "./highlight.ts";
@@ -67,23 +67,27 @@ export class Editor {
   onLineNumber: (line: number) => void = () => {};
   /** `isOwn` is true for text that was copied from this editor. */
   onPaste: (text: string, isOwn: boolean) => void = (text) => this.insert(text);
+  onNothingToRedo: () => void = () => {};
   #view: EditorView;
   #workspace: Workspace;
   #overwrites = true;
   #copied = "";
 
-  constructor(parent: HTMLElement, workspace: Workspace) {
+  constructor(
+    private parent: HTMLElement,
+    workspace: Workspace,
+  ) {
     parent.replaceChildren();
     this.#view = new EditorView({ parent });
     this.#workspace = workspace;
     // A program that is opened again has its cursor and its undo as they were left.
     const left = new Map<string, EditorState>();
-    let shown: Workspace["draft"] | undefined;
+    let shown: { draft: Workspace["draft"]; language: string } | undefined;
     workspace.watch(["breakpoints"], (work, isNew) => {
       if (isNew) {
-        if (shown) left.set(shown.id, this.#view.state);
-        shown = workspace.draft;
-        this.#show(work, left.get(shown.id));
+        if (shown) left.set(shown.draft.id + shown.language, this.#view.state);
+        shown = { draft: workspace.draft, language: work.language };
+        this.#show(work, left.get(shown.draft.id + shown.language));
       }
       this.mark("breakpoint", placesAmong(work.breakpoints));
     });
@@ -110,11 +114,19 @@ export class Editor {
   }
 
   #show(work: Work, earlier: EditorState | undefined): void {
-    const isCurrent = earlier?.doc.toString() === work.text;
-    const state = isCurrent
-      ? earlier
-      : EditorState.create({ doc: work.text, extensions: this.#extensions(work) });
-    this.#view.setState(state);
+    // Another tab has changed the text if it is not as it was left. A cursor at its end stays there.
+    const head = earlier?.selection.main.head ?? 0;
+    const anchor = head > 0 && head === earlier?.doc.length ? work.text.length : head;
+    const fresh = () => {
+      const state = EditorState.create({ doc: work.text, extensions: this.#extensions(work) });
+      return state.update({ selection: { anchor: Math.min(anchor, state.doc.length) } }).state;
+    };
+    const state = earlier?.doc.toString() === work.text ? earlier : fresh();
+    // On Android a view keeps a copy of its text for the keyboard, which `setState` would not renew.
+    const hadFocus = this.#view.contentDOM === document.activeElement;
+    this.#view.destroy();
+    this.#view = new EditorView({ state, parent: this.parent });
+    if (hadFocus) this.#view.focus();
     this.#view.dispatch({ effects: setMarks.of({ here: [], pointed: [], unreached: [] }) });
     this.shade([]);
     this.setOverwriting(this.#overwrites);
@@ -126,12 +138,19 @@ export class Editor {
       this.onLineNumber(view.state.doc.lineAt(from).number);
       return true;
     };
+    const redoing = () => {
+      this.redo();
+      return true;
+    };
     const copy = (_: Event, { state }: EditorView) => {
       this.#copied = state.sliceDoc(state.selection.main.from, state.selection.main.to);
     };
     return [
       history({ minDepth: UNDO_STEPS }),
-      keymap.of([...standardKeymap, ...historyKeymap]),
+      keymap.of([
+        ...standardKeymap,
+        ...historyKeymap.map((own) => (own.run === redo ? { ...own, run: redoing } : own)),
+      ]),
       lineNumbers({ domEventHandlers: { click } }),
       highlighting(LANGUAGES[language]),
       marks,
@@ -242,6 +261,7 @@ export class Editor {
 
   /** Puts text at the cursor, or in the place of what is selected. */
   insert(text: string, userEvent = "input.paste"): void {
+    finishComposing(this.#view);
     const { state } = this.#view;
     if (state.facet(keepsCells)) return void typeOver(this.#view, text, userEvent);
     const annotations = userEvent === "input.paste" ? isolateHistory.of("full") : [];
@@ -260,19 +280,23 @@ export class Editor {
   }
 
   backspace(): void {
+    finishComposing(this.#view);
     runScopeHandlers(this.#view, new KeyboardEvent("keydown", { key: "Backspace" }), "editor");
   }
 
   undo(): void {
+    finishComposing(this.#view);
     undo(this.#view);
   }
 
   redo(): void {
-    redo(this.#view);
+    finishComposing(this.#view);
+    if (!redo(this.#view)) this.onNothingToRedo();
   }
 
   setDirection(way: Direction): void {
-    this.#view.dispatch({ effects: setDirection.of(way) });
+    finishComposing(this.#view);
+    turn(this.#view, way);
   }
 
   setOverwriting(overwrites: boolean): void {

@@ -28,7 +28,7 @@ type Cursor = Place & { typedAt?: Cursor };
 type Span = { from: number; to: number };
 
 const setCell = StateEffect.define<Cursor>();
-export const setDirection = StateEffect.define<Direction>();
+const setDirection = StateEffect.define<Direction>();
 
 /** The cursor. The selection is as near to it as the text allows. */
 export const cell = StateField.define<Cursor>({
@@ -56,6 +56,16 @@ export function goToCell(view: EditorView, place: Cursor): true {
   const selection = { anchor: offsetOf(view.state.doc, place) };
   view.dispatch({ selection, effects: setCell.of(place), userEvent: "select" });
   return true;
+}
+
+/** Changes the way that typing goes. Just after a corner is typed, typing goes on from that corner. */
+export function turn(view: EditorView, way: Direction): true {
+  const { state } = view;
+  const { typedAt } = state.field(cell);
+  const announcement = EditorView.announce.of(`Typing goes ${way.toLowerCase()}`);
+  view.dispatch({ effects: [setDirection.of(way), announcement] });
+  const isAfterCorner = typedAt && /[R?!]/.test(state.sliceDoc(...spanOf(state.doc, typedAt)));
+  return !isAfterCorner || goToCell(view, { ...moved(typedAt, way), typedAt });
 }
 
 /** The change that writes some rows over the cells from a corner. */
@@ -181,14 +191,7 @@ export const overwriting: Extension = Prec.high([
         key: `Arrow${way}`,
         run: (view: EditorView) => goToCell(view, moved(view.state.field(cell), way)),
       },
-      {
-        key: `Alt-Arrow${way}`,
-        run(view: EditorView) {
-          const announcement = EditorView.announce.of(`Typing goes ${way.toLowerCase()}`);
-          view.dispatch({ effects: [setDirection.of(way), announcement] });
-          return true;
-        },
-      },
+      { key: `Alt-Arrow${way}`, run: (view: EditorView) => turn(view, way) },
     ]),
     { key: "Backspace", run: eraseBackwards, shift: eraseBackwards },
     { key: "Delete", run: (view) => erase(view, view.state.field(cell)) },

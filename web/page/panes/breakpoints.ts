@@ -95,17 +95,20 @@ export class Breakpoints {
   }
 
   #say(...sentences: string[]): void {
-    say("breakpoint-status", "limit", [this.#refusal, ...sentences].join(" ").trim());
+    // On a phone the editor and the debugger are never on the screen together.
+    for (const id of ["breakpoint-status", "breakpoint-remark"])
+      say(id, "limit", [this.#refusal, ...sentences].join(" ").trim());
   }
 
   async #verify(): Promise<void> {
     const [line, set] = [this.#unsettled, this.#places];
-    if (set.length === 0 || this.#engine.isBusy) return;
+    const others = this.workspace.work.breakpoints.filter(({ kind }) => kind !== "at");
+    if (set.length + others.length === 0 || this.#engine.isBusy) return;
     const places = line ? this.editor.stopsFrom({ line, column: 1 }, MOST_CANDIDATES) : set;
     try {
       const { firstSteps, steps, hasEnded } = await this.#engine.ask("reach", {
         work: this.workspace.work,
-        places,
+        breakpoints: withPlaces(others, places),
       });
       // The run may have taken much memory.
       this.#engine.stop();
@@ -117,7 +120,20 @@ export class Breakpoints {
         ? `The run never gets to the ${named(missed)}.`
         : `The run does not get to the ${named(missed)} in its first ${count(steps, "step")}.`;
       const start = `The ${named(atStart)} is on step 0, where the run starts.`;
-      this.#say(...(missed.length > 0 ? [miss] : []), ...(atStart.length > 0 ? [start] : []));
+      const never = others
+        .filter((_, index) => firstSteps[places.length + index] === null)
+        .map((own) => {
+          const [verb, rest] =
+            own.kind === "term" ? ["get", ` to term ${count(own.term)}`] : ["print", ""];
+          return hasEnded
+            ? `The run never ${verb}s${rest}.`
+            : `The run does not ${verb}${rest} in its first ${count(steps, "step")}.`;
+        });
+      this.#say(
+        ...(missed.length > 0 ? [miss] : []),
+        ...(atStart.length > 0 ? [start] : []),
+        ...never,
+      );
       this.editor.mark("unreached", missed);
     } catch (error) {
       // A program that cannot start has its error among the findings.

@@ -7,7 +7,7 @@ import type { Editor } from "../editor/editor.ts";
 import { isLoaded, Stopped } from "../engine.ts";
 import { Session } from "../session.ts";
 import { count, describeEnding, describeError, MOOD_OF_ENDING, wholeNumber } from "../wording.ts";
-import type { Breakpoint } from "../work.ts";
+import { type Breakpoint, placesAmong } from "../work.ts";
 import { RUN_KEYS, type Workspace } from "../workspace.ts";
 import type { Breakpoints } from "./breakpoints.ts";
 import { MomentView } from "./moment.ts";
@@ -41,7 +41,12 @@ export class DebugPane {
     private tabs: Tabs,
   ) {
     this.#session = new Session(workspace.work);
-    this.#view = new MomentView(editor, (cell) => breakpoints.toggle(cell));
+    this.#view = new MomentView(
+      editor,
+      (cell) => breakpoints.toggle(cell),
+      () => placesAmong(workspace.work.breakpoints),
+    );
+    workspace.watch(["breakpoints"], () => this.#view.paint());
     this.#speed.append(...speedOptions());
     onClick("restart", () => this.#goTo(0));
     onClick("reverse", () => this.reverse());

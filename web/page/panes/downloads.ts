@@ -1,16 +1,23 @@
 // Makes an executable or a replay page, and hands it to the browser to save.
 
 import { stoppable } from "../activity.ts";
-import { executableName, inputName, isForPowerShell, startCommand } from "../command.ts";
+import { inputName, isForPowerShell, productName, startCommand } from "../command.ts";
 import { byId, download, onClick, say } from "../dom.ts";
 import { Engine, Stopped } from "../engine.ts";
 import type { Bytes } from "../protocol.ts";
 import { count, describeError, size } from "../wording.ts";
-import { fileName, isSame, SOURCE_KEYS, type Work } from "../work.ts";
+import { isSame, SOURCE_KEYS, type Work } from "../work.ts";
 import { RUN_KEYS, type Workspace } from "../workspace.ts";
 
 /** The same as for `esolc trace --html`. */
 const REPLAY_STEPS = 10_000;
+const EXTENSIONS: Partial<Record<Work["target"], string>> = {
+  windows: ".exe",
+  wasm: ".wasm",
+  web: ".html",
+};
+/** A page opens with these in its fields. */
+const PRESET_KEYS: (keyof Work)[] = [...RUN_KEYS, "cycle", "listsCycles"];
 const NOT_FOR_INTEL = "An older Mac needs the target “macOS on Intel” instead. ";
 
 /** A file to make, and all of the work that goes into it. */
@@ -27,9 +34,10 @@ function executable(work: Work): Order {
   const isPage = target === "web";
   const opening = `open ${isForPowerShell(work) ? "PowerShell" : "a terminal"} in its folder`;
   return {
-    keys: [...SOURCE_KEYS, "level", "target"],
-    make: (engine) => engine.ask("compile", { work, product: "executable", level, target }),
-    nameFor: (bytes) => (isPage ? fileName(work, "html") : executableName(work, bytes)),
+    keys: [...(isPage ? PRESET_KEYS : SOURCE_KEYS), "level", "target"],
+    make: (engine) =>
+      engine.ask("compile", { work, product: "executable", level, target, isTuned: isPage }),
+    nameFor: (bytes) => productName(work, bytes, EXTENSIONS[target] ?? ""),
     advice: isPage
       ? "It runs in any browser, offline, and in a frame on any site."
       : `${target === "macos" ? NOT_FOR_INTEL : ""}To start it, ${target === "wasm" ? "install Wasmtime, and " : ""}${opening}:`,
@@ -41,7 +49,7 @@ function replayPage(work: Work): Order {
   return {
     keys: [...RUN_KEYS, "limits"],
     make: (engine) => engine.ask("replay", { work, steps: REPLAY_STEPS }),
-    nameFor: () => fileName(work, "html"),
+    nameFor: (bytes) => productName(work, bytes, ".replay.html"),
     advice: `It replays up to ${count(REPLAY_STEPS, "step")} in any browser, offline.`,
     isStartedByALine: false,
   };

@@ -4,7 +4,8 @@ import { byId, download, onClick } from "../dom.ts";
 import { Engine, Refusal } from "../engine.ts";
 import { LANGUAGE_NAMES, LANGUAGES } from "../languages.ts";
 import { notify } from "../notice.ts";
-import { sentenceOf, size } from "../wording.ts";
+import type { Draft } from "../storage/database.ts";
+import { notesOf, sentenceOf, size } from "../wording.ts";
 import { fileName, tidyName } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
@@ -19,7 +20,8 @@ async function open(file: File, workspace: Workspace): Promise<void> {
     return refuse(`the playground takes up to ${size(MOST_BYTES)}, and esolc itself 64 MiB`);
   }
   // Some editors add `.txt` to any name.
-  const [, stem, extension] = /^(.*?)(?:\.([^.]*?))?(?:\.txt)?$/is.exec(file.name) ?? [];
+  const whole = file.name.replace(/\.txt$/i, "");
+  const [, stem, extension] = /^(.*)\.(.*)$/s.exec(whole) ?? [];
   const named = LANGUAGE_NAMES.find((name) =>
     [name, ...LANGUAGES[name].extensions].includes(extension?.toLowerCase()),
   );
@@ -27,10 +29,15 @@ async function open(file: File, workspace: Workspace): Promise<void> {
   try {
     const bytes = new Uint8Array(await file.arrayBuffer());
     const { text } = await engine.ask("decode", {}, { bytes });
-    workspace.openNew(named ?? workspace.work.language, { name: tidyName(stem), text });
+    const [language, name] = [named ?? workspace.work.language, tidyName(named ? stem : whole)];
+    const isIt = ({ work }: Draft) =>
+      work.language === language && work.name === name && work.text === text;
+    const stored = workspace.shelf.programs.find(isIt);
+    if (stored) return workspace.reopen(stored);
+    workspace.openNew(language, { name, text });
     workspace.keep();
   } catch (error) {
-    const notes = error instanceof Refusal ? error.finding.notes : [];
+    const notes = error instanceof Refusal ? notesOf(error.finding) : [];
     refuse((error as Error).message.replace(/\.$/, ""), ...notes);
   } finally {
     engine.stop();

@@ -3,8 +3,9 @@
 import { button, byId, debounced, element, markOld, say } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { Engine, isLoaded, type Progress, Refusal, Stopped } from "../engine.ts";
+import { LANGUAGE_NAMES, LANGUAGES } from "../languages.ts";
 import type { Finding } from "../protocol.ts";
-import { count, placeOfFinding, withCode } from "../wording.ts";
+import { count, notesOf, placeOfFinding, withCode } from "../wording.ts";
 import { SOURCE_KEYS } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 
@@ -26,11 +27,29 @@ export function linkToPlace(
   return [element("span", [" (", link, ")"], "aside")];
 }
 
-function show(findings: Finding[], editor: Editor, isFinal = true): void {
+/** A button that takes the text as another language, if the advice names one. */
+function otherLanguage({ notes }: Finding, workspace: Workspace): HTMLElement[] {
+  const named = LANGUAGE_NAMES.filter((name) => notes.some(({ code }) => code === name));
+  return named.map((name) =>
+    button([`Make it ${LANGUAGES[name].title}`], () => workspace.changeLanguage(name)),
+  );
+}
+
+function showFindings(
+  findings: Finding[],
+  workspace: Workspace,
+  editor: Editor,
+  isFinal: boolean,
+): void {
   editor.showFindings(findings);
   const items = findings.slice(0, MOST_LISTED).map((finding) => {
-    const notes = finding.notes.map((note) => element("div", withCode(note), "hint"));
-    const parts = [...withCode(finding.message), ...linkToPlace(finding, editor), ...notes];
+    const notes = notesOf(finding).map((note) => element("div", withCode(note), "hint"));
+    const parts = [
+      ...withCode(finding.message),
+      ...linkToPlace(finding, editor),
+      ...otherLanguage(finding, workspace),
+      ...notes,
+    ];
     return element("li", parts, finding.severity);
   });
   byId("findings").replaceChildren(...items);
@@ -44,23 +63,25 @@ function show(findings: Finding[], editor: Editor, isFinal = true): void {
 
 export function setUpFindings(workspace: Workspace, editor: Editor): void {
   const engine = new Engine();
+  const show = (findings: Finding[], isFinal = true) =>
+    showFindings(findings, workspace, editor, isFinal);
 
   async function check(): Promise<void> {
     const { work } = workspace;
     if (work.text.trim() === "") {
-      show([], editor);
+      show([]);
       editor.showRoutes("");
       return say("check-status", "busy", "Type or paste a program, or choose an example.");
     }
     let timer: number | undefined;
     const progress = ({ findings, bytes }: Progress<"check">) => {
       editor.showRoutes(new TextDecoder().decode(bytes));
-      timer = setTimeout(() => show(findings, editor, false), PATIENCE_MS);
+      timer = setTimeout(() => show(findings, false), PATIENCE_MS);
     };
     try {
-      show((await engine.ask("check", { work }, { progress })).findings, editor);
+      show((await engine.ask("check", { work }, { progress })).findings);
     } catch (error) {
-      if (error instanceof Refusal) show([error.finding], editor);
+      if (error instanceof Refusal) show([error.finding]);
       else if (!(error instanceof Stopped)) throw error;
     } finally {
       clearTimeout(timer);
@@ -68,7 +89,7 @@ export function setUpFindings(workspace: Workspace, editor: Editor): void {
   }
 
   const checkSoon = debounced(CHECK_AFTER_MS, check);
-  workspace.watch([...SOURCE_KEYS, "pushes"], (_, isNew) => {
+  workspace.watch([...SOURCE_KEYS, "pushes", "readsOnce"], (_, isNew) => {
     engine.abandon();
     markOld("checks", !isNew);
     if (isNew) {

@@ -12,7 +12,7 @@ function setUpName(workspace: Workspace): void {
   field.maxLength = MOST_NAME_CHARACTERS;
   field.addEventListener("input", () => workspace.change({ name: tidyName(field.value) }));
   field.addEventListener("change", show);
-  workspace.watch([], show);
+  workspace.watch(["name"], (_, isNew) => (isNew || document.activeElement !== field) && show());
 }
 
 function setUpStatus(workspace: Workspace): void {
@@ -41,7 +41,13 @@ function setUpStatus(workspace: Workspace): void {
   shelf.onChange(show);
   shelf.onChange(tellOfFailures);
   workspace.watch([], show);
-  if (shelf.unreadable) {
+  if (shelf.isLate) {
+    notify(
+      "waiting",
+      "This browser has not given the page its stored programs yet. They may still come.",
+    );
+    shelf.onChange(() => shelf.isLate || withdrawNotice("waiting"));
+  } else if (shelf.unreadable) {
     notify("storage", `This browser does not let the page store programs (${shelf.unreadable}).`);
   }
   tellOfFailures();

@@ -1,7 +1,17 @@
 // Shows what the compiler makes of the program, and links its lines to places in the source.
 
 import { stoppable } from "../activity.ts";
-import { byId, choose, debounced, download, markOld, onChoice, onClick, say } from "../dom.ts";
+import {
+  button,
+  byId,
+  choose,
+  debounced,
+  download,
+  markOld,
+  onChoice,
+  onClick,
+  say,
+} from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import { Listing } from "../editor/listing.ts";
 import { Engine, isLoaded, Stopped } from "../engine.ts";
@@ -70,7 +80,8 @@ export function setUpListings(workspace: Workspace, editor: Editor, tabs: Tabs):
       // A change has ended it, and the next listing is on its way.
       if (error instanceof Stopped) return;
       listing.show("");
-      if (error instanceof Cancelled) say("listing-status", "limit", "Stopped.");
+      if (error instanceof Cancelled)
+        say("listing-status", "limit", "Stopped. ", button(["Compile again"], compile));
       else say("listing-status", "bad", ...describeError(error));
     }
   }

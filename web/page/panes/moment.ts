@@ -15,8 +15,9 @@ export class MomentView {
   constructor(
     private editor: Editor,
     private onCell: (cell: Place) => void,
+    private breakpoints: () => Place[],
   ) {
-    const repaint = () => requestAnimationFrame(() => this.#paint());
+    const repaint = () => requestAnimationFrame(() => this.paint());
     new ResizeObserver(repaint).observe(byId("picture"));
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", repaint);
   }
@@ -34,15 +35,15 @@ export class MomentView {
       byId("picture").replaceChildren();
       byId("debug-printing").hidden = !run.view.prints;
       this.#painters = [
-        run.view.picture(byId("picture"), source, this.onCell),
+        run.view.picture(byId("picture"), source, this.onCell, this.breakpoints),
         showOutput(byId("debug-output")),
         showState(byId("state")),
       ];
     }
-    this.#paint();
+    this.paint();
   }
 
-  #paint(): void {
+  paint(): void {
     if (!this.#moment || byId("pane-debug").hidden) return;
     for (const paint of this.#painters) paint(this.#moment.run, this.#moment.step);
   }

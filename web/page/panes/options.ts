@@ -88,17 +88,22 @@ function setUpLimits(workspace: Workspace): void {
       menu.selectedIndex = values.indexOf(limits[limit]);
     });
   }
-  workspace.watch(["limits", "engine"], (work) => {
+  workspace.watch(["limits", "engine", "listsCycles"], (work) => {
     const [{ steps, seconds, output, memory }, isCompiled] = [
       work.limits,
       engineOf(work) === "compiled",
     ];
     const time = seconds === null ? "any time" : limitValue("seconds", seconds);
-    byId("limits-summary").textContent = [
+    const limits = [
       isCompiled ? time : `${steps === null ? "any number of" : limitValue("steps", steps)} steps`,
       `${limitValue("output", output)} of output`,
       `${limitValue("memory", memory)} of memory`,
-    ].join(", ");
+    ];
+    // Clue's state at a cycle is one line, and its engine goes on until it is stopped.
+    const hasOnlyMemory = LANGUAGES[work.language].countsCycles === true && !work.listsCycles;
+    byId("limits-summary").textContent = limits.slice(hasOnlyMemory ? -1 : 0).join(", ");
+    for (const label of byId("limits").querySelectorAll<HTMLElement>("label:not(:last-child)"))
+      label.hidden = hasOnlyMemory;
   });
 }
 

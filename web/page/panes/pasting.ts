@@ -3,11 +3,15 @@
 
 import { button, byId } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
+import type { Draft } from "../storage/database.ts";
 import type { Workspace } from "../workspace.ts";
 
 export function setUpPasting(workspace: Workspace, editor: Editor): void {
   /** Whether the text has not been edited since it was opened, or pasted whole. */
   let isAsItCame = true;
+  /** The program that a paste opened, and the one that was open before. */
+  let latest: { id: string; old: Draft; oldText: string } | undefined;
+  let redoPaste: (() => void) | undefined;
 
   function offer(done: string, label: string, act: () => void): void {
     const instead = button([label], () => {
@@ -34,11 +38,24 @@ export function setUpPasting(workspace: Workspace, editor: Editor): void {
       isLenient,
       gate,
     } = workspace.work;
+    const before = workspace.draft;
     workspace.openNew(language, {
       text: old,
       ...(keepsInput && { input, readsOnce, pushes, cycle, isLenient, gate }),
     });
     pasteWhole(text);
+    latest = { id: workspace.draft.id, old: before, oldText: old };
+  }
+
+  /** Undoing a paste goes back to the program before it, and leaves no second one with its text. */
+  function goBack(old: Draft): void {
+    const pasted = workspace.draft;
+    workspace.reopen(old);
+    workspace.shelf.remove(pasted.id).catch(() => {});
+    redoPaste = () => {
+      workspace.reopen(pasted);
+      editor.redo();
+    };
   }
 
   function openAndOfferToInsert(text: string, isReplacing: boolean): void {
@@ -71,8 +88,16 @@ export function setUpPasting(workspace: Workspace, editor: Editor): void {
     });
   };
 
-  workspace.watch(["text"], (_, isNew) => {
+  editor.onNothingToRedo = () => redoPaste?.();
+  workspace.watch(["text"], ({ text }, isNew) => {
     isAsItCame = isNew;
+    const { id, old, oldText } = latest ?? {};
+    // The editor is still in the middle of the change.
+    if (!isNew && old && id === workspace.draft.id && text === oldText)
+      queueMicrotask(() => goBack(old));
   });
-  workspace.watch("all", () => byId("offer").replaceChildren());
+  workspace.watch("all", () => {
+    byId("offer").replaceChildren();
+    redoPaste = undefined;
+  });
 }

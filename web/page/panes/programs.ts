@@ -2,6 +2,7 @@
 
 import { button, byId, element, onClick, say } from "../dom.ts";
 import { LANGUAGES } from "../languages.ts";
+import { withdrawNotice } from "../notice.ts";
 import type { Draft } from "../storage/database.ts";
 import { count } from "../wording.ts";
 import type { Workspace } from "../workspace.ts";
@@ -40,7 +41,8 @@ export function setUpPrograms(workspace: Workspace): void {
     deleted.add(id);
     try {
       await shelf.remove(id);
-      if (id === workspace.draft.id) workspace.openLanguage(work.language);
+      // That is no news here.
+      withdrawNotice("program");
     } catch (error) {
       say("programs-status", "bad", `“${work.name}” was not deleted: ${(error as Error).message}`);
     }
@@ -72,7 +74,8 @@ export function setUpPrograms(workspace: Workspace): void {
     for (const draft of programs) rows.set(draft.id, draft);
     const focused = document.activeElement?.id;
     byId("programs").replaceChildren(...[...rows.values()].map(row));
-    byId("no-programs").hidden = rows.size > 0;
+    byId("no-programs").hidden = rows.size > 0 || shelf.isLate;
+    byId("late-programs").hidden = !shelf.isLate;
     if (focused) document.getElementById(focused)?.focus();
   }
 

@@ -237,9 +237,7 @@ export class RunPane {
       ...(isAtCycle ? ["Still running"] : describeEnding(ending, work)),
       ...(ending.kind === "fault" ? linkToPlace(ending.fault, this.editor, "go there") : []),
       `. It took ${counted}${duration(milliseconds)}, and printed ${printed}.`,
-      ending.kind === "fault" && /no input/.test(ending.fault.message)
-        ? " Type some in Input."
-        : "",
+      ending.kind === "fault" && ending.fault.code === "no-input" ? " Type some in Input." : "",
     ];
   }
 

@@ -3,6 +3,7 @@
 import { byId, onClick, say } from "../dom.ts";
 import { fromFragment, toFragment } from "../link.ts";
 import { notify } from "../notice.ts";
+import type { Draft } from "../storage/database.ts";
 import { count } from "../wording.ts";
 import type { Work } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
@@ -61,6 +62,20 @@ export async function linkedWork(): Promise<Work | undefined> {
   }
 }
 
+/** Each entry of the history has the id of what was last open in it, so Back and Forward open that. */
+function setUpHistory(workspace: Workspace): void {
+  const seen = new Map<string, Draft>();
+  workspace.watch([], () => {
+    const { draft } = workspace;
+    seen.set(draft.id, draft);
+    if (history.state !== draft.id) history.replaceState(draft.id, "");
+  });
+  addEventListener("popstate", ({ state }) => {
+    const draft = location.hash === "" && (seen.get(state) ?? workspace.shelf.find(state));
+    if (draft) workspace.reopen(draft);
+  });
+}
+
 /** `linked` is the work of the link that the page began with. */
 export function setUpSharing(workspace: Workspace, linked: Work | undefined): void {
   let shared = linked ?? workspace.work;
@@ -72,7 +87,8 @@ export function setUpSharing(workspace: Workspace, linked: Work | undefined): vo
   });
   // Once the work is no longer the link's, a reload must bring back the work and not the link.
   workspace.watch("all", (work) => {
-    if (work !== shared && location.hash) history.replaceState(null, "", address());
+    if (work !== shared && location.hash) history.replaceState(history.state, "", address());
   });
+  setUpHistory(workspace);
   setUpDialog(workspace);
 }

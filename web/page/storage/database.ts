@@ -1,11 +1,12 @@
 // The stored programs, in IndexedDB, which has room for large ones and has transactions.
 
 import { type IDBPDatabase, openDB } from "idb";
-import { checkedWork, type Work } from "../work.ts";
+import { checkedWork, isSame, nameOfCopy, type Work } from "../work.ts";
 
 /** What is stored at this version must open in every later release. */
 const FORMAT = 2;
 const STORE = "programs";
+const MOST_EARLIER = 16;
 
 /** A program as one tab, its writer, left it at some time. */
 export interface Version {
@@ -13,6 +14,8 @@ export interface Version {
   work: Work;
   time: number;
   writer: string;
+  /** The writers and times of some versions before it, the latest first. */
+  earlier?: [writer: string, time: number][];
 }
 
 /** A program that a tab has in hand. Its basis is the time of the version that it came from. */
@@ -61,19 +64,28 @@ export async function load(id?: string): Promise<Version[]> {
   return (await (await connect()).getAll(STORE, id)).flatMap(checked);
 }
 
-/** Replaces only a version that the draft's writer wrote or has seen. Otherwise the draft is stored
- * under a new id. Storing a draft a second time changes nothing. */
-export async function store({ basis, ...version }: Draft): Promise<Version> {
+/** Replaces only a version that the draft's writer wrote or has seen. Otherwise two tabs have changed one
+ * version, and the draft is stored as a copy. Storing a draft a second time changes nothing. */
+export async function store({ basis, ...draft }: Draft): Promise<Version> {
   const { store, done } = (await connect()).transaction(STORE, "readwrite");
-  async function write(): Promise<Version> {
+  async function write(version: Version): Promise<Version> {
     const old: Version | undefined = await store.get(version.id);
-    if (old?.writer === version.writer && old.time >= version.time) return old;
-    const mayReplace = !old || old.writer === version.writer || old.time === basis;
-    const stored = mayReplace ? version : { ...version, id: newId() };
-    await store.put(stored);
-    return stored;
+    const past: NonNullable<Version["earlier"]> = old
+      ? [[old.writer, old.time], ...(old.earlier ?? [])]
+      : [];
+    if (old && past.some(([writer, time]) => writer === version.writer && time >= version.time))
+      return old;
+    if (old && old.writer !== version.writer && old.time !== basis) {
+      const [rival] = checked(old);
+      if (rival && isSame(rival.work, version.work)) return rival;
+      const work = { ...version.work, name: nameOfCopy(version.work.name) };
+      return write({ ...version, work, id: `${version.id}.${version.writer}.${basis}` });
+    }
+    const earlier = past.filter(([writer]) => writer !== version.writer).slice(0, MOST_EARLIER);
+    await store.put({ ...version, earlier });
+    return version;
   }
-  return (await Promise.all([write(), done]))[0];
+  return (await Promise.all([write(draft), done]))[0];
 }
 
 export async function erase(id: string): Promise<void> {

@@ -1,6 +1,7 @@
 // The user's programs, as this tab knows them. Reading is instant, and each change is stored at once,
 // in the background. Nothing but `remove` ever takes a program away.
 
+import { isSame } from "../work.ts";
 import { checked, type Draft, erase, load, newId, store, type Version } from "./database.ts";
 import { migration } from "./migration.ts";
 import { keysOfNotes, readNote, writeNote } from "./notes.ts";
@@ -25,6 +26,9 @@ export class Shelf {
   readonly failures = new Map<Draft, string>();
   /** Why the stored programs could not be read, if they could not. */
   unreadable: string | undefined;
+  /** Whether the database has yet to give the stored programs. */
+  isLate = true;
+  #hasAskedToPersist = false;
   #stored = new Map<string, Version>();
   /** The drafts that are newer than what is stored. */
   #unstored = new Set<Draft>();
@@ -37,7 +41,11 @@ export class Shelf {
 
   static async open(): Promise<Shelf> {
     const shelf = new Shelf();
-    await Promise.race([shelf.#recover(), new Promise((late) => setTimeout(late, PATIENCE_MS))]);
+    const recovery = shelf.#recover().then(() => {
+      shelf.isLate = false;
+      shelf.#tell();
+    });
+    await Promise.race([recovery, new Promise((late) => setTimeout(late, PATIENCE_MS))]);
     return shelf;
   }
 
@@ -71,8 +79,11 @@ export class Shelf {
     return this.#stored.has(draft.id) && !this.#unstored.has(draft);
   }
 
-  /** Stores a draft that has changed. If another tab has changed it too, it gets a new id. */
+  /** Stores a draft that has changed. If another tab has changed it too, it becomes a copy. */
   keep(draft: Draft): void {
+    // Some browsers ask their user, so this waits until there is something to keep.
+    if (!this.#hasAskedToPersist) navigator.storage?.persist?.().catch(() => {});
+    this.#hasAskedToPersist = true;
     this.#storeSoon(
       Object.assign(draft, { time: Math.max(Date.now(), draft.time + 1), writer: THIS_TAB }),
     );
@@ -137,13 +148,20 @@ export class Shelf {
       this.#queued.delete(draft);
       if (!this.#unstored.has(draft)) return;
       try {
+        const { work } = draft;
         const version = await store(draft);
         this.#stored.set(version.id, version);
+        if (version.id !== draft.id) {
+          // The original is as the other tab left it.
+          await this.#read(draft.id);
+          draft.work = { ...draft.work, name: version.work.name };
+        }
         this.#otherTabs?.postMessage(version.id);
         this.failures.delete(draft);
         if (!this.#queued.has(draft)) this.#settle(draft);
         // A parting note may be older than what was stored, which it has then not seen.
-        Object.assign(draft, { id: version.id, basis: Math.min(version.time, draft.time) });
+        const hasSeen = version.time <= draft.time || isSame(version.work, work);
+        Object.assign(draft, { id: version.id, basis: hasSeen ? version.time : draft.time });
       } catch (error) {
         const isFull = (error as Error).name === "QuotaExceededError";
         this.failures.set(draft, isFull ? "it has no more room" : (error as Error).message);

@@ -14,7 +14,7 @@ function firstShown(at, total, shown) {
 }
 
 /** @type {View["picture"]} */
-function picture(box, { characters, lineStarts }, onClick) {
+function picture(box, { characters, lineStarts }, onClick, breakpoints = () => []) {
   const canvas = addPart(box, "Grid", element("canvas"));
   const input = addPart(box, "Input, 7 bits a character", element("pre"));
   const pending = addPart(box, "Output bits of the next character", element("pre"));
@@ -58,6 +58,10 @@ function picture(box, { characters, lineStarts }, onClick) {
     pen.strokeStyle = colour("rule");
     for (let cell = 0; cell < rows * columns; cell++) {
       pen.strokeRect((cell % columns) * size, Math.floor(cell / columns) * size, size, size);
+    }
+    Object.assign(pen, { strokeStyle: colour("bad"), lineWidth: 3 });
+    for (const at of breakpoints()) {
+      pen.strokeRect((at.column - 1 - left) * size, (at.line - 1 - top) * size, size, size);
     }
     Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: size * 0.6, lineCap: "round" });
     for (let at = Math.max(run.firstStep + 1, step - TRAIL_STEPS); at <= step; at++) {
