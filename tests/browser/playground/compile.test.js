@@ -34,6 +34,9 @@ function ofExample(file, language, more) {
 
 const built = (words) => esolc(["build", ...words, "-o-"], 0, { encoding: "buffer" });
 
+// A web page also has the input that the playground had, which `esolc build` cannot be given.
+const withoutFields = (bytes) => bytes.toString("latin1").replace(/"fields":.*?"module":/, "");
+
 // Downloads the executable, and does what the page says will start it.
 async function start(page) {
   await page.selectOption("#target", NATIVE);
@@ -60,9 +63,11 @@ for (const [file, language, more, words, code] of [
         for (const level of ["-O0", "-O1", "-O2"]) {
           await choose(page, level);
           const { name, bytes } = await saved(page, "Download executable");
-          const mark = target === "web" ? "" : "-[0-9a-z]{7}";
-          assert.match(name, RegExp(`^${file.split(".")[0]}${mark}${EXTENSIONS[target] ?? ""}$`));
-          assert.ok(bytes.equals(built([file, level, "--target", target])), `${target} ${level}`);
+          const pattern = `^${file.split(".")[0]}-[0-9a-z]{7}${EXTENSIONS[target] ?? ""}$`;
+          assert.match(name, RegExp(pattern));
+          const pushes = target === "web" && more?.pushes ? words : [];
+          const expected = built([file, level, "--target", target, ...pushes]);
+          assert.ok(withoutFields(bytes) === withoutFields(expected), `${target} ${level}`);
         }
       }
       if (!words || !NATIVE) return;

@@ -28,9 +28,13 @@ const LANGUAGES = {
   Underload: { text: "(é€😀):*(\n)*:S(S)^", endless: "(:^):^" },
 };
 
-async function setLimit(page, name, label) {
+// Clue's state at a cycle has only a limit on memory.
+async function setLimits(page, title, labels) {
   await page.getByText("Limits").click();
-  await page.getByRole("combobox", { name }).selectOption({ label });
+  for (const [name, label] of Object.entries(labels)) {
+    if (title === "Clue" && name !== "Memory") continue;
+    await page.getByRole("combobox", { name }).selectOption({ label });
+  }
 }
 
 for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGUAGES)) {
@@ -71,8 +75,7 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
       await page.keyboard.type(text);
       if (input) await page.getByRole("textbox", { name: "Input" }).fill(input);
       if (cycle) await page.getByLabel("Run to cycle").fill(cycle);
-      await setLimit(page, "Steps", "1,000,000");
-      await page.getByRole("combobox", { name: "Time" }).selectOption({ index: 0 });
+      await setLimits(page, title, { Steps: "1,000,000", Time: "1\u00a0s", Memory: "1 GiB" });
       await assertRuns(page);
 
       await openTab(page, "Debug");
@@ -89,7 +92,7 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
 
     const fragment = new URL(address).hash;
     const openShared = async (page) => {
-      await awaitText(page, "#limits-summary", /^1,000,000 steps/);
+      await awaitText(page, "#limits-summary", cycle ? /^1 GiB/ : /^1,000,000 steps.*1 GiB/);
       assert.equal(await program(page), text);
       await assertRuns(page);
     };
@@ -102,9 +105,7 @@ for (const [title, { text, input = "", cycle, endless }] of Object.entries(LANGU
       await press(page, "New");
       await paste(page, endless);
       if (cycle) await page.getByLabel("Run to cycle").fill("1e1000");
-      await setLimit(page, "Steps", "none");
-      await page.getByRole("combobox", { name: "Memory" }).selectOption({ label: "1 GiB" });
-      await page.getByRole("combobox", { name: "Time" }).selectOption({ label: "none" });
+      await setLimits(page, title, { Steps: "none", Time: "none", Memory: "1 GiB" });
       for (const engine of ["Compiled", "Interpreter"]) {
         await choose(page, engine);
         await press(page, "Run");

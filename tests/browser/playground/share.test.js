@@ -85,7 +85,7 @@ test("a broken or oversized link gets a message, and costs no work", () =>
   }));
 
 test("a link may have only some of the limits", () =>
-  playWith({ language: "clue", text: "110", limits: { output: 65536 } }, async (page) => {
+  playWith({ language: "bueue", text: "13", limits: { output: 65536 } }, async (page) => {
     assert.equal(
       await page.textContent("#limits-summary"),
       "10\u00a0s, 64 KiB of output, 256 MiB of memory",

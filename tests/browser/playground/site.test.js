@@ -52,8 +52,10 @@ test("a compile keeps calling out of its module, which is when WebKit can end it
     isLenient: false,
     gate: "nand",
     input: "",
+    readsOnce: false,
     pushes: [],
     cycle: "",
+    listsCycles: false,
     limits,
   };
   const request = Buffer.from(
