@@ -107,11 +107,12 @@ fn write_packed(path: &Path, runtimes: &[u8]) -> std::io::Result<()> {
     fs::write(path, writer.finish()?)
 }
 
-/// Writes a target's object with bounds, overflow and heap checks, or else an empty file.
+/// Writes a target's object with checks, marks and small thresholds, or else an empty file.
 fn write_checked_runtime(folder: &Path, name: &str, runtime: Option<Runtime>) {
     let mut bytes = Vec::new();
     if let Some(runtime) = runtime.filter(|_| env::var_os(CHECKED_VARIABLE).is_some()) {
-        let (job, object) = start(runtime, &folder.join("checked"), &["-Cdebug-assertions"]);
+        let (job, object) =
+            start(runtime, &folder.join("checked"), &["-Cdebug-assertions", "--cfg=checked"]);
         let result = job.wait_with_output().expect("rustc runs");
         assert!(result.status.success(), "{}", String::from_utf8_lossy(&result.stderr));
         bytes = fs::read(object).expect("rustc wrote it");

@@ -131,7 +131,6 @@ EDGES = [
     Edge("Underload: a quote that was printed in the last 256 KiB is copied, and otherwise walked", ".ul", reprinted, (60_000, 70_000), 50_000_000),
     Edge("Underload: live quotes fill half of `--max-memory`, and then nine tenths", ".ul", kept_alive, (1_000_000, 1_800_000), 10_000, options=("--max-memory=16M",)),
     Edge("Underload: `-O0` compiles 65,536 pieces of text, and the runtime interprets the rest", ".ul", seeded(shuffles), (500, 60_000), 1_000_000, level="-O0"),
-    Edge("Clockwise: a table has 32-bit entries while 8 reads seldom emit over 12 bits", ".cw", printer, (1, 2), 5_000_000),
     Edge("Clockwise: an entry holds up to 38 emitted bits, and more go in a list", ".cw", printer, (4, 5), 20_000_000),
     Edge("Clockwise: a read that leads to over 56 emitted bits is not in the table", ".cw", printer, (56, 57), 30_000_000),
     Edge("Clockwise: a loop with 32 or more reads for each test gets no table", ".cw", lambda reads: printer(7, reads), (31, 33), 5_000_000),

@@ -15,6 +15,11 @@ BASELINES = HERE / "baselines"
 Command = Sequence[str | Path]
 
 
+def rounded(figure: float) -> str:
+    """Two digits, which is all that the noise leaves."""
+    return f"{figure:#.2g}" if figure < 9.95 else f"{float(f'{figure:.2g}'):,.0f}"
+
+
 @dataclass(frozen=True)
 class Bench:
     esolc: Path

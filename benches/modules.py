@@ -9,10 +9,10 @@ from pathlib import Path
 
 import draw
 import translated
-from measure import HERE, Bench, Command
+from measure import HERE, Bench, Command, rounded
 
 HOSTS: dict[str, Command] = {
-    "Node.js": ["node", "--no-warnings", HERE.parent / "tests" / "wasm" / "host.js"],
+    "Node.js": ["node", "--no-warnings", HERE.parent / "tests" / "wasm" / "host.cjs"],
     "Wasmtime": [sys.executable, HERE / "wasmtime_host.py"],
 }
 DRAWN_OF_EACH_KIND = 3
@@ -63,5 +63,5 @@ def rows(bench: Bench) -> Iterator[list[str]]:
     """For each language: how many programs, and the median and highest of each ratio."""
     for name, extension in [("Clockwise", ".cw"), ("Bueue", ".bueue"), ("Underload", ".ul")]:
         found = [[*run_ratios(bench, source), build_ratio(bench, source)] for source in programs(bench, extension)]
-        cells = (f"{statistics.median(ratios):.1f}, {max(ratios):.1f}" for ratios in zip(*found))
+        cells = (f"{rounded(statistics.median(ratios))}, {rounded(max(ratios))}" for ratios in zip(*found))
         yield [name, str(len(found)), *cells]

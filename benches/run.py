@@ -18,7 +18,7 @@ import loops
 import modules
 import translated
 from edges import EDGES, Edge
-from measure import BASELINES, HERE, Bench, Command
+from measure import BASELINES, HERE, Bench, Command, rounded
 
 WORKLOADS = HERE / "workloads"
 LOOPS, LOOP_SECONDS = 30, 0.05
@@ -81,7 +81,7 @@ def checked(bench: Bench, source: Path, amount: int, levels: list[str]) -> tuple
 
 
 def summary(ratios: list[float]) -> str:
-    return f"{statistics.median(ratios):.1f}x, {min(ratios):.1f}x"
+    return f"{rounded(statistics.median(ratios))}x, {rounded(min(ratios))}x"
 
 
 def speed(bench: Bench, amounts: dict[Path, int]) -> list[list[float]]:
@@ -90,8 +90,8 @@ def speed(bench: Bench, amounts: dict[Path, int]) -> list[list[float]]:
     for source, amount in amounts.items():
         theirs, ours = checked(bench, source, amount, ["-O1", "-O2"])
         results.append([bench.time_ratio(theirs, command) for command in ours])
-        peaks = (f"{bench.peak_mebibytes(side):.1f}" for side in [ours[1], theirs])
-        row(f"`{source.name}`", *(f"{ratio:.1f}x" for ratio in results[-1]), *peaks)
+        peaks = (rounded(bench.peak_mebibytes(side)) for side in [ours[1], theirs])
+        row(f"`{source.name}`", *(f"{rounded(ratio)}x" for ratio in results[-1]), *peaks)
     return results
 
 
@@ -140,10 +140,10 @@ def large(bench: Bench) -> None:
         for size in translated.SIZES:
             source.write_text(generate(random.Random(f"{size} {bench.seed}"), size))
             build = [bench.esolc, "build", source, "-o", bench.folder / "built"]
-            cost = [f"{bench.time_ratio(build, yardstick):.1f}", f"{bench.peak_mebibytes(build):.0f}"]
+            cost = [rounded(bench.time_ratio(build, yardstick)), rounded(bench.peak_mebibytes(build))]
             theirs, ours = checked(bench, source, 1_000_000, levels)
             results.append([bench.time_ratio(theirs, command) for command in ours])
-            ratios = (f"{ratio:.1f}x" for ratio in results[-1])
+            ratios = (f"{rounded(ratio)}x" for ratio in results[-1])
             row(generate.__name__, f"{source.stat().st_size:,}", *ratios, *cost)
     is_small = [index % len(translated.SIZES) < len(translated.SIZES) // 2 for index in range(len(results))]
     for name, wanted in [("the smaller half", [True]), ("the larger half", [False]), ("all", [True, False])]:
@@ -183,15 +183,15 @@ def levels(bench: Bench) -> None:
         bounded = [[*command, str(amount), "--timeout", str(100 * LOOP_SECONDS)] for command in commands]
         ratios.append(bench.time_ratio(*bounded))
         if ratios[-1] > 1.5:
-            print(f"{ratios[-1]:.1f} for {source.read_text()}", file=sys.stderr)
-    row("Loops with counters", str(LOOPS), f"{statistics.median(ratios):.2f}", f"{max(ratios):.2f}")
+            print(f"{rounded(ratios[-1])} for {source.read_text()}", file=sys.stderr)
+    row("Loops with counters", str(LOOPS), rounded(statistics.median(ratios)), rounded(max(ratios)))
 
 
 def edges(bench: Bench) -> None:
     table("Edge", "Within", "Past")
     for edge in EDGES:
         note = ", against `--interpret`" if edge.against_interpreter else ""
-        row(edge.name + note, *(f"{side_of(bench, edge, index):.1f}x" for index in range(2)))
+        row(edge.name + note, *(f"{rounded(side_of(bench, edge, index))}x" for index in range(2)))
 
 
 def pipes(bench: Bench) -> None:
@@ -199,7 +199,7 @@ def pipes(bench: Bench) -> None:
     for name in ["ones.bueue", "copy.cw"]:
         ours = [bench.build(WORKLOADS / name, "-O2")]
         ratio = bench.ratio(lambda: bench.pipe_seconds(ours, 1 << 30), lambda: bench.pipe_seconds(["yes"], 1 << 30))
-        row(f"`{name}`", f"{ratio:.2f}")
+        row(f"`{name}`", rounded(ratio))
 
 
 def filters(bench: Bench) -> None:
@@ -207,19 +207,19 @@ def filters(bench: Bench) -> None:
     drawn_ones = []
     for name, [by_tr, by_cat, peak] in inputs.filter_rows(bench):
         if name:
-            row(name, f"{by_tr:.2f}x", f"{by_cat:.2f}x", f"{peak:.1f}")
+            row(name, f"{rounded(by_tr)}x", f"{rounded(by_cat)}x", rounded(peak))
         else:
             drawn_ones.append([by_tr, by_cat, peak])
     *speeds, peaks = zip(*drawn_ones)
-    cells = (f"{statistics.median(own):.2f}x, {min(own):.2f}x" for own in speeds)
-    row(f"{len(peaks)} drawn rings and mazes: median, lowest", *cells, f"At most {max(peaks):.1f}")
+    cells = (f"{rounded(statistics.median(own))}x, {rounded(min(own))}x" for own in speeds)
+    row(f"{len(peaks)} drawn rings and mazes: median, lowest", *cells, f"At most {rounded(max(peaks))}")
 
 
 def pushed(bench: Bench) -> None:
     table("Program", "Input in the source", "Pushed", "Pushed, and known to the build")
     results = []
     for name, ratios in inputs.pushed_rows(bench):
-        row(name, *(f"{ratio:.1f}x" for ratio in ratios))
+        row(name, *(f"{rounded(ratio)}x" for ratio in ratios))
         results.append(ratios)
     row("Median, lowest", *(summary(list(ratios)) for ratios in zip(*results)))
 
@@ -233,7 +233,7 @@ def clue(bench: Bench) -> None:
         "`110` to cycle 10^100": [engine, "--summary", "1e100"],
         "Census of 14 bits for 10^5 cycles": [bench.esolc, "search", "--max-length=14", "--cycles=1e5"],
     }.items():
-        row(name, f"{bench.time_ratio(command, plain):.3f}", f"{bench.peak_mebibytes(command):.0f}")
+        row(name, rounded(bench.time_ratio(command, plain)), rounded(bench.peak_mebibytes(command)))
 
 
 def censuses(bench: Bench) -> None:
@@ -247,13 +247,13 @@ def censuses(bench: Bench) -> None:
         halts = [[line.split(b"\t")[:2] for line in subprocess.check_output(own).splitlines()] for own in [theirs, ours]]
         if halts[0] != halts[1]:
             sys.exit(f"the lists differ from {first}")
-        row(f"{CENSUS_INTEGERS:,} integers from {first:,}", f"{bench.time_ratio(theirs, ours):.1f}x")
+        row(f"{CENSUS_INTEGERS:,} integers from {first:,}", f"{rounded(bench.time_ratio(theirs, ours))}x")
 
     table("Clue's `110`, to cycle", "Time of 1,000 samples, over that of the last alone")
     engine = bench.build(WORKLOADS / "grow.cue", "-O2")
     for power in [9, 18, 30, 60, 100]:
         alone: Command = [engine, "--summary", f"1e{power}"]
-        row(f"10^{power}", f"{bench.time_ratio([*alone, '--samples=1000'], alone):.2f}")
+        row(f"10^{power}", rounded(bench.time_ratio([*alone, '--samples=1000'], alone)))
 
 
 def countdown_grid(rng: random.Random, cases: int) -> str:
@@ -298,7 +298,7 @@ def builds(bench: Bench) -> None:
     hello.write_text('#include <stdio.h>\nint main(void) { puts("Hello, world!"); }\n')
     ours = [bench.esolc, "build", HERE.parent / "examples" / "hello.cw", "-o", output]
     ratio = bench.time_ratio(bench.gcc(hello), ours)
-    print(f"\n`hello.cw` builds {ratio:.1f}x as fast as a C hello, to {output.stat().st_size} bytes.")
+    print(f"\n`hello.cw` builds {rounded(ratio)}x as fast as a C hello, to {output.stat().st_size} bytes.")
 
     table("Source, at `-O1`", "Characters", "Executable bytes", "Time, in G", "Peak MiB", "Time over an eighth", "Memory over an eighth")
     yardstick = bench.gcc(BASELINES / "underload.c")
@@ -321,10 +321,10 @@ def builds(bench: Bench) -> None:
             name,
             f"{sources[0].stat().st_size:,}",
             f"{output.stat().st_size:,}",
-            f"{bench.time_ratio(large, yardstick):.1f}",
-            f"{peak:.0f}",
-            f"{bench.time_ratio(large, small):.1f}x",
-            f"{peak / bench.peak_mebibytes(small):.1f}x",
+            rounded(bench.time_ratio(large, yardstick)),
+            rounded(peak),
+            f"{rounded(bench.time_ratio(large, small))}x",
+            f"{rounded(peak / bench.peak_mebibytes(small))}x",
         )
 
 

@@ -5,6 +5,8 @@
 
 use core::cell::Cell;
 
+use crate::contract::checked::mark;
+
 /// In steps of 8 bits: how much loss is borne before any wait, and how much is remembered.
 const TOLERATED_DEBT: i64 = 256;
 const MOST_DEBT: i64 = 1024;
@@ -27,6 +29,7 @@ impl Backoff {
         let gain = steps.min(MOST_DEBT as u64) as i64 - break_even;
         self.debt.set((self.debt.get() - gain).clamp(0, MOST_DEBT));
         self.wait.set(LAPS_PER_DEBT * (self.debt.get() - TOLERATED_DEBT));
+        mark!(offers_back_off if self.wait.get() > 0);
     }
 
     pub fn wait_at_least(&self, laps: i64) {

@@ -8,15 +8,16 @@ use core::ptr;
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use crate::contract::checked::{mark, or_when_checked};
 use crate::contract::layout::OUTPUT_SLACK;
 use crate::global::{Buffer, Global};
 use crate::ticker::Drain;
 use crate::{sink, ticker};
 
 /// How much is gathered for one write.
-pub const CAPACITY: usize = 64 << 10;
+pub const CAPACITY: usize = or_when_checked(64 << 10, 1 << 10);
 /// How far back printed text can be copied from. A batch more keeps a copy clear of its source.
-pub const WINDOW: usize = 256 << 10;
+pub const WINDOW: usize = or_when_checked(256 << 10, 4 << 10);
 const RING: usize = WINDOW + CAPACITY;
 
 /// A writer stores its data at `next`, then moves `next`, and flushes once it reaches `limit`.
@@ -68,6 +69,7 @@ extern "C" fn flush() -> u64 {
         if next >= end {
             // SAFETY: the slack follows the ring. What ran over into it belongs to the next lap.
             unsafe { ptr::copy_nonoverlapping(end as *const u8, start as *mut u8, OUTPUT_SLACK) };
+            mark!(output_ring_starts_a_lap);
             next -= RING;
             BASE.store(BASE.load(Relaxed) + RING as u64, Relaxed);
         }
@@ -163,6 +165,7 @@ impl Writer<'_> {
             // SAFETY: no reference into the ring is ever given out.
             return unsafe { self.append(bytes.as_ptr(), bytes.len()) };
         }
+        mark!(long_text_bypasses_the_ring);
         self.flush();
         ticker::hold(|| sink::write(bytes));
         // These bytes are not in the ring, so no copy may reach back past them.
@@ -196,6 +199,7 @@ impl Writer<'_> {
     pub fn try_repeat(&mut self, start: u64, end: u64) -> bool {
         let (base, position) = (BASE.load(Relaxed), self.position());
         if !(start <= end && end <= position && position - start < WINDOW as u64) {
+            mark!(text_is_too_far_back_to_copy);
             return false;
         }
         let address = |position: u64| (BYTES.address() as u64 + position - base) as *const u8;
@@ -203,9 +207,11 @@ impl Writer<'_> {
         // SAFETY: the range was just found to be within the window, and the slack follows the ring.
         unsafe {
             if base <= start && length <= OUTPUT_SLACK {
+                mark!(short_text_is_copied_with_one_store);
                 self.write_short(&address(start).cast::<[u8; OUTPUT_SLACK]>().read(), length);
             } else {
                 let this_lap = base.clamp(start, end);
+                mark!(copy_spans_two_laps if start < base && base < end);
                 self.append(address(start + RING as u64), (this_lap - start) as usize);
                 self.append(address(this_lap.max(base)), (end - this_lap) as usize);
             }

@@ -1,5 +1,6 @@
 //! Replays what the compiler found out by running the program.
 
+use crate::contract::checked::mark;
 use crate::contract::options::Extras;
 use crate::contract::stop::FAULT_EXIT_CODE;
 use crate::global::{Buffer, Table};
@@ -31,6 +32,7 @@ extern "C" fn esolc_repeat(block: Table<u8>) -> ! {
         let copies =
             unsafe { core::slice::from_raw_parts_mut(COPIES.address() as *mut u8, length) };
         copies.chunks_exact_mut(block.len()).for_each(|copy| copy.copy_from_slice(block));
+        mark!(short_block_is_repeated_in_bulk);
         block = copies;
     }
     sink::expect_no_pauses();

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::bits::Recent;
+use crate::contract::checked::mark;
 use crate::heap::Zeroable;
 
 /// The most that one effect prints and appends.
@@ -43,6 +44,7 @@ impl Parts {
     /// The last part, or a new one if that is full. There is none once they are all used.
     fn open(&mut self, is_full: impl Fn(&Effect) -> bool) -> Option<&mut Effect> {
         self.last += usize::from(is_full(&self.parts[self.last]));
+        mark!(step_is_too_long_for_a_table if self.last == MOST_PARTS);
         self.parts.get_mut(self.last)
     }
 
@@ -95,6 +97,7 @@ impl Made<'_> {
                 return self.apply_part(effect);
             }
             core::hint::cold_path();
+            mark!(step_is_applied_in_parts);
             let first = effect.appended as usize;
             for part in list.get_unchecked(first..first + usize::from(effect.parts)) {
                 self.apply_part(part);

@@ -2,6 +2,8 @@
 
 use super::queue::{Queue, STRAIGHT_DIGITS};
 use super::table;
+use crate::contract::checked::mark;
+use crate::contract::digit::{Digit, End, MARKER, Prints};
 use crate::contract::layout::{
     CHUNK_BITS, LOOP_AT_MARKER, LOOP_ENDED_TERM, LOOP_LEFT, MOST_LOOP_DIGITS,
 };
@@ -20,7 +22,7 @@ pub fn run_subprogram(digits: &[u8], at: usize, queue: &mut Queue, out: &mut Out
     while start < digits.len() {
         let length = digits[start + 1..]
             .iter()
-            .position(|&digit| digit == b'2')
+            .position(|&digit| digit == MARKER)
             .map_or(digits.len() - start, |before| before + 1);
         let piece = &digits[start..start + length];
         loop {
@@ -31,6 +33,7 @@ pub fn run_subprogram(digits: &[u8], at: usize, queue: &mut Queue, out: &mut Out
                 LOOP_LEFT => break,
                 LOOP_ENDED_TERM => return,
                 _ if length <= MOST_LOOP_DIGITS && queue.len() >= CHUNK_BITS as u64 => {
+                    mark!(interpreter_offers_a_loop);
                     table::offer(piece, queue, out)
                 }
                 _ => {
@@ -74,6 +77,7 @@ fn run_digits<const IS_LONG: bool>(
         if IS_LONG {
             let (count, printed) = queue.run_straight(&digits[at.min(digits.len())..], &mut text);
             out.writer().write_short(&text, printed);
+            mark!(digits_run_in_pairs if count > 0);
             at += count;
             if count == STRAIGHT_DIGITS {
                 continue;
@@ -81,42 +85,59 @@ fn run_digits<const IS_LONG: bool>(
         }
         let Some(&digit) = digits.get(at) else { break LOOP_LEFT };
         at += 1;
-        let jumps = match digit {
-            b'0' | b'1' => {
-                queue.push(digit == b'1');
-                continue;
-            }
-            b'3' | b'4' if queue.len() == 0 || digits[0] != b'2' => break LOOP_ENDED_TERM,
-            b'3' => queue.front(),
-            b'4' => queue.back(),
-            _ => {
-                run_plain_digit(digit, &mut queue, out);
-                continue;
-            }
+        // Each arm is compiled for its own digit, so that one jump picks all that is done.
+        let after = match digit {
+            b'0' => run_digit::<b'0'>(&mut queue, out),
+            b'1' => run_digit::<b'1'>(&mut queue, out),
+            b'3' => run_digit::<b'3'>(&mut queue, out),
+            b'4' => run_digit::<b'4'>(&mut queue, out),
+            b'5' => run_digit::<b'5'>(&mut queue, out),
+            b'6' => run_digit::<b'6'>(&mut queue, out),
+            b'7' => run_digit::<b'7'>(&mut queue, out),
+            b'8' => run_digit::<b'8'>(&mut queue, out),
+            b'9' => run_digit::<b'9'>(&mut queue, out),
+            _ => After::Plain,
         };
-        if jumps {
-            ticker::spend(at);
-            (at, left) = (1, left - 1);
-            if left == 0 {
-                break LOOP_AT_MARKER;
+        match after {
+            After::Plain => {}
+            After::Test(Some(false)) if digits[0] == MARKER => {}
+            After::Test(Some(true)) if digits[0] == MARKER => {
+                ticker::spend(at);
+                (at, left) = (1, left - 1);
+                if left == 0 {
+                    break LOOP_AT_MARKER;
+                }
             }
+            After::Test(_) => break LOOP_ENDED_TERM,
         }
     };
     (*saved, *laps) = (queue, left);
     outcome
 }
 
+enum After {
+    Plain,
+    /// What a jump has found, unless the queue is empty.
+    Test(Option<bool>),
+}
+
 #[inline(always)]
-fn run_plain_digit(digit: u8, queue: &mut Queue, out: &mut Output) {
+fn run_digit<const CHARACTER: u8>(queue: &mut Queue, out: &mut Output) -> After {
+    let digit = const { Digit::of(CHARACTER) };
+    let has_bits = queue.len() >= digit.needs.into();
     match digit {
-        b'5' if queue.len() > 0 => queue.rotate(),
-        b'6' if queue.len() > 0 => queue.flip(),
-        b'7' if queue.len() > 0 => _ = queue.pop(),
-        b'8' if queue.len() > 0 => out.writer().write_byte(b'0' + u8::from(queue.front())),
-        b'9' if queue.len() >= 8 => {
-            let byte = queue.pop_byte();
-            out.writer().write_byte(byte);
+        Digit { tests: Some(_), .. } if !has_bits => return After::Test(None),
+        Digit { tests: Some(End::Front), .. } => return After::Test(Some(queue.front())),
+        Digit { tests: Some(End::Back), .. } => return After::Test(Some(queue.back())),
+        _ if !has_bits => {}
+        Digit { prints: Prints::Bit, .. } => {
+            out.writer().write_byte(b'0' + u8::from(queue.front()))
         }
-        _ => {}
+        Digit { prints: Prints::Byte, .. } => out.writer().write_byte(queue.pop_byte()),
+        Digit { flips: true, .. } => queue.flip(),
+        Digit { copies: true, .. } => queue.rotate(),
+        Digit { pushes: true, .. } => queue.push(digit.constant),
+        Digit { pops, .. } => (0..pops).for_each(|_| _ = queue.pop()),
     }
+    After::Plain
 }

@@ -8,6 +8,7 @@ mod table;
 
 use core::cell::Cell;
 
+use crate::contract::checked::mark;
 use crate::contract::layout::{CHUNK_BITS, MOST_LOOP_DIGITS};
 use crate::contract::options::Extras;
 use crate::global::{Global, Table};
@@ -45,6 +46,7 @@ extern "C" fn esolc_queue_spill(
     let back_length = back_length - CHUNK_BITS as u64;
     queue::store_chunk((back >> back_length) as u32);
     if queue::stored_bits() + UNCOUNTED_BITS > queue::limit() {
+        mark!(code_hands_over_near_the_memory_limit);
         esolc_bueue_interpret(front, front_length, back, back_length, place);
     }
 }
@@ -61,6 +63,7 @@ extern "C" fn esolc_bueue_interpret(
     place: u64,
 ) -> ! {
     let mut queue = Queue::new(front, front_length, back, back_length);
+    mark!(later_term_is_interpreted if place >> 32 > 0);
     let mut term = Term::new(FIRST_TERM.get());
     for _ in 0..place >> 32 {
         ticker::spend(term.digits().len());
@@ -82,11 +85,13 @@ extern "C" fn esolc_bueue_table(digits: Table<u8>, place: u64) -> u64 {
     let mut queue = Queue::new(front, front_length, back, back_length);
     // Generated code must get the queue back with room to spare, which the table leaves it.
     if queue.room() < 2 * MOST_LOOP_DIGITS as u64 {
+        mark!(table_hands_over_near_the_memory_limit);
         esolc_bueue_interpret(front, front_length, back, back_length, place);
     }
     let mut out = output::lock();
     let at = table::offer(digits.get(), &mut queue, &mut out);
     let outcome = interpret::run_laps(digits.get(), at, &mut 1, &mut queue, &mut out);
+    debug_assert!(queue.room() >= UNCOUNTED_BITS);
     ENDS.set(queue.ends());
     outcome
 }

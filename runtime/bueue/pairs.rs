@@ -1,8 +1,10 @@
 //! What each two digits do to a queue of three bits or more, as numbers that need no branch.
 
+use crate::contract::digit::{Digit, Prints};
+
 #[derive(Clone, Copy)]
 pub struct Pair {
-    /// Neither digit marks, jumps or takes a byte. Otherwise the rest means nothing.
+    /// Neither digit jumps or takes a byte. Otherwise the rest means nothing.
     pub is_plain: bool,
     pub pops: u8,
     pub pushes: u8,
@@ -18,7 +20,8 @@ pub struct Pair {
 static PAIRS: [[Pair; 10]; 10] = {
     let (mut all, mut index) = ([[Pair::NOTHING; 10]; 10], 0);
     while index < 100 {
-        all[index / 10][index % 10] = Pair::NOTHING.then(index / 10).then(index % 10);
+        all[index / 10][index % 10] =
+            Pair::NOTHING.then(b'0' + index as u8 / 10).then(b'0' + index as u8 % 10);
         index += 1;
     }
     all
@@ -40,23 +43,22 @@ impl Pair {
         &PAIRS[usize::from(first & 15)][usize::from(second & 15)]
     }
 
-    const fn then(mut self, digit: usize) -> Self {
-        let (pushes, pops) = (matches!(digit, 0 | 1 | 5), matches!(digit, 5 | 7));
-        let mut front = 0;
-        while front < 4 {
-            let bit = (front >> (1 - self.pops) & 1) as u8 ^ self.flips as u8;
-            self.printed[front][self.prints as usize] = b'0' + bit;
-            if pushes {
-                self.pushed[front] = self.pushed[front] << 1 | if pops { bit } else { digit as u8 };
+    const fn then(mut self, character: u8) -> Self {
+        let (digit, mut bits) = (Digit::of(character), 0);
+        while bits < 4 {
+            let front = (bits >> (1 - self.pops % 2) & 1 == 1) != self.flips;
+            self.printed[bits][self.prints as usize] = b'0' + front as u8;
+            if digit.pushes {
+                self.pushed[bits] = self.pushed[bits] << 1 | digit.pushed(front) as u8;
             }
-            front += 1;
+            bits += 1;
         }
         Self {
-            is_plain: self.is_plain && !matches!(digit, 2..=4 | 9),
-            pops: self.pops + pops as u8,
-            pushes: self.pushes + pushes as u8,
-            prints: self.prints + (digit == 8) as u8,
-            flips: !pops && self.flips != (digit == 6),
+            is_plain: self.is_plain && digit.tests.is_none() && digit.pops <= 1,
+            pops: self.pops + digit.pops,
+            pushes: self.pushes + digit.pushes as u8,
+            prints: self.prints + matches!(digit.prints, Prints::Bit) as u8,
+            flips: digit.pops == 0 && self.flips != digit.flips,
             ..self
         }
     }

@@ -6,6 +6,7 @@ use alloc::collections::VecDeque;
 use core::cell::{Cell, RefCell};
 
 use super::pairs::Pair;
+use crate::contract::checked::mark;
 use crate::contract::layout::CHUNK_BITS;
 use crate::contract::stop::Stop;
 use crate::global::Global;
@@ -104,8 +105,13 @@ impl Queue {
         let (chunks, back) =
             (CHUNKS.borrow(), (self.back << (CHUNK_BITS - self.back_length)) as u32);
         let (first, second) = chunks.as_slices();
+        mark!(chunks_wrap_round if !second.is_empty() && count > 4 * first.len() + 8);
         // The word is kept from holding more than a chunk, so that the next always fits.
-        while length >= CHUNK_BITS && at < count {
+        while length >= CHUNK_BITS {
+            if at >= count {
+                mark!(copy_ends_within_the_front_word if length > CHUNK_BITS);
+                return;
+            }
             bytes[at..at + 4].copy_from_slice(&word.to_be_bytes()[..4]);
             (word, length, at) = (word << CHUNK_BITS, length - CHUNK_BITS, at + 4);
         }
@@ -195,8 +201,8 @@ impl Queue {
         }
     }
 
-    /// Runs digits two at a time with no branch on what they are, as far as they are among 0, 1 and 5
-    /// to 8. Returns how many it ran, and how many bytes it printed.
+    /// Runs digits two at a time with no branch on what they are, as far as their pairs are
+    /// plain. Returns how many it ran, and how many bytes it printed.
     #[inline(always)]
     pub fn run_straight(&mut self, digits: &[u8], text: &mut [u8; CHUNK_BITS]) -> (usize, usize) {
         if self.room() < STRAIGHT_DIGITS as u64 {

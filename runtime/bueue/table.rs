@@ -14,13 +14,15 @@ use super::effect::{Effect, MOST_APPENDED_BITS, MOST_PRINTED_BYTES, Made, Parts}
 use super::queue::Queue;
 use crate::backoff::Backoff;
 use crate::bits::Recent;
+use crate::contract::checked::{mark, or_when_checked};
+use crate::contract::digit::{Digit, End, Prints, is_jump};
 use crate::contract::layout::{MOST_LOOP_DIGITS, MOST_TABLE_STATES};
 use crate::global::Global;
 use crate::heap::Zeroed;
 use crate::kernels;
 use crate::output::Output;
 use crate::ticker;
-use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, state_of};
+use crate::transducer::{Loop, MEDIUM_BATCH as BATCH, Row, Transducer, index, state_of};
 
 /// A `9` does nothing with under 8 bits, so the table never takes the last few.
 const KEPT_BITS: usize = 8;
@@ -31,8 +33,8 @@ const BACK_BYTES: usize = (1 + MOST_APPENDED_BITS / 8) * BATCH + 32;
 /// So many tables are kept, and the first so many are made as soon as a loop is offered.
 const KEPT_TABLES: usize = 4;
 /// Making a table takes about as long as this many digits, and as this many laps more.
-const DIGITS_PER_TABLE: usize = 1 << 17;
-const LAPS_PER_TABLE: usize = 1 << 13;
+const DIGITS_PER_TABLE: usize = or_when_checked(1 << 17, 1 << 11);
+const LAPS_PER_TABLE: usize = or_when_checked(1 << 13, 1 << 7);
 /// A call costs about as much as this many steps of a table save.
 const BREAK_EVEN_STEPS: i64 = 8;
 
@@ -95,7 +97,7 @@ impl Digits {
     #[inline(always)]
     unsafe fn effect(&self, row: Row, byte: u8) -> &Effect {
         // SAFETY: there are effects for every row.
-        unsafe { self.effects.get_unchecked(row as usize + usize::from(byte)) }
+        unsafe { self.effects.get_unchecked(index(row, byte)) }
     }
 }
 
@@ -114,42 +116,42 @@ unsafe impl Loop for Digits {
             (self.states[state as usize], Some(bit));
         // A loop that has stopped reading must be left to the plain code.
         for _ in 0..4 * self.digits.len() {
-            match (*self.digits.get(at)?, front) {
-                (digit @ (b'0' | b'1'), _) => {
-                    back = digit == b'1';
-                    effect.append(back)?;
-                }
-                (b'2', _) => {}
-                (b'4', _) => at = if back { 0 } else { at },
-                (_, None) => return self.number(State { at, phase, back }),
-                (b'3', Some(bit)) => at = if bit { 0 } else { at },
-                (b'6', Some(bit)) => front = Some(!bit),
-                (b'8', Some(bit)) => effect.print(b'0' + u8::from(bit))?,
-                (digit, Some(bit)) => {
-                    front = None;
-                    if digit == b'5' {
-                        back = bit;
-                        effect.append(back)?;
-                    } else if digit == b'9' {
-                        (effect.unfinished, phase) =
-                            (effect.unfinished | u8::from(bit) << (7 - phase), (phase + 1) % 8);
-                        if phase > 0 {
-                            continue;
-                        }
-                        let byte = core::mem::take(&mut effect.unfinished);
-                        effect.print(byte)?;
+            let digit = Digit::of(*self.digits.get(at)?);
+            let bit = match front {
+                _ if digit.needs == 0 || digit.tests == Some(End::Back) => back,
+                Some(bit) => bit,
+                None => return self.number(State { at, phase, back }),
+            };
+            front = front.map(|bit| bit != digit.flips).filter(|_| digit.pops == 0);
+            if digit.pushes {
+                back = digit.pushed(bit);
+                effect.append(back)?;
+            }
+            match digit.prints {
+                Prints::Nothing if digit.tests.is_some() && bit => at = 0,
+                Prints::Nothing => {}
+                Prints::Bit => effect.print(b'0' + u8::from(bit))?,
+                Prints::Byte => {
+                    effect.unfinished |= u8::from(bit) << (7 - phase);
+                    phase = (phase + 1) % digit.pops;
+                    if phase > 0 {
+                        continue;
                     }
+                    let byte = core::mem::take(&mut effect.unfinished);
+                    effect.print(byte)?;
                 }
             }
             at += 1;
         }
+        mark!(loop_stops_reading);
         None
     }
 }
 
 fn new_table(digits: &[u8]) -> Transducer<Digits> {
-    let needs_back =
-        digits.windows(2).any(|pair| pair[1] == b'4' && !matches!(pair[0], b'0' | b'1' | b'5'));
+    let needs_back = digits.array_windows().any(|&[first, second]| {
+        !Digit::of(first).pushes && Digit::of(second).tests == Some(End::Back)
+    });
     let numbers = alloc::vec![0; 16 * digits.len()];
     let most_states = MOST_TABLE_STATES.min(numbers.len());
     let (digits, effects) = (digits.to_vec(), Zeroed::new((most_states + 1) << 8));
@@ -174,6 +176,8 @@ unsafe fn run_long(
     if front.len() == BATCH {
         let (steps, _) = table.run(state_of(*row), front);
         let (digits, list) = (&table.source, &*table.source.list);
+        mark!(queue_runs_in_strands_without_parts if list.is_empty());
+        mark!(queue_runs_in_strands_with_parts if !list.is_empty());
         // SAFETY: the table gave these rows.
         let taken = (table.taken(steps).iter().zip(front))
             .map(|(&next, &byte)| unsafe { digits.effect(replace(row, next), byte) });
@@ -211,6 +215,7 @@ unsafe fn run_short(
         let Some(next) = table.look_up(*row, byte) else { break };
         // SAFETY: the table gave this row, `entry` made its effects with this list, and there is room.
         unsafe { made.apply(table.source.effect(replace(row, next), byte), &table.source.list) };
+        mark!(short_queue_runs_on_one_tape);
         steps += 1;
     }
     steps
@@ -236,19 +241,25 @@ fn in_registers(
 /// next offer. Returns the digit that runs next.
 pub fn offer(digits: &[u8], queue: &mut Queue, out: &mut Output) -> usize {
     // What follows the last jump is no part of the loop, and must not tell equal loops apart.
-    let last_jump = digits.iter().rposition(|digit| matches!(digit, b'3' | b'4'));
+    let last_jump = digits.iter().rposition(|&digit| is_jump(digit));
     let (digits, mut tables) = (&digits[..=last_jump.unwrap_or(0)], TABLES.borrow_mut());
     let index = match tables.iter().position(|table| table.source.digits == digits) {
-        Some(index) => index,
+        Some(index) => {
+            mark!(older_table_is_used_again if index > 0);
+            index
+        }
         None => {
             let has_lasted =
                 CANDIDATE.replace(digits.as_ptr() as usize) == digits.as_ptr() as usize;
             if tables.len() == KEPT_TABLES && !has_lasted {
+                mark!(loop_must_last_to_get_a_table);
                 BACKOFF.wait.set((LAPS_PER_TABLE + DIGITS_PER_TABLE / digits.len()) as i64);
                 return 0;
             }
+            mark!(oldest_table_is_dropped if tables.len() == KEPT_TABLES);
             tables.truncate(KEPT_TABLES - 1);
             tables.insert(0, new_table(digits));
+            debug_assert!(tables.len() <= KEPT_TABLES);
             0
         }
     };
@@ -303,6 +314,7 @@ fn run(table: &mut Transducer<Digits>, queue: &mut Queue, out: &mut Output) -> (
     }
     let State { at, phase, .. } = table.source.states[state_of(row) as usize];
     if phase > 0 {
+        mark!(table_is_left_within_a_byte);
         out.writer().write_byte(
             (phase..8)
                 .fold(made.unfinished, |byte, index| byte | u8::from(queue.pop()) << (7 - index)),

@@ -13,6 +13,7 @@ use super::esolc_clockwise_overflow;
 use super::machine::Machine;
 use super::ring_search::{Found, MOST_LAP, likely_head, run_ring};
 use super::steps::{End, IS_END, Link, Pointer, Step, Steps};
+use crate::contract::checked::{mark, or_when_checked};
 use crate::contract::layout::ACCUMULATOR_LIMIT;
 use crate::contract::stop::{Position, Stop};
 use crate::global::{Global, Table};
@@ -20,8 +21,8 @@ use crate::{exit, ticker};
 
 /// The steps between two looks for a ring: after one that ran, and otherwise. Planning a ring takes
 /// about as long as the second, which is still too few for the accumulator to wrap.
-const SHORT_BATCH: usize = 1 << 9;
-const LONG_BATCH: usize = 1 << 16;
+const SHORT_BATCH: usize = or_when_checked(1 << 9, 1 << 5);
+const LONG_BATCH: usize = or_when_checked(1 << 16, 1 << 11);
 /// No step has this number.
 const NO_GOAL: Link = 0;
 
@@ -39,6 +40,7 @@ struct Engine {
 fn take(step: &Step, first_read: Position, machine: &mut Machine) -> Link {
     if machine.ready() < usize::from(step.reads) {
         core::hint::cold_path();
+        mark!(engine_waits_for_input);
         machine.await_input(first_read);
     }
     let reads = i64::from(step.reads);
@@ -108,7 +110,10 @@ impl Engine {
             }
         }
         match self.steps.end(id) {
-            End::Island(number) => number,
+            End::Island(number) => {
+                mark!(engine_returns_to_an_island);
+                number
+            }
             End::Leave(last) => {
                 exit::stop(Stop::LeftGrid { heading: last.heading as u8, at: last.position() })
             }

@@ -1,137 +1,102 @@
 //! The entries of a maze's table, and how the bits of many are joined and emitted.
 
-use super::list::{Emitted, List, MOST_STORES, STORE_BITS};
+use super::emitted::{Emitted, MOST_STORES, STORE_BITS};
+use super::list::List;
 use super::machine::Machine;
 use super::output::SLACK;
+use crate::contract::checked::{mark, or_when_checked};
 use crate::heap::Zeroable;
 use crate::kernels;
 use crate::transducer::{ROW_BITS, Row};
 
 /// In place of a count, this says that the step is too long for its entry, which has its place in
 /// a list. It is more than a store holds, and has every bit that a count can have.
-const LONG: u8 = 63;
+const LONG: u64 = 63;
+const BITS_SHIFT: u32 = ROW_BITS + LONG.count_ones();
 /// How many steps are joined at once.
-const AT_ONCE: usize = 256;
+const AT_ONCE: usize = or_when_checked(256, 32);
 
-/// All that a step has to look up. A narrow entry has no room to say which bits of input matter:
+/// All that a step has to look up:
 ///
 /// ```text
-/// u32   emitted bits (12)              next state (12)   count (8)
-/// u64   emitted bits (38)   count (6)  next state (12)   mattering bits (8)
+/// emitted bits (38)   count (6)   next state (12)   mattering bits (8)
 /// ```
-pub trait Entry: Zeroable + Default + Into<u64> {
-    const IGNORES_BITS: bool;
-    const COUNT_SHIFT: u32 = if Self::IGNORES_BITS { ROW_BITS } else { 0 };
-    const BITS_SHIFT: u32 = ROW_BITS + if Self::IGNORES_BITS { LONG.count_ones() } else { 0 };
-    const MOST_BITS: u32 = 8 * size_of::<Self>() as u32 - Self::BITS_SHIFT;
-    /// A long step costs about as much as this many others save by being in such entries.
-    const LONG_STEP_COST: usize;
+#[repr(transparent)]
+#[derive(Clone, Copy)]
+pub struct Entry(u64);
 
-    fn from_low_bits(word: u64) -> Self;
+// SAFETY: it is a number.
+unsafe impl Zeroable for Entry {}
 
-    /// The bits of both as in `Emitted`, which this type has room for if one store has.
-    fn join(self, second: Self) -> Self;
-
-    fn new(next: Row, emitted: Emitted) -> Self {
-        Self::from_low_bits(
-            emitted >> 8 << Self::BITS_SHIFT
-                | (emitted & 0xFF) << Self::COUNT_SHIFT
-                | u64::from(next),
-        )
-    }
-
-    /// For a step at this place in a list, unless that lies too far in.
-    fn long(next: Row, place: usize) -> Option<Self> {
-        let place = place as u64;
-        (place >> Self::MOST_BITS == 0).then(|| Self::new(next, place << 8 | u64::from(LONG)))
-    }
-
+impl From<Entry> for u64 {
     #[inline(always)]
-    fn count(self) -> u32 {
-        self.into() as u32 >> Self::COUNT_SHIFT & u32::from(LONG)
-    }
-
-    #[inline(always)]
-    fn is_long(self) -> bool {
-        self.count() == LONG.into()
-    }
-
-    /// The emitted bits, or the place of a long step.
-    #[inline(always)]
-    fn bits(self) -> u64 {
-        self.into() >> Self::BITS_SHIFT
+    fn from(entry: Entry) -> Self {
+        entry.0
     }
 }
 
-impl Entry for u32 {
-    const IGNORES_BITS: bool = false;
-    const LONG_STEP_COST: usize = 128;
+impl Entry {
+    /// There is none if the bits are too many.
+    pub fn short(next: Row, emitted: Emitted) -> Option<Self> {
+        let word = emitted.bits() << BITS_SHIFT | emitted.count() << ROW_BITS | u64::from(next);
+        (emitted.count() <= (u64::BITS - BITS_SHIFT).into()).then_some(Self(word))
+    }
 
-    fn from_low_bits(word: u64) -> Self {
-        word as Self
+    /// For a step at this place in a list. Even every step of the largest table leaves that room.
+    pub fn long(next: Row, place: usize) -> Self {
+        Self((place as u64) << BITS_SHIFT | LONG << ROW_BITS | u64::from(next))
     }
 
     #[inline(always)]
-    fn join(self, second: Self) -> Self {
-        let bits = self >> Self::BITS_SHIFT << (second & 31) | second >> Self::BITS_SHIFT;
-        bits << 8 | self.wrapping_add(second) & 0xFF
+    pub fn is_long(self) -> bool {
+        self.emitted().count() == LONG
     }
-}
 
-impl Entry for u64 {
-    const IGNORES_BITS: bool = true;
-    const LONG_STEP_COST: usize = 32;
-
-    fn from_low_bits(word: u64) -> Self {
-        word
+    /// For a long step, this is too much for a store.
+    #[inline(always)]
+    fn emitted(self) -> Emitted {
+        Emitted::new(self.0 >> BITS_SHIFT, self.0 >> ROW_BITS & LONG)
     }
 
     #[inline(always)]
-    fn join(self, second: Self) -> Self {
-        let count = |entry: Self| entry >> Self::COUNT_SHIFT & Self::from(LONG);
-        let bits = self.bits() << count(second) | second.bits();
-        bits << 8 | (count(self) + count(second))
+    fn place(self) -> usize {
+        (self.0 >> BITS_SHIFT) as usize
     }
-}
-
-/// If the bits are too many for a store, only the count says so.
-#[inline(always)]
-fn join_emitted(first: Emitted, second: Emitted) -> Emitted {
-    let bits = first >> 8 << (second & 63) | second >> 8;
-    bits << 8 | ((first & 0xFF) + (second & 0xFF)).min(0xFF)
 }
 
 /// Vectors do this well, if they can shift each lane by its own amount.
 #[inline(always)]
-fn join_pairs<'a, T: Copy, J>(
+fn join_pairs<'a, T: Copy>(
     items: &[T],
-    joined: &'a mut [J],
-    join: impl Fn(T, T) -> J,
-) -> &'a [J] {
+    joined: &'a mut [Emitted],
+    emitted: impl Fn(T) -> Emitted,
+) -> &'a [Emitted] {
     for (joined, &[first, second]) in joined.iter_mut().zip(items.as_chunks().0) {
-        *joined = join(first, second);
+        *joined = emitted(first).then(emitted(second));
     }
     &joined[..items.len() / 2]
 }
 
 /// Joins with no vectors. Returns the bits and their count, which alone is right if they are too many.
 #[inline(always)]
-fn join_in_turn<E: Entry>(entries: &[E]) -> (u64, u32) {
-    entries.iter().fold((0, 0), |(bits, count), &entry| {
-        (bits.wrapping_shl(entry.count()) | entry.bits(), count + entry.count())
-    })
+fn join_in_turn(entries: &[Entry]) -> (u64, u64) {
+    entries
+        .iter()
+        .map(|entry| entry.emitted())
+        .fold((0, 0), |(bits, count), own| (bits << own.count() | own.bits(), count + own.count()))
 }
 
 /// # Safety
 /// As for `emit`.
 #[inline(always)]
-unsafe fn emit_each<E: Entry>(entries: &[E], list: &List, machine: &mut Machine) {
+unsafe fn emit_each(entries: &[Entry], list: &List, machine: &mut Machine) {
     for &entry in entries {
+        mark!(rare_step_is_listed if entry.is_long());
         // SAFETY: the caller vouches for the entry and the room.
         unsafe {
             match entry.is_long() {
-                true => list.emit::<MOST_STORES>(entry.bits() as usize, machine),
-                false => machine.emit(entry.bits(), entry.count()),
+                true => list.emit::<MOST_STORES>(entry.place(), machine),
+                false => machine.emit(entry.emitted().bits(), entry.emitted().count() as u32),
             }
         }
     }
@@ -142,18 +107,19 @@ unsafe fn emit_each<E: Entry>(entries: &[E], list: &List, machine: &mut Machine)
 /// # Safety
 /// As for `emit`. The bits and the count must be those of the entries joined.
 #[inline(always)]
-unsafe fn emit_group<E: Entry>(
-    group: &[E],
-    (bits, count): (u64, u32),
+unsafe fn emit_group(
+    group: &[Entry],
+    (bits, count): (u64, u64),
     list: &List,
     machine: &mut Machine,
 ) {
     // SAFETY: either way these are the bits of the group, for which the caller has room.
     unsafe {
         if count <= STORE_BITS {
-            machine.emit(bits, count);
+            machine.emit(bits, count as u32);
         } else {
             core::hint::cold_path();
+            mark!(joined_steps_overflow_a_store if group.len() > 1);
             emit_each(group, list, machine);
         }
     }
@@ -162,15 +128,14 @@ unsafe fn emit_group<E: Entry>(
 /// # Safety
 /// As for `emit`. Every entry must be long, and have at most so many stores.
 #[inline(always)]
-unsafe fn emit_listed<E: Entry, const STORES: usize>(
-    entries: &[E],
-    list: &List,
-    machine: &mut Machine,
-) {
+unsafe fn emit_listed<const STORES: usize>(entries: &[Entry], list: &List, machine: &mut Machine) {
+    mark!(every_step_is_listed_in_one_store if STORES == 1);
+    mark!(every_step_is_listed_in_a_few_stores if (2..MOST_STORES).contains(&STORES));
+    mark!(every_step_is_listed_in_most_stores if STORES == MOST_STORES);
     for &entry in entries {
         debug_assert!(entry.is_long());
         // SAFETY: the caller vouches for the entries and the room.
-        unsafe { list.emit::<STORES>(entry.bits() as usize, machine) };
+        unsafe { list.emit::<STORES>(entry.place(), machine) };
     }
 }
 
@@ -179,8 +144,9 @@ unsafe fn emit_listed<E: Entry, const STORES: usize>(
 /// # Safety
 /// As for `emit_all`, and the output's slack must have room for all the entries and one more.
 #[inline(always)]
-unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &List, machine: &mut Machine) {
+unsafe fn emit<const N: usize>(entries: &[Entry], list: &List, machine: &mut Machine) {
     if N == 1 || !kernels::SHIFTS_LANES {
+        mark!(steps_are_joined_without_vectors if N > 1);
         let (groups, rest) = entries.as_chunks::<N>();
         // SAFETY: the caller has room for the entries.
         return unsafe {
@@ -190,27 +156,23 @@ unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &List, machine: &m
             emit_each(rest, list, machine)
         };
     }
-    let (batches, rest) = entries.as_chunks::<AT_ONCE>();
-    let (mut twos, mut fours) = ([E::default(); AT_ONCE / 2], [0; AT_ONCE / 4]);
-    let (mut eights, mut sixteens) = ([0; AT_ONCE / 8], [0; AT_ONCE / 16]);
+    let ((batches, rest), nothing) = (entries.as_chunks::<AT_ONCE>(), Emitted::default());
+    let mut twos = [nothing; AT_ONCE / 2];
+    let (mut fours, mut eights) = ([nothing; AT_ONCE / 4], [nothing; AT_ONCE / 8]);
     for batch in batches {
-        let twos = join_pairs(batch, &mut twos, E::join);
-        let mut joined: &[Emitted] = &[];
+        mark!(steps_are_joined_in_twos if N == 2);
+        mark!(steps_are_joined_in_fours if N == 4);
+        mark!(steps_are_joined_in_eights if N == 8);
+        let mut joined = join_pairs(batch, &mut twos, Entry::emitted);
         if N > 2 {
-            joined = join_pairs(twos, &mut fours, |first, second| {
-                join_emitted(first.into(), second.into())
-            });
+            joined = join_pairs(joined, &mut fours, |own| own);
         }
         if N > 4 {
-            joined = join_pairs(joined, &mut eights, join_emitted);
+            joined = join_pairs(joined, &mut eights, |own| own);
         }
-        if N > 8 {
-            joined = join_pairs(joined, &mut sixteens, join_emitted);
-        }
-        for (index, group) in batch.chunks_exact(N).enumerate() {
-            let joined = if N > 2 { joined[index] } else { twos[index].into() };
+        for (group, joined) in batch.chunks_exact(N).zip(joined) {
             // SAFETY: the caller has room for the group.
-            unsafe { emit_group(group, (joined >> 8, (joined as u8).into()), list, machine) };
+            unsafe { emit_group(group, (joined.bits(), joined.count()), list, machine) };
         }
     }
     // SAFETY: as above.
@@ -220,20 +182,19 @@ unsafe fn emit<E: Entry, const N: usize>(entries: &[E], list: &List, machine: &m
 /// Emits the steps, about `group` to a store. Returns the best group for the last of them.
 ///
 /// # Safety
-/// Each entry must be a step of this list or, unless it `lists_all`, have at most `E::MOST_BITS`.
-pub unsafe fn emit_all<E: Entry>(
-    entries: &[E],
+/// Each long entry must be a step of this list. If it `lists_all`, every entry must be long.
+pub unsafe fn emit_all(
+    entries: &[Entry],
     list: &List,
     lists_all: bool,
     mut group: usize,
     machine: &mut Machine,
 ) -> usize {
-    let is_listed = E::MOST_BITS > 32 && lists_all;
     // Half of the slack, so that there is room for what the last step stores too much.
     let between_commits = SLACK / 16 / list.stores().max(1).next_power_of_two();
     machine.commit();
     for entries in entries.chunks(between_commits) {
-        let (before, always_fitting) = (machine.output(), (STORE_BITS / E::MOST_BITS) as usize);
+        let before = machine.output();
         kernels::at_best(
             #[inline(always)]
             || {
@@ -241,21 +202,16 @@ pub unsafe fn emit_all<E: Entry>(
                     #[inline(always)]
                     // SAFETY: the caller vouches for the entries, and a commit has just been made.
                     |machine| unsafe {
-                        match (
-                            is_listed,
-                            list.stores(),
-                            group.clamp(always_fitting, 64 / size_of::<E>()),
-                        ) {
-                            (true, ..=1, _) => emit_listed::<E, 1>(entries, list, machine),
-                            (true, 2, _) => emit_listed::<E, 2>(entries, list, machine),
-                            (true, 3, _) => emit_listed::<E, 3>(entries, list, machine),
-                            (true, 4, _) => emit_listed::<E, 4>(entries, list, machine),
-                            (true, ..) => emit_listed::<E, MOST_STORES>(entries, list, machine),
-                            (.., 0 | 1) => emit::<E, 1>(entries, list, machine),
-                            (.., 2 | 3) => emit::<E, 2>(entries, list, machine),
-                            (.., 4..8) => emit::<E, 4>(entries, list, machine),
-                            (.., 8..16) => emit::<E, 8>(entries, list, machine),
-                            _ => emit::<E, 16>(entries, list, machine),
+                        match (lists_all, list.stores(), group) {
+                            (true, ..=1, _) => emit_listed::<1>(entries, list, machine),
+                            (true, 2, _) => emit_listed::<2>(entries, list, machine),
+                            (true, 3, _) => emit_listed::<3>(entries, list, machine),
+                            (true, 4, _) => emit_listed::<4>(entries, list, machine),
+                            (true, ..) => emit_listed::<MOST_STORES>(entries, list, machine),
+                            (.., 0 | 1) => emit::<1>(entries, list, machine),
+                            (.., 2 | 3) => emit::<2>(entries, list, machine),
+                            (.., 4..8) => emit::<4>(entries, list, machine),
+                            _ => emit::<8>(entries, list, machine),
                         }
                     },
                 )

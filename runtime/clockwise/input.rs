@@ -6,14 +6,15 @@ use core::cell::{Cell, RefCell};
 
 use super::{CHARACTER_BITS, output};
 use crate::bits::{BitAddress, Recent};
+use crate::contract::checked::{mark, or_when_checked};
 use crate::contract::stop::{FAULT_EXIT_CODE, Position, Stop};
 use crate::global::{Buffer, Global, Table};
 use crate::kernels::{self, OVERRUN};
 use crate::{exit, start, sys};
 
-const READ_SIZE: usize = 64 << 10;
+const READ_SIZE: usize = or_when_checked(64 << 10, 3001);
 /// Short input is repeated up to this many characters, so that starting over is rare.
-const LEAST_PERIOD: usize = 32 << 10;
+const LEAST_PERIOD: usize = or_when_checked(32 << 10, 4000);
 /// The start is repeated after the end, so that one load can straddle the two.
 const OVERLAP: usize = 16;
 
@@ -91,6 +92,7 @@ impl Input {
         self.make_room(count);
         let text = &buffer[..READ_SIZE][..count];
         let (head, rest) = text.split_at((self.characters().wrapping_neg() % 8).min(count));
+        mark!(read_starts_within_a_group if !head.is_empty());
         head.iter().for_each(|&byte| self.push(byte.into(), CHARACTER_BITS));
         let (groups, tail) = rest.as_chunks::<8>();
         let last = self.last_byte();
@@ -116,6 +118,7 @@ impl Input {
         let groups = bit as usize / (8 * CHARACTER_BITS);
         let bytes = groups * CHARACTER_BITS;
         if groups > 0 {
+            mark!(used_input_is_forgotten);
             let last = self.last_byte();
             self.packed.copy_within(bytes..=last, 0);
         }
@@ -205,9 +208,11 @@ pub unsafe fn starved(
     let mut input = INPUT.borrow_mut();
     let mut offset = cursor - input.start();
     if let Ending::StartsOver { period } = input.ending {
+        mark!(input_starts_over);
         return BitAddress(cursor - period);
     }
     let stored = emitted_before[(input.bits - offset) as usize];
+    mark!(output_before_a_missing_bit_is_sent if stored > 0);
     // SAFETY: the caller has stored these bits.
     unsafe { output::send_up_to(output_cursor.plus(stored.into())) };
     match input.ending {

@@ -13,43 +13,17 @@
 
 use alloc::vec::Vec;
 
+use super::emitted::{Emitted, MOST_STORES, STORE_BITS, Stores};
 use super::machine::Machine;
-use crate::contract::layout::MOST_EMITTED;
+use crate::contract::checked::mark;
 
-/// Some emitted bits, over a byte that says how many.
-pub type Emitted = u64;
-
-/// The most that one store emits, which is also the most for one read.
-pub const STORE_BITS: u32 = MOST_EMITTED;
-pub const MOST_STORES: usize = 8;
-
-/// What up to 8 reads emit, in stores that are as full as they can be.
-#[derive(Clone, Copy, Default)]
-pub struct Stores {
-    stores: [Emitted; MOST_STORES],
-    last: usize,
-}
-
-impl Stores {
-    #[inline(always)]
-    pub fn append(&mut self, emitted: Emitted) {
-        let (bits, count) = (emitted >> 8, u32::from(emitted as u8));
-        assert!(count <= STORE_BITS);
-        let store = &mut self.stores[self.last];
-        let left_over = (count + u32::from(*store as u8)).saturating_sub(STORE_BITS);
-        let fitting = count - left_over;
-        let joined = *store >> 8 << fitting | bits >> left_over;
-        *store = joined << 8 | ((*store & 0xFF) + u64::from(fitting));
-        if left_over > 0 {
-            self.last += 1;
-            self.stores[self.last] = (bits & ((1 << left_over) - 1)) << 8 | u64::from(left_over);
-        }
-    }
-
-    /// All the bits, if they are at most so many.
-    pub fn within(&self, most: u32) -> Option<Emitted> {
-        Some(self.stores[0]).filter(|&store| self.last == 0 && u32::from(store as u8) <= most)
-    }
+/// A step as it lies in the list, with so many of the words from there on.
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Listed<const STORES: usize> {
+    /// How many bits it has, over its last 8 and their count.
+    header: u64,
+    words: [u64; STORES],
 }
 
 /// Each header is followed by at least `MOST_STORES` words, since the list ends in so many spare ones.
@@ -70,19 +44,22 @@ impl List {
     }
 
     /// Returns the step's place.
-    pub fn push(&mut self, Stores { stores, last }: Stores) -> usize {
-        let place = self.words.len() - MOST_STORES;
+    pub fn push(&mut self, stores: &Stores) -> usize {
+        let (place, stores) = (self.words.len() - MOST_STORES, stores.all());
         // The last bits of a store that is nearly full can lie in the first byte of the next word.
-        let words = last + 1 + usize::from(u32::from(stores[last] as u8) > STORE_BITS - 7);
+        let spills = stores.last().is_some_and(|last| last.count() > STORE_BITS - 7);
+        let words = stores.len() + usize::from(spills);
+        mark!(listed_step_spills_into_a_word if spills);
         self.words.resize(self.words.len() + 1 + words, 0);
-        let (mut previous, mut tail, mut total) = (0, 0, 0);
-        for (word, store) in self.words[place + 1..][..words].iter_mut().zip(stores) {
-            let (bits, count) = (store >> 8, store & 0xFF);
-            *word = previous << STORE_BITS | bits << (u64::from(STORE_BITS) - count);
-            (previous, tail, total) = (*word, (tail << count | bits) & 0xFF, total + count);
+        let (mut previous, mut last_byte, mut total) = (0, 0, 0);
+        for (index, word) in self.words[place + 1..][..words].iter_mut().enumerate() {
+            let store = stores.get(index).copied().unwrap_or_default();
+            *word = previous << STORE_BITS | store.bits() << (STORE_BITS - store.count());
+            last_byte = (last_byte << store.count() | store.bits()) & 0xFF;
+            (previous, total) = (*word, total + store.count());
         }
-        self.words[place] = total << 16 | tail << 8 | total.min(8);
-        self.stores = self.stores.max(last + 1);
+        self.words[place] = total << 16 | last_byte << 8 | total.min(8);
+        self.stores = self.stores.max(stores.len());
         place
     }
 
@@ -95,9 +72,9 @@ impl List {
         debug_assert!(self.stores <= STORES && place + STORES < self.words.len());
         // SAFETY: the caller vouches for the place and the room.
         unsafe {
-            let step = self.words.as_ptr().add(place);
-            let (header, words) = (*step, *step.add(1).cast::<[u64; STORES]>());
-            machine.emit_words(words, (header >> 16) as usize, header & 0xFFFF);
+            let Listed { header, words } = *self.words.as_ptr().add(place).cast::<Listed<STORES>>();
+            let last = Emitted::new(header >> 8 & 0xFF, header & 0xFF);
+            machine.emit_words(words, (header >> 16) as usize, last);
         }
     }
 }

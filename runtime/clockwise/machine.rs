@@ -2,6 +2,7 @@
 
 use core::cell::Cell;
 
+use super::emitted::Emitted;
 use super::{input, output};
 use crate::bits::{BitAddress, Recent};
 use crate::contract::stop::Position;
@@ -116,7 +117,7 @@ impl Machine {
     }
 
     /// Emits `count` bits from words as a `List` has them. `last` has the last 8, or all if they are
-    /// fewer, over a byte that says how many.
+    /// fewer.
     ///
     /// # Safety
     /// The words must have so many bits, and all must fit the same slack as for `emit`.
@@ -125,7 +126,7 @@ impl Machine {
         &mut self,
         mut words: [u64; N],
         count: usize,
-        last: u64,
+        last: Emitted,
     ) {
         debug_assert!(count <= 56 * N && output::has_room_at(self.output.plus(56 * N)));
         words[0] |= self.recent.0 << 56;
@@ -133,8 +134,15 @@ impl Machine {
         unsafe {
             kernels::store_shifted(words, 8 - self.output.phase() as u32, self.output.byte())
         };
-        self.recent.0 = self.recent.0.wrapping_shl(last as u32) | last >> 8;
+        self.recent.0 = self.recent.0.wrapping_shl(last.count() as u32) | last.bits();
         self.output = self.output.plus(count);
+        // The next step would mend an unfinished byte, but a commit may come first.
+        let phase = self.output.phase();
+        debug_assert!(
+            // SAFETY: the cursor is within the room.
+            u64::from(unsafe { *self.output.byte() }) >> (8 - phase)
+                == self.recent.0 & ((1 << phase) - 1)
+        );
     }
 
     /// Moves the output cursor to `end`.

@@ -4,6 +4,7 @@
 //! and a cursor is a `BitAddress`. So generated code moves up
 //! to 56 bits with one load or store, and never needs to know where a character begins.
 
+mod emitted;
 mod engine;
 mod entries;
 mod input;

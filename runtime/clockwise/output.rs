@@ -4,6 +4,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::CHARACTER_BITS;
 use crate::bits::BitAddress;
+use crate::contract::checked::or_when_checked;
 use crate::global::Buffer;
 use crate::kernels::{self, OVERRUN};
 use crate::output::{CAPACITY, Cursor};
@@ -11,7 +12,7 @@ use crate::ticker::Drain;
 use crate::{sink, ticker};
 
 /// A kernel may emit so many bytes past the limit before it looks at that.
-pub const SLACK: usize = 32 << 10;
+pub const SLACK: usize = or_when_checked(32 << 10, 8 << 10);
 
 const PACKED_BYTES: usize = CAPACITY / 8 * CHARACTER_BITS + SLACK;
 

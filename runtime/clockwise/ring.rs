@@ -19,6 +19,7 @@ use super::machine::Machine;
 use super::output::SLACK;
 use crate::backoff::Backoff;
 use crate::contract::accumulator::LowBit;
+use crate::contract::checked::mark;
 use crate::contract::layout::{ACCUMULATOR_LIMIT, LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::global::{Global, Table};
 use crate::kernels::{self, Bit, Shifts, Shuffle};
@@ -124,6 +125,7 @@ impl Ring {
                 .map_or(u64::MAX, |margin| distance.saturating_sub(margin + 2) / self.excursion);
             let rounds =
                 clear_of_zero.min((ready / self.carries.len()).min(fitting) as u64) as usize;
+            mark!(ring_stops_short_of_zero if clear_of_zero == 0);
             ticker::spend(rounds);
             // SAFETY: the input of these rounds is ready, and their output fits the slack.
             if rounds == 0 || !unsafe { self.take(machine, rounds, margin.is_some()) } {
@@ -146,22 +148,29 @@ impl Ring {
             self.plans.len() - 1
         });
         let Plan { kernel: Some(kernel), carry_masks, .. } = &self.plans[index] else {
+            mark!(ring_has_no_kernel);
             return false;
         };
         let (input, stride) = (machine.input().byte(), self.carries.len() / 8);
         let end = machine.output().plus(rounds * self.emitted.len());
+        mark!(ring_only_reads if self.emitted.is_empty());
         if !self.emitted.is_empty() {
             for bit in &self.emitted[..alignment.output_gap] {
                 let copy = bit.source.map_or(0, |source| machine.peek(source as usize));
                 // SAFETY: these bits are the first of the output that fits.
                 unsafe { machine.emit(copy ^ u64::from(bit.is_inverted), 1) };
             }
+            mark!(ring_runs_as_a_shuffle if matches!(kernel, Kernel::Shuffle(_)));
+            mark!(ring_finishes_a_byte_first if alignment.output_gap > 0);
             let output = machine.output().byte();
             // SAFETY: the caller vouches for the rounds, and both buffers allow for the overrun.
             unsafe {
                 match kernel {
                     Kernel::Shifts(shifts) => shifts.run(input, output, stride, rounds),
-                    Kernel::Shuffle(shuffle) => kernels::shuffle(shuffle, input, output, rounds),
+                    Kernel::Shuffle(shuffle) => {
+                        debug_assert!(shuffle.last_load(rounds) <= machine.ready() / 8 + 1);
+                        kernels::shuffle(shuffle, input, output, rounds)
+                    }
                 }
                 machine.emitted_up_to(end);
             }
@@ -169,6 +178,7 @@ impl Ring {
         if counts {
             // SAFETY: the masks end within a word of the round, which the overrun allows for.
             let carried = unsafe { kernels::count_under(carry_masks, input, stride, rounds) };
+            mark!(ring_counts_its_carries if carried > 0);
             machine.accumulator += rounds as i64 * self.added + 2 * carried as i64;
         }
         machine.skip(rounds * self.carries.len());

@@ -8,6 +8,7 @@ use super::machine::Machine;
 use super::ring::Ring;
 use super::steps::{Link, Step, Steps};
 use crate::contract::accumulator::{Range, follow_lap};
+use crate::contract::checked::mark;
 use crate::contract::layout::{LAP_CLEAR, LAP_EMIT, LAP_READ};
 use crate::kernels;
 
@@ -40,26 +41,28 @@ pub fn run_ring(
     if kernels::lanes().is_none() || !steps.all[head as usize].reads || machine.ready() == 0 {
         return None;
     }
-    let (lap, after, finds_zero) = lap_from(steps, head, Range::exactly(machine.accumulator))?;
-    // A lap that clears is the way for ever, if a second one goes the same way. Any other is the way
-    // only for as long as the accumulator keeps away from zero.
+    let (lap, after) = lap_from(steps, head, Range::exactly(machine.accumulator))?;
+    // The lap starts with a read, so no test is sure to find zero until it clears. If it does, and a second lap
+    // has only one way too, that is the way for ever. Any other lap is the way while the accumulator keeps from zero.
     let clears = lap.contains(&LAP_CLEAR);
-    let is_ring = if clears { lap_from(steps, head, after)?.0 == lap } else { !finds_zero };
-    if !is_ring {
+    if clears && lap_from(steps, head, after).is_none() {
+        mark!(engine_refuses_a_lap);
         return None;
     }
     let known = known.filter(|known| known.lap == lap);
+    mark!(engine_reuses_its_ring if known.is_some());
     // A ring that is the way for ever has then only run out of input.
     let has_returned = known.is_some() && clears;
     let mut ring = known.map_or_else(|| Ring::new(&lap), |known| known.ring);
     let has_run = ring.run(machine, Some(0).filter(|_| !clears)) > 0;
+    mark!(engine_runs_a_ring_that_clears if has_run && clears);
+    mark!(engine_runs_a_ring_that_counts if has_run && !clears);
     Some((Found { head, lap, ring }, has_run || has_returned))
 }
 
-/// The lap that comes back to this step, if no input can change the way, the range then, and
-/// whether any test on it finds zero.
-fn lap_from(steps: &mut Steps, head: Link, range: Range) -> Option<(Vec<i64>, Range, bool)> {
-    let (mut lap, mut finds_zero) = (Vec::new(), false);
+/// The lap that comes back to this step, if no input can change the way, and the range then.
+fn lap_from(steps: &mut Steps, head: Link, range: Range) -> Option<(Vec<i64>, Range)> {
+    let mut lap = Vec::new();
     let after = follow_lap(head, range, |id, range| {
         let step = *steps.all.get(id as usize).filter(|_| lap.len() < MOST_LAP)?;
         step.spell(&mut lap);
@@ -69,10 +72,9 @@ fn lap_from(steps: &mut Steps, head: Link, range: Range) -> Option<(Vec<i64>, Ra
             [Some(_), Some(_)] => return None,
             [zero, _] => zero.is_none(),
         };
-        finds_zero |= !is_nonzero;
         Some((steps.next(id, is_nonzero), range))
     })?;
-    Some((lap, after, finds_zero))
+    Some((lap, after))
 }
 
 impl Step {

@@ -8,6 +8,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use crate::contract::accumulator::LowBit;
+use crate::contract::checked::mark;
 use crate::contract::stop::{Position, Stop};
 use crate::{exit, ticker};
 
@@ -143,6 +144,7 @@ impl Steps {
             let cell = self.cell(pointer);
             let is_fresh = step.count == 0 && !step.reads && low.source.is_some() && low.added == 0;
             if cell == b'.' && !is_fresh || cell == b';' && u32::from(step.count) == u32::BITS {
+                mark!(engine_cuts_a_full_step if cell == b';');
                 self.add(step, low, self.all.len() as Link + 1);
                 (step, low) = (Step::default(), UNCHANGED);
             }

@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 use super::progress::Progress;
 use super::stop_at;
 use crate::clue_engine::Full;
+use crate::contract::checked::{mark, or_when_checked};
 use crate::contract::gate::Gate;
 use crate::{exit, output, start, ticker};
 
 /// Free space made in front of the string at a time. Moving the string to make it costs no more
 /// than printing one line.
-const HEADROOM: usize = 4096;
+const HEADROOM: usize = or_when_checked(4096, 16);
 
 struct Line {
     /// Free space, the string, and a newline.
@@ -44,6 +45,7 @@ impl Line {
             self.bytes.try_reserve_exact(HEADROOM).map_err(|_| Full::System)?;
             self.bytes.resize(length + HEADROOM, 0);
             self.bytes.copy_within(..length, HEADROOM);
+            mark!(line_moves_for_headroom);
             self.start = HEADROOM;
         }
         self.start -= 1;

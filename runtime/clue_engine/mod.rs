@@ -16,6 +16,7 @@ mod transducer;
 
 use core::fmt;
 
+use crate::contract::checked::{mark, or_when_checked};
 use crate::contract::gate::Gate;
 use crate::numbers::natural::{self, Natural};
 pub use store::Full;
@@ -23,7 +24,7 @@ use store::{EMPTY, Id, Store};
 use sweep::{Sweep, Swept};
 
 /// A collection is not worth its time with fewer nodes than this.
-const LEAST_COLLECTION: usize = 1 << 16;
+const LEAST_COLLECTION: usize = or_when_checked(1 << 16, 1 << 8);
 
 /// The state of a run, as `--summary` prints it.
 #[derive(Debug, PartialEq, Eq)]
@@ -163,9 +164,11 @@ impl Engine {
 
     fn sweep_with_room(&mut self, limit: Option<&Natural>) -> Result<Swept, Full> {
         if self.store.len() >= self.collect_at {
+            mark!(store_is_collected_as_it_grows);
             self.collect();
         }
         self.sweep(limit).or_else(|full| {
+            mark!(sweep_is_tried_again_after_a_collection);
             let before = self.store.len();
             self.collect();
             // Going on with next to nothing freed would mean a collection for every sweep.
@@ -207,6 +210,7 @@ impl Engine {
     }
 
     fn skip_periods(&mut self, period: u32, limit: &Natural) {
+        mark!(periods_are_skipped);
         let mut cycles_left = limit.clone();
         cycles_left.subtract(&self.cycle);
         self.cycle.set(limit);

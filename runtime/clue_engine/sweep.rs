@@ -6,6 +6,7 @@
 
 use super::store::{Full, Id, Shape, Store};
 use super::transducer::State;
+use crate::contract::checked::mark;
 use crate::numbers::natural::{self, Natural, compare, saturated};
 
 pub struct Swept {
@@ -103,6 +104,7 @@ impl<'a> Sweep<'a> {
             }
             cycles_left.subtract(amount);
         }
+        mark!(node_is_swept_whole);
         self.gap.subtract(read);
         self.gap.subtract(zeros);
         self.zeros.add(zeros);
@@ -164,6 +166,7 @@ impl<'a> Sweep<'a> {
                     read = state.read(self.store.bit(string, wrapped % length));
                     wrapped += 1;
                 }
+                mark!(operands_come_from_the_front if wrapped > 0);
                 let after_operands = wrapped.checked_sub(1).map_or(0, |last| last % length + 2);
                 pointer.add(&[if after_operands > length { 0 } else { after_operands }]);
                 let new = read.1.is_some_and(|(a, b)| self.store.gate.apply(a, b));

@@ -4,6 +4,8 @@
 #![allow(dead_code)]
 
 pub mod accumulator;
+pub mod checked;
+pub mod digit;
 pub mod gate;
 pub mod layout;
 pub mod options;

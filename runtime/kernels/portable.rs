@@ -1,10 +1,13 @@
 //! The kernels for any CPU, which work within 64-bit words.
 
+use crate::contract::checked::mark;
+
 /// Unpacks bits into characters. The first `skipped` bits, fewer than 8, are left out.
 ///
 /// # Safety
 /// Both sides must have room for the groups, and for `OVERRUN` bytes more.
 pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    mark!(output_is_unpacked_without_vectors if groups > 0);
     for group in 0..groups {
         // SAFETY: the caller vouches for the room.
         let bits = u64::from_be_bytes(unsafe { *packed.add(7 * group).cast() }) >> (8 - skipped);
@@ -21,6 +24,7 @@ pub unsafe fn unpack(packed: *const u8, skipped: usize, characters: *mut u8, gro
 /// # Safety
 /// As for `unpack`.
 pub unsafe fn pack(characters: *const u8, packed: *mut u8, groups: usize) {
+    mark!(input_is_packed_without_vectors);
     for group in 0..groups {
         // SAFETY: the caller vouches for the room.
         let bytes = u64::from_be_bytes(unsafe { *characters.add(8 * group).cast() });

@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 
 use super::{Bit, OVERRUN, at_best, bit_in_word};
+use crate::contract::checked::mark;
 
 /// With more than this, a shuffle is as fast.
 const MOST_SHIFTS: usize = 4;
@@ -73,6 +74,8 @@ impl Shifts {
         stride: usize,
         rounds: usize,
     ) {
+        mark!(ring_runs_as_two_shifts if N == 2);
+        mark!(ring_runs_as_more_shifts if self.distances.len() > 2);
         let distances: [_; N] =
             core::array::from_fn(|shift| self.distances.get(shift).copied().unwrap_or_default());
         for round in 0..rounds {

@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use super::{Bit, lanes};
+use crate::contract::checked::mark;
 
 /// How many controls there are for each vector of output, and the index of each.
 pub const CONTROLS: usize = 17;
@@ -55,6 +56,7 @@ impl Shuffle {
                 |bit: &Bit| bit.source.is_none_or(|source| source / 8 - from < lanes.bytes as u32);
             let count = rest.iter().take_while(|byte| byte.iter().all(is_within)).count();
             (count > 0 || rest.is_empty()).then_some(())?;
+            mark!(lane_is_cut_short if count < rest.len());
             let (index, lane) = (places.len() / lanes.count, places.len() % lanes.count);
             controls.resize((index + 1) * CONTROLS * vector, 0);
             for (place, byte) in rest[..count].iter().enumerate() {
@@ -72,6 +74,12 @@ impl Shuffle {
             to += count;
         }
         Some(Self { places, controls, input_stride, output_stride: bytes.len() })
+    }
+
+    /// The last byte from which so many rounds start a load.
+    pub fn last_load(&self, rounds: usize) -> usize {
+        let within_a_round = self.places.iter().map(|place| place.from as usize).max();
+        (rounds - 1) * self.input_stride + within_a_round.unwrap_or(0)
     }
 
     /// Loading the controls takes as long as using them, so the kernel for AVX2 makes two
@@ -93,6 +101,7 @@ impl Shuffle {
         if half < 2 * lead {
             return 0;
         }
+        mark!(shuffle_makes_two_rounds_at_once);
         let (start, mut kept) =
             (output.wrapping_add(half * self.output_stride).cast(), [0u8; LANE]);
         for round in 0..half {

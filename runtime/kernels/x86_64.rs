@@ -7,6 +7,7 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 pub use super::portable::{as_batch, store_shifted, to_be_bytes};
 use super::shuffle::{CONTROLS, INVERTED, Place, source_byte, source_mask};
 use super::{LIMIT_VARIABLE, Lanes, Map, Shuffle, compose_with, portable, widening};
+use crate::contract::checked::mark;
 use crate::sys;
 
 const AVX2: u8 = 1;
@@ -119,6 +120,7 @@ const fn as_words<const N: usize>(lane: usize) -> [u8; N] {
 /// As for `unpack`.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 unsafe fn unpack_avx512(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    mark!(output_is_unpacked_with_avx512);
     // Where in its word each character starts, the first in the lowest byte.
     let starts = _mm512_set1_epi64(0x080F_161D_242B_3239 - 0x0101_0101_0101_0101 * skipped as i64);
     // SAFETY: the caller vouches for the room.
@@ -140,6 +142,7 @@ unsafe fn unpack_avx512(packed: *const u8, skipped: usize, characters: *mut u8, 
 /// As for `unpack`.
 #[target_feature(enable = "avx2")]
 unsafe fn unpack_avx2(packed: *const u8, skipped: usize, characters: *mut u8, groups: usize) {
+    mark!(output_is_unpacked_with_avx2);
     let (pairs, factors) = widening(skipped);
     // SAFETY: the caller vouches for the room.
     unsafe {
@@ -167,6 +170,7 @@ unsafe fn unpack_avx2(packed: *const u8, skipped: usize, characters: *mut u8, gr
 /// As for `pack`.
 #[target_feature(enable = "avx2")]
 unsafe fn pack_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
+    mark!(input_is_packed_with_avx2);
     let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
         6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, -1, -1,
     ));
@@ -194,6 +198,7 @@ unsafe fn pack_avx2(characters: *const u8, packed: *mut u8, groups: usize) {
 /// As for `shuffle`.
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 unsafe fn shuffle_avx512(plan: &Shuffle, input: *const u8, output: *mut u8, rounds: usize) {
+    mark!(shuffle_uses_avx512);
     for round in 0..rounds {
         for (&Place { from, to }, controls) in
             plan.places.iter().zip(plan.controls.as_chunks::<{ 64 * CONTROLS }>().0)

@@ -14,6 +14,7 @@
 use alloc::vec::Vec;
 
 use super::memory::{Area, Ropes};
+use crate::contract::checked::mark;
 use crate::contract::ropes::{COUNT_TAG, Rope};
 use crate::contract::stop::Stop;
 use crate::{exit, ticker};
@@ -50,6 +51,7 @@ impl Collector {
             let is_old =
                 |chunk: &&[Rope]| chunk.iter().fold(true, |all, &rope| all & !is_collected(rope));
             let skipped = slots.chunks_exact(64).take_while(is_old).count() * 64;
+            mark!(old_end_of_a_stack_is_skipped if skipped > 0);
             &mut slots[skipped..]
         });
         for slots in &young {
@@ -60,7 +62,7 @@ impl Collector {
         for slot in young.into_iter().flatten().filter(|slot| (first_gap..top).contains(*slot)) {
             *slot = marks.destination(*slot);
         }
-        marks.compact(heap.words_mut(), first_gap, new_top);
+        marks.compact(heap.split(), first_gap, new_top);
         heap.set_top(new_top as usize);
         if cfg!(debug_assertions) {
             check(heap, &roots);
@@ -156,7 +158,8 @@ impl Marks<'_> {
         block.destination + (block.alive & ((1 << (offset % 64)) - 1)).count_ones()
     }
 
-    fn compact(&self, words: &mut [u32], first_gap: Rope, new_top: Rope) {
+    fn compact(&self, (records, nodes): (&[u32], &mut [u32]), first_gap: Rope, new_top: Rope) {
+        let at = |word: u32| word as usize - records.len();
         let (mut from, mut to) = (first_gap, first_gap);
         // The nodes from here to `from` have all moved by the same distance.
         let mut run_start = from;
@@ -168,10 +171,12 @@ impl Marks<'_> {
                 run_start = from;
                 continue;
             }
-            let (holes, size) = extent(Ropes(words), from);
-            words[to as usize] = words[from as usize];
+            let sizes = Ropes(records).sizes(nodes[at(from)]);
+            let (holes, size) = (u32::from(sizes.holes), u32::from(sizes.words));
+            mark!(node_with_many_holes_moves if holes > 2);
+            nodes[at(to)] = nodes[at(from)];
             for index in 1..size {
-                words[(to + index) as usize] = match words[(from + index) as usize] {
+                nodes[at(to + index)] = match nodes[at(from + index)] {
                     word if index > holes || word < first_gap => word,
                     rope if rope >= run_start => rope - (from - to),
                     rope => self.destination(rope),

@@ -11,6 +11,7 @@
 use super::commands::Command;
 use super::interpret::{Mode, Pause};
 use super::{Machine, room};
+use crate::contract::checked::mark;
 use crate::contract::ropes::{HALT, Rope, TEXT};
 use crate::contract::stop::{HAS_COPIES, Plain, Stop};
 use crate::{exit, ticker};
@@ -35,6 +36,7 @@ impl Machine {
         }
         let is_pushed = self.text.position(offset as u32).line == 0;
         let most_steps = if is_pushed { u64::MAX } else { MOST_STEPS };
+        mark!(fault_in_shared_text_is_traced);
         let program = self.start_again();
         let found = program.and_then(|program| self.dry_run(program, most_steps, timeout_ms));
         if let Some(offset) = found {

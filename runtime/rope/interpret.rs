@@ -8,6 +8,7 @@ use super::commands::Command;
 use super::memory::Stack;
 use super::print::Printer;
 use super::text::{NOT_COMPILED, NOTHING, Text};
+use crate::contract::checked::mark;
 use crate::contract::ropes::*;
 use crate::ticker;
 
@@ -100,6 +101,7 @@ impl Run<'_> {
             _ if ropes.word(record, record::CODE) != self.helper
                 && (self.mode == Mode::Real || record == HALT) =>
             {
+                mark!(interpreter_returns_to_native_code if record != HALT);
                 return Err(Pause::Native(rope));
             }
             NUMERAL => ropes.word(rope, 1),
@@ -124,6 +126,7 @@ impl Run<'_> {
                 Some(After::Growth(length)) => {
                     at += length;
                     if self.heap.is_past_limit() | self.quotes.is_past_limit() {
+                        mark!(text_pauses_for_room);
                         return Ok(self.heap.push([TEXT, at as u32]));
                     }
                 }
@@ -132,7 +135,10 @@ impl Run<'_> {
                     return Err(Pause::Fault(at));
                 }
                 // A run of commands lacks quotes, so they are taken one by one to find the fault.
-                None => self.text.commands[at] = self.text.command_at(at),
+                None => {
+                    mark!(run_of_commands_is_taken_apart);
+                    self.text.commands[at] = self.text.command_at(at);
+                }
             }
         }
     }
@@ -153,8 +159,12 @@ impl Run<'_> {
                 After::Shuffle(1)
             }
             Command::Drop => quotes.take_operands().map(|[_]| After::Shuffle(1))?,
-            Command::KeepEmpty => quotes.take_operands().map(|[_]| After::Shuffle(3))?,
+            Command::KeepEmpty => {
+                mark!(keep_empty_is_one_command);
+                quotes.take_operands().map(|[_]| After::Shuffle(3))?
+            }
             Command::SwapDrop => {
+                mark!(swap_drop_is_one_command);
                 let [_, a] = quotes.take_operands()?;
                 quotes.push([a]);
                 After::Shuffle(2)
@@ -170,6 +180,7 @@ impl Run<'_> {
                 After::Growth(1)
             }
             Command::SwapJoin => {
+                mark!(swap_join_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 quotes.push([join(heap, a, b)]);
                 After::Growth(2)
@@ -194,24 +205,29 @@ impl Run<'_> {
                 self.call(a, EMPTY, at + 1)
             }
             Command::SwapRun => {
+                mark!(swap_run_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 quotes.push([a]);
                 self.call(b, EMPTY, at + 2)
             }
             Command::JoinRun => {
+                mark!(join_run_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 self.call(b, a, at + 2)
             }
             Command::SwapJoinRun => {
+                mark!(swap_join_run_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 self.call(a, b, at + 3)
             }
             Command::WrapJoinRun => {
+                mark!(wrap_join_run_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 let wrapped = heap.push([WRAP, a]);
                 self.call(b, wrapped, at + 3)
             }
             Command::SwapWrapJoinRun => {
+                mark!(swap_wrap_join_run_is_one_command);
                 let [b, a] = quotes.take_operands()?;
                 let wrapped = heap.push([WRAP, b]);
                 self.call(a, wrapped, at + 4)
@@ -261,6 +277,7 @@ impl Run<'_> {
             AGAIN | LAST => [self.frames.pop(), self.frames.pop()],
             _ => [ropes.word(rope, 2), ropes.word(rope, 1)],
         };
+        mark!(repeat_is_interpreted);
         if rope != LAST {
             let frame = if count == COUNT_TAG + 2 { LAST } else { AGAIN };
             self.frames.push([repeated, count - 1, frame]);
@@ -276,6 +293,7 @@ impl Run<'_> {
         let [start, length] = [record::START, record::LENGTH].map(|word| ropes.word(record, word));
         let sizes = ropes.sizes(record);
         if sizes.kind == KIND_FRAME {
+            mark!(frame_with_holes_is_interpreted);
             node = self.heap.push([record]);
             for &hole in self.frames.take(sizes.holes.into()) {
                 self.heap.push([hole]);

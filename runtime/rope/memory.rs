@@ -5,7 +5,8 @@
 
 use super::policy::Usage;
 use crate::contract::ropes::{
-    MARGIN, MISSING, PIECE_FLAG_BITS, PIECE_IS_HOLE, Rope, Sizes, record,
+    FRAMES_LIMIT, HEAP_LIMIT, MARGIN, MISSING, PIECE_FLAG_BITS, PIECE_IS_HOLE, QUOTES_LIMIT, Rope,
+    Sizes, record,
 };
 use crate::heap::Zeroed;
 
@@ -13,7 +14,8 @@ use crate::heap::Zeroed;
 const SPARE_WORDS: usize = MARGIN + 2;
 
 /// Generated code trusts that `floor <= top <= limit` when it is given the top, and that `MARGIN`
-/// words follow the limit. The fields are private so that only this file can break that.
+/// words follow the limit. It gets tops and limits only from `hand_over`, and the fields are private,
+/// so that only this file can break that.
 pub struct Area {
     words: Zeroed<u32>,
     /// The words under this are there from the start, and are not counted.
@@ -24,9 +26,12 @@ pub struct Area {
 }
 
 impl Area {
-    /// An area with no room yet, whose first words are zeros.
-    pub fn new(floor: usize) -> Self {
-        Self { words: Zeroed::new(floor + SPARE_WORDS), floor, top: floor, limit: 0 }
+    /// An area with no room yet, which has these words under its floor once they are prepared.
+    pub fn new(fixed: &[u32], prepare: impl FnOnce(&mut [u32])) -> Self {
+        let (floor, mut words) = (fixed.len(), Zeroed::new(fixed.len() + SPARE_WORDS));
+        words[..floor].copy_from_slice(fixed);
+        prepare(&mut words[..floor]);
+        Self { words, floor, top: floor, limit: 0 }
     }
 
     #[inline]
@@ -34,8 +39,10 @@ impl Area {
         &self.words
     }
 
-    pub fn words_mut(&mut self) -> &mut [u32] {
-        &mut self.words
+    /// The words under the floor, and those from there on.
+    pub fn split(&mut self) -> (&[u32], &mut [u32]) {
+        let (fixed, rest) = self.words.split_at_mut(self.floor);
+        (fixed, rest)
     }
 
     pub fn floor(&self) -> usize {
@@ -55,11 +62,22 @@ impl Area {
         self.top = top;
     }
 
-    /// The top, for generated code.
+    /// Writes the limits where generated code reads them, and returns its registers: the heap's base and
+    /// top, and the tops of the two stacks.
     #[inline]
-    pub fn checked_top(&self) -> usize {
-        assert!((self.floor..=self.limit).contains(&self.top));
-        self.top
+    pub fn hand_over([heap, quotes, frames]: [&mut Self; 3]) -> [usize; 4] {
+        for area in [&*heap, quotes, frames] {
+            assert!((area.floor..=area.limit).contains(&area.top));
+        }
+        let limits = [
+            (HEAP_LIMIT, heap.limit),
+            (QUOTES_LIMIT, quotes.address_of(quotes.limit)),
+            (FRAMES_LIMIT, frames.address_of(frames.limit)),
+        ];
+        for (word, limit) in limits.map(|(word, limit)| (word as usize, limit as u64)) {
+            heap.words[word..word + 2].copy_from_slice(&[limit as u32, (limit >> 32) as u32]);
+        }
+        [heap.address_of(0), heap.top, quotes.address_of(quotes.top), frames.address_of(frames.top)]
     }
 
     #[inline]
@@ -95,7 +113,7 @@ impl Area {
         &mut self.words[self.floor..self.top]
     }
 
-    pub fn address_of(&mut self, index: usize) -> usize {
+    fn address_of(&mut self, index: usize) -> usize {
         self.words[index..].as_mut_ptr() as usize
     }
 

@@ -20,6 +20,7 @@ mod text;
 
 use core::cell::{Cell, RefCell, RefMut};
 
+use crate::contract::checked::mark;
 use crate::contract::quotes::Syntax;
 use crate::contract::ropes::*;
 use crate::global::{Global, Table};
@@ -72,11 +73,9 @@ impl Machine {
     }
 
     fn give_registers(&mut self, rope: Rope) {
-        let Self { heap, quotes, frames, .. } = self;
-        let (quotes, frames) =
-            (quotes.address_of(quotes.checked_top()), frames.address_of(frames.checked_top()));
-        let registers = [heap.address_of(0), heap.checked_top(), quotes, frames, rope as usize];
-        REGISTERS.set(registers.map(|word| word as u64));
+        let areas = [&mut self.heap, &mut self.quotes, &mut self.frames];
+        let [base, top, quotes, frames] = Area::hand_over(areas);
+        REGISTERS.set([base, top, quotes, frames, rope as usize].map(|word| word as u64));
     }
 
     /// Fills the stacks, bottom first: with the pushed quotes, and then with these constants. A push
@@ -92,6 +91,8 @@ impl Machine {
                 let bytes = self.text.bytes;
                 bytes[field(record::START)..][..field(record::LENGTH)] == bytes[start as usize..end]
             });
+            mark!(push_is_its_sample if sample.is_some());
+            mark!(push_is_not_its_sample if sample.is_none() && index < samples.len());
             let rope = match numeral {
                 _ if end == start as usize => EMPTY,
                 0 if let Some(&sample) = sample => sample,
@@ -118,18 +119,14 @@ impl Machine {
     }
 }
 
-/// A heap that holds the compiler's records, with the address of its function in each.
-fn load_records(records: &[u32], functions: &[u64]) -> Area {
-    let mut heap = Area::new(records.len());
-    let words = heap.words_mut();
-    words[..records.len()].copy_from_slice(records);
+/// Puts the address of its function in each of the compiler's records.
+fn link_records(records: &mut [u32], functions: &[u64]) {
     let mut code = record::CODE as usize;
     while code < records.len() {
-        let address = functions[records[code] as usize];
-        (words[code], words[code + 1]) = (address as u32, (address >> 32) as u32);
-        code += records[code + 1] as usize;
+        let (address, length) = (functions[records[code] as usize], records[code + 1]);
+        (records[code], records[code + 1]) = (address as u32, (address >> 32) as u32);
+        code += length as usize;
     }
-    heap
 }
 
 #[unsafe(no_mangle)]
@@ -145,12 +142,10 @@ extern "C" fn esolc_rope_start(
 ) {
     let syntax = Syntax::from_word(syntax);
     let pushed = pushes::start_with(syntax, Some(output::DRAIN));
-    let mut quotes = Area::new(MARGIN);
-    quotes.words_mut()[..MARGIN].fill(MISSING);
     MACHINE.replace(Some(Machine {
-        heap: load_records(records.get(), functions.get()),
-        quotes,
-        frames: Area::new(0),
+        heap: Area::new(records.get(), |records| link_records(records, functions.get())),
+        quotes: Area::new(&[MISSING; MARGIN], |_| {}),
+        frames: Area::new(&[], |_| {}),
         text: Text::new(text.get(), syntax, landmarks.get(), entries.get(), pushed),
         pieces: pieces.get(),
         helper: functions.get()[INTERPRETED as usize] as u32,

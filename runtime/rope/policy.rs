@@ -6,8 +6,10 @@
 //! grow freely while they fit the memory limit. When they do not, everything is collected, and what
 //! is free is shared out again.
 
+use crate::contract::checked::or_when_checked;
+
 /// How many words are made between two collections, at the least. They fit a fast cache.
-const NURSERY: usize = 16 << 10;
+const NURSERY: usize = or_when_checked(16 << 10, 512);
 /// The least worth asking the system for.
 pub const LEAST_GROWTH: usize = 1024;
 

@@ -14,6 +14,7 @@ use super::policy::LEAST_GROWTH;
 use super::recent::Recent;
 use super::room;
 use super::text::Text;
+use crate::contract::checked::mark;
 use crate::contract::ropes::*;
 use crate::contract::stop::Stop;
 use crate::global::Global;
@@ -126,6 +127,7 @@ impl Walk<'_> {
             let is_done = next & IS_FINISHED != 0
                 || self.ropes.record(node) != REPEAT
                     && self.recent.try_tail(index, program, &mut self.out);
+            mark!(tail_of_a_shape_is_one_store if is_done && next & IS_FINISHED == 0);
             if !is_done {
                 return Some((node, index));
             }
@@ -236,6 +238,7 @@ fn copy_laps(start: u64, mut done: u32, count: u32, out: &mut Writer) -> u32 {
         if !out.try_repeat(out.position() - u64::from(laps) * length, out.position()) {
             break;
         }
+        mark!(laps_are_copied if laps > 1);
         (done, at_hand) = (done + laps, at_hand + laps);
     }
     done

@@ -2,6 +2,7 @@
 
 use super::memory::Ropes;
 use super::text::Text;
+use crate::contract::checked::mark;
 use crate::contract::ropes::*;
 use crate::output::Writer;
 
@@ -52,6 +53,8 @@ impl Recent {
     #[inline(always)]
     pub fn try_copy(&self, node: Rope, out: &mut Writer) -> bool {
         let known = &self.printed[slot(node)];
+        mark!(node_is_printed_again if known.node == node && known.start >= self.valid_from);
+        mark!(node_may_have_moved if known.node == node && known.start < self.valid_from);
         known.node == node
             && known.start >= self.valid_from
             && out.try_repeat(known.start, known.end)
@@ -60,6 +63,7 @@ impl Recent {
     /// Notes that a node's text starts here, unless too many others are unfinished.
     #[inline(always)]
     pub fn begin(&mut self, height: &mut usize, node: Rope, depth: usize, out: &Writer) {
+        mark!(rope_is_too_deep_to_follow if *height == MEMORY);
         if let Some(entry) = self.unfinished.get_mut(*height) {
             (*entry, *height) = (Unfinished { node, start: out.position(), depth }, *height + 1);
         }

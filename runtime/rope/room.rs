@@ -3,7 +3,8 @@
 use super::Machine;
 use super::memory::Area;
 use super::policy::{self, Collection, LEAST_GROWTH, Usage};
-use crate::contract::ropes::{COUNT_TAG, FRAMES_LIMIT, HEAP_LIMIT, MARGIN, QUOTES_LIMIT, Rope};
+use crate::contract::checked::mark;
+use crate::contract::ropes::{COUNT_TAG, MARGIN, Rope};
 use crate::contract::stop::Stop;
 use crate::{exit, start, sys};
 
@@ -42,11 +43,17 @@ impl Machine {
             false => Collection::Skipped,
         };
         let sizes = loop {
+            mark!(collection_is_skipped if is_short[0] && collection == Collection::Skipped);
+            mark!(young_nodes_are_collected if collection == Collection::Young);
+            mark!(all_nodes_are_collected if collection == Collection::Full && self.schedule.old > 0);
             rope = self.collect(collection, rope, nursery);
             match policy::grow(self.usage(wanted), limit()) {
                 Some(sizes) => break sizes,
                 None if collection != Collection::Full => collection = Collection::Full,
-                None => break policy::share_out(self.usage(wanted), limit())?,
+                None => {
+                    mark!(room_is_shared_out_at_the_limit);
+                    break policy::share_out(self.usage(wanted), limit())?;
+                }
             }
         };
         let Self { heap, quotes, frames, schedule, .. } = self;
@@ -58,13 +65,13 @@ impl Machine {
             // Their lists would be in the way, and are made again when they are needed.
             self.collector = Default::default();
             self.printer.free_list();
+            mark!(arrays_move_together);
             Area::move_together([heap, quotes, frames], sizes);
         }
         heap.resize(sizes[0], threshold.min(HIGHEST_TOP));
         quotes.resize(sizes[1], usize::MAX);
         frames.resize(sizes[2], usize::MAX);
         self.printer.spare_words = limit() - sizes.iter().sum::<usize>();
-        self.publish_limits();
         (self.heap.top() + nursery < HIGHEST_TOP).then_some(rope)
     }
 
@@ -84,18 +91,5 @@ impl Machine {
         schedule.note(collection, before, heap.filled().len(), nursery);
         printer.forget();
         rope[0]
-    }
-
-    fn publish_limits(&mut self) {
-        let Self { heap, quotes, frames, .. } = self;
-        let limits = [
-            (HEAP_LIMIT, heap.limit()),
-            (QUOTES_LIMIT, quotes.address_of(quotes.limit())),
-            (FRAMES_LIMIT, frames.address_of(frames.limit())),
-        ];
-        for (word, limit) in limits {
-            heap.words_mut()[word as usize] = limit as u32;
-            heap.words_mut()[word as usize + 1] = (limit as u64 >> 32) as u32;
-        }
     }
 }

@@ -19,12 +19,17 @@ static UNPACKED: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| {
 });
 
 /// This machine's runtime with every check turned on, if the build was asked for that.
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub(crate) static CHECKED_RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/checked.o"));
 /// The same for modules, where it also finds any sum that needs a 64-bit `usize`.
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub(super) static CHECKED_FOR_MODULES: &[u8] =
     include_bytes!(concat!(env!("OUT_DIR"), "/checked-wasm.o"));
+#[cfg(any(test, fuzzing))]
+thread_local! {
+    /// Whether this thread's executables get those two.
+    pub(crate) static LINKS_CHECKED_RUNTIME: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
 
 pub(super) fn runtime(platform: &Platform) -> Option<Object> {
     platform.rust_targets.iter().find_map(|&wanted| {

@@ -24,6 +24,8 @@ mod wasm;
 
 #[cfg(test)]
 pub(crate) use embedded::CHECKED_RUNTIME;
+#[cfg(any(test, fuzzing))]
+pub(crate) use embedded::LINKS_CHECKED_RUNTIME;
 pub(crate) use emitter::Emitter;
 pub(crate) use link::{cc_command, link};
 pub(crate) use listing::Listing;

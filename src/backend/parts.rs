@@ -11,6 +11,7 @@ use cranelift_codegen::ir::{Block, Value};
 use cranelift_frontend::Variable;
 
 use super::{Emitter, Function, Unit};
+use crate::contract::checked::mark;
 use crate::diagnostic::Diagnostic;
 
 /// In the units of a block's size, which are about ten instructions.
@@ -94,6 +95,7 @@ impl<const N: usize> Parts<N> {
                 if part.blocks.contains(&id) {
                     lower(e, id, registers, &labels);
                 } else {
+                    mark!(edge_leads_to_another_function);
                     let values = registers.map(|register| e.use_var(register));
                     self.enter(e, id, &values);
                 }

@@ -84,24 +84,6 @@ impl Emitter<'_> {
         }
     }
 
-    /// Prints the first text if the test passes, and else the second, with no branch. Each must fit a word.
-    pub(crate) fn print_either(&mut self, test: Value, texts: [&[u8]; 2]) {
-        let [word, length] =
-            [texts.map(word_of), texts.map(|text| text.len() as i64)].map(|choices| {
-                let [first, second] = choices.map(|choice| self.int(choice));
-                if choices[0] == choices[1] {
-                    first
-                } else {
-                    self.ins().select(test, first, second)
-                }
-            });
-        let output = self.runtime_address(Output::BYTES.cursor);
-        let start = self.load(output, OUTPUT_NEXT);
-        self.store(word, start, 0);
-        let (cursor, next) = (self.variable(start), self.ins().iadd(start, length));
-        self.advance_output(cursor, next, Output::BYTES);
-    }
-
     /// Moves the output cursor to `next`, past data that is already stored. The cursor also goes to
     /// memory, where the runtime's timer finds it; that store is all that prompt output costs.
     pub(crate) fn advance_output(&mut self, cursor: Variable, next: Value, buffer: Output) {

@@ -164,13 +164,14 @@ impl Target {
 
     /// The runtime's object file.
     pub(crate) fn runtime(&self) -> Result<&'static [u8], Diagnostic> {
-        #[cfg(test)]
-        if !embedded::CHECKED_RUNTIME.is_empty()
-            && Some(self) == Self::of_triple(Triple::host()).as_ref()
-        {
-            return Ok(embedded::CHECKED_RUNTIME);
-        } else if !embedded::CHECKED_FOR_MODULES.is_empty() && self.needs_host() {
-            return Ok(embedded::CHECKED_FOR_MODULES);
+        #[cfg(any(test, fuzzing))]
+        if embedded::LINKS_CHECKED_RUNTIME.get() {
+            let is_host = Some(self) == Self::of_triple(Triple::host()).as_ref();
+            if is_host && !embedded::CHECKED_RUNTIME.is_empty() {
+                return Ok(embedded::CHECKED_RUNTIME);
+            } else if self.needs_host() && !embedded::CHECKED_FOR_MODULES.is_empty() {
+                return Ok(embedded::CHECKED_FOR_MODULES);
+            }
         }
         self.platform.and_then(embedded::runtime).map(|object| object()).ok_or_else(|| {
             let message = format!(

@@ -3,6 +3,7 @@
 //! The run ends when the program halts or faults, when its state repeats, when it wants input, or
 //! when a budget is spent.
 
+use crate::contract::checked::mark;
 use crate::contract::options::LEAST_MEMORY;
 use crate::contract::stop::Stop;
 use crate::diagnostic::Diagnostic;
@@ -86,6 +87,10 @@ impl<M: Evaluable> Evaluation<M> {
     ) -> Result<Plan<'a>, Diagnostic> {
         let proof = self.proof(source);
         let Self { machine, outcome, mut printed } = self;
+        mark!(run_halts_at_compile_time if matches!(outcome, Outcome::Halted));
+        mark!(run_faults_at_compile_time if matches!(outcome, Outcome::Faulted(_)));
+        mark!(run_repeats_at_compile_time if matches!(outcome, Outcome::Repeats { .. }));
+        mark!(run_is_resumed_after_output if matches!(outcome, Outcome::Unfinished) && !printed.is_empty());
         let then = match outcome {
             Outcome::Halted => Then::Halt,
             Outcome::Faulted(stop) => Then::Fault(stop),

@@ -1,26 +1,26 @@
 //! Shows that the checked runtime catches what the plain one would trust.
 
-use super::differential::{Main, Trial, execute};
-use super::runners::skip;
-use crate::backend::{CHECKED_RUNTIME, Emitter, Import};
+use super::differential::Trial;
+use super::setup::{Main, Ran, Setup};
+use crate::backend::{CHECKED_RUNTIME, Emitter, Import, Target};
+use crate::contract::checked::MARK_PREFIX;
 use crate::contract::options::{LEAST_MEMORY, Options};
 use crate::contract::ropes::{self, Sizes};
-use crate::driver::language::{Level, Plan};
+use crate::driver::language::Plan;
 
 #[track_caller]
 fn is_caught_in(file: &str, main: fn(&mut Emitter)) {
-    if CHECKED_RUNTIME.is_empty() {
-        return skip("the checked runtime (set ESOLC_CHECKED_RUNTIME)");
-    }
+    assert!(!CHECKED_RUNTIME.is_empty(), "ESOLC_CHECKED_RUNTIME was not set");
     let plan = Plan::run(Main(main), None);
     let options = Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT };
-    let (_, message, exit_code) =
-        execute(&plan, Level::O0, None, &Trial { options, ..Trial::DEFAULT });
+    let Ran { message, exit_code, .. } =
+        Trial { options, ..Trial::DEFAULT }.execute(&plan, Setup::PLAIN);
     assert!(message.contains(file) && message.contains("a bug in the esolc runtime"), "{message}");
     assert_eq!(exit_code, Some(1));
 }
 
 #[test]
+#[ignore = "it needs ESOLC_CHECKED_RUNTIME"]
 fn an_output_cursor_past_its_buffer() {
     is_caught_in("machine.rs", |e| {
         let input = e.call_for_value(Import::returning("esolc_clockwise_start", 0), &[]);
@@ -35,6 +35,7 @@ fn an_output_cursor_past_its_buffer() {
 }
 
 #[test]
+#[ignore = "it needs ESOLC_CHECKED_RUNTIME"]
 fn a_quote_that_is_no_rope() {
     is_caught_in("collect.rs", |e| {
         let sizes = Sizes { words: 1, ..Sizes::default() }.to_word();
@@ -48,4 +49,12 @@ fn a_quote_that_is_no_rope() {
         let quotes = e.table(&vec![ropes::HALT + 1; 1 << 16]);
         e.exit_through(Import::new("esolc_rope_fill", 3), &[none, quotes, none]);
     });
+}
+
+#[test]
+fn only_the_checked_runtime_has_marks() {
+    let has_marks =
+        |object: &[u8]| object.windows(MARK_PREFIX.len()).any(|own| own == MARK_PREFIX.as_bytes());
+    assert!(!has_marks(Target::host().unwrap().runtime().unwrap()));
+    assert!(has_marks(CHECKED_RUNTIME) || CHECKED_RUNTIME.is_empty());
 }

@@ -1,41 +1,18 @@
 //! Checks a program's executables, and the proofs about it, against the reference interpreter.
 //! The property tests and the fuzzer both use this.
 
-use std::fmt;
-use std::fs::File;
-use std::hash::BuildHasher;
-use std::process::Command;
-use std::sync::LazyLock;
-
-use rustc_hash::FxBuildHasher;
-
-use super::runners::{Runner, find_runners, without_wine_noise};
-use crate::backend::{Emitter, Role, Target, Unit};
+use super::setup::{Ran, Setup};
+use crate::backend::{Role, Target};
 use crate::contract::options::{Options, Push};
 use crate::contract::stop::Stop;
-use crate::diagnostic::Diagnostic;
 use crate::driver::budget::{Budget, WHOLE_SHARE};
 use crate::driver::compile::{Emit, compile};
-use crate::driver::language::{Code, Language, Level, Plan, Program, Purpose, Then};
+use crate::driver::language::{Language, Plan, Program, Purpose};
 use crate::driver::machine::Interrupt;
 use crate::driver::options::RunOptions;
 use crate::driver::run;
 use crate::driver::world::{Input, World};
-use crate::host::ScratchFile;
 use crate::source::Source;
-
-/// One program in so many is also tried on another target, since emulators are slow to start.
-const FOREIGN_SHARE: u64 = 3;
-/// Names the one other target on which to try every program instead.
-const FOREIGN_VARIABLE: &str = "ESOLC_TEST_TARGET";
-
-pub(crate) static RUNNERS: LazyLock<Vec<Runner>> = LazyLock::new(|| {
-    let halt = Plan::new(Then::Halt, None);
-    find_runners(|name| {
-        compile(&halt, Level::O0.settings(&name.parse().unwrap(), Role::Guest), Emit::Executable)
-            .is_ok()
-    })
-});
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Trial<'a> {
@@ -53,12 +30,25 @@ pub(crate) struct Trial<'a> {
 impl Trial<'_> {
     pub(crate) const DEFAULT: Self = Self {
         input: &[],
-        options: Options { max_output: 300, ..Options::DEFAULT },
+        options: Options { max_output: 10_000, ..Options::DEFAULT },
         pushed: &[],
         steps: 100_000,
         fuel: 1000,
         share: WHOLE_SHARE,
     };
+
+    pub(crate) fn execute(&self, plan: &Plan, setup: Setup) -> Ran {
+        let Options { max_output, max_memory, input_once, .. } = self.options;
+        let mut arguments =
+            vec![format!("--max-output={max_output}"), format!("--max-memory={max_memory}")];
+        arguments.extend(input_once.then(|| "--input-once".to_owned()));
+        for push in self.pushed {
+            let (Push::Text(text) | Push::Numeral(text)) = push;
+            let name = if matches!(push, Push::Text(_)) { "--push" } else { "--push-numeral" };
+            arguments.extend([name, str::from_utf8(text).unwrap()].map(str::to_owned));
+        }
+        setup.execute(plan, &arguments, self.input)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,61 +72,6 @@ pub(crate) fn interpret(program: &dyn Program, trial: &Trial) -> (Vec<u8>, Endin
     (world.sink, ending)
 }
 
-/// A program that is only `esolc_main`.
-pub(crate) struct Main<F>(pub(crate) F);
-
-impl<F> fmt::Display for Main<F> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "main")
-    }
-}
-
-impl<F: Fn(&mut Emitter) + Sync> Code for Main<F> {
-    fn lower(&self, unit: &mut Unit, _: &[u8]) -> Result<(), Diagnostic> {
-        unit.define_main(&self.0)
-    }
-}
-
-/// Builds and runs an executable, and returns its output, its standard error and its exit code.
-pub(crate) fn execute(
-    plan: &Plan,
-    level: Level,
-    runner: Option<&Runner>,
-    &Trial { input, options, pushed, .. }: &Trial,
-) -> (Vec<u8>, String, Option<i32>) {
-    let target =
-        runner.map_or_else(|| Target::host().unwrap(), |runner| runner.target.parse().unwrap());
-    let executable =
-        compile(plan, level.settings(&target, Role::Command), Emit::Executable).unwrap();
-    let executable = match runner {
-        Some(runner) if runner.is_wine() => ScratchFile::on_disk(&executable, ".exe"),
-        _ => ScratchFile::new(&executable),
-    };
-    let input_length = input.len();
-    let (executable, input) = (executable.unwrap(), ScratchFile::new(input).unwrap());
-    let ran = runner
-        .map_or_else(|| Command::new(executable.path()), |runner| runner.command(executable.path()))
-        .args([
-            format!("--max-output={}", options.max_output),
-            format!("--max-memory={}", options.max_memory),
-        ])
-        .args(options.input_once.then_some("--input-once"))
-        .args(pushed.iter().flat_map(|push| match *push {
-            Push::Text(text) => ["--push", str::from_utf8(text).unwrap()],
-            Push::Numeral(text) => ["--push-numeral", str::from_utf8(text).unwrap()],
-        }))
-        // Each level gets another of the kernels, and each program another pairing.
-        .env(
-            "ESOLC_CPU",
-            ["", "avx2", "baseline"]
-                [(level as usize + options.max_output as usize % 3 + input_length) % 3],
-        )
-        .stdin(File::open(input.path()).unwrap())
-        .output()
-        .unwrap();
-    (ran.stdout, without_wine_noise(ran.stderr), ran.status.code())
-}
-
 /// Panics if a warning says something that the interpreter's ending contradicts.
 fn check_proof(message: &str, ending: Ending) {
     let is_possible = match ending {
@@ -151,6 +86,15 @@ fn check_proof(message: &str, ending: Ending) {
 
 /// Panics on any disagreement. Returns how the interpreter's run ended, unless the text is invalid.
 pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<Ending> {
+    check_with(&Setup::all_for(language, text), language, text, trial)
+}
+
+pub(crate) fn check_with(
+    setups: &[Setup],
+    language: &Language,
+    text: &str,
+    trial: &Trial,
+) -> Option<Ending> {
     let source = Source::new("trial", text);
     let program = (language.parse)(&source).ok()?;
     let given = (!trial.pushed.is_empty()).then(|| program.with_pushes(&source, trial.pushed));
@@ -171,24 +115,13 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
             Some(Stop::OutputLimit(options.max_output))
         }),
     };
-    let levels = [Level::O0, Level::O1, Level::O2];
-    let choice = FxBuildHasher.hash_one(text) >> 8;
-    let foreign = (choice.is_multiple_of(FOREIGN_SHARE) && !RUNNERS.is_empty()).then(|| {
-        (levels[(choice >> 8) as usize % 3], RUNNERS.get((choice >> 16) as usize % RUNNERS.len()))
-    });
-    let chosen = std::env::var(FOREIGN_VARIABLE).ok().map(|name| {
-        let runner = RUNNERS.iter().find(|runner| runner.target == name);
-        (levels[(choice >> 8) as usize % 3], Some(runner.expect("that target can be run")))
-    });
-    let foreign = chosen.or(foreign);
-    for (level, runner) in levels.map(|level| (level, None)).into_iter().chain(foreign) {
+    for (index, &setup @ Setup { level, .. }) in setups.iter().enumerate() {
         // Pushes are tried as the samples of a build, as other than its samples, and with no samples.
-        let samples =
-            match (choice >> 24).wrapping_add(level as u64 + u64::from(runner.is_some())) % 4 {
-                0 => &[][..],
-                1 => trial.pushed.get(1..).unwrap_or_default(),
-                _ => trial.pushed,
-            };
+        let samples = match (text.len() + trial.fuel as usize + index) % 4 {
+            0 => &[][..],
+            1 => trial.pushed.get(1..).unwrap_or_default(),
+            _ => trial.pushed,
+        };
         let sampled = (!samples.is_empty()).then(|| program.with_pushes(&source, samples));
         let plan = sampled
             .as_ref()
@@ -204,24 +137,15 @@ pub(crate) fn check(language: &Language, text: &str, trial: &Trial) -> Option<En
                 .unwrap();
             continue;
         };
-        let (printed, message, exit_code) =
-            execute(&plan, level, runner, &Trial { options, ..*trial });
-        assert_eq!(
-            message,
-            stop.map_or(String::new(), |stop| format!("error: {stop}\n")),
-            "at {level:?} on {runner:?}"
-        );
-        assert_eq!(
-            exit_code,
-            Some(stop.map_or(0, Stop::exit_code).into()),
-            "at {level:?} on {runner:?}"
-        );
-        let same =
-            printed.iter().zip(&output).take_while(|(first, second)| first == second).count();
+        let ran = Trial { options, ..*trial }.execute(&plan, setup);
+        let message = stop.map_or(String::new(), |stop| format!("error: {stop}\n"));
+        assert_eq!(ran.message, message, "with {setup:?}");
+        assert_eq!(ran.exit_code, Some(stop.map_or(0, Stop::exit_code).into()), "with {setup:?}");
+        let same = ran.output.iter().zip(&output).take_while(|(own, other)| own == other).count();
+        let length = output.len();
         assert!(
-            printed == output,
-            "at {level:?} on {runner:?}, the output differs from byte {same} of {}",
-            output.len()
+            ran.output == output,
+            "with {setup:?}, the output differs from byte {same} of {length}"
         );
     }
     Some(ending)

@@ -17,6 +17,31 @@ pub fn seeded(cases: u32) -> Config {
     config
 }
 
+/// Whether the cases are those that are known to reach their marks.
+pub fn is_as_committed() -> bool {
+    ["PROPTEST_RNG_SEED", "PROPTEST_CASES"].iter().all(|name| std::env::var_os(name).is_none())
+}
+
+/// Property tests that run executables. Each is named `…::property`, by which `tests/soak` finds it.
+macro_rules! properties {
+    ($(
+        $(#[doc = $doc:literal])*
+        fn $name:ident($($inputs:tt)*) in $cases:literal cases, reaches!($($marks:tt)*) $body:block
+    )*) => {$(
+        $(#[doc = $doc])*
+        mod $name {
+            use super::*;
+
+            #[test]
+            fn property() {
+                crate::testing::reaches!($($marks)*);
+                proptest!(crate::testing::seeded($cases), |($($inputs)*)| $body);
+            }
+        }
+    )*};
+}
+pub(crate) use properties;
+
 /// Shares of the compiler's budgets, most of them so small that a short program passes them.
 pub fn shares() -> impl Strategy<Value = u32> {
     prop_oneof![Just(WHOLE_SHARE), 0..60u32, 0..600u32]

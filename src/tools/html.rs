@@ -2,6 +2,12 @@
 
 use serde_json::Value;
 
+/// The empty icon keeps a browser from asking for one.
+pub(super) const HEAD: &str = r#"<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">"#;
 pub(super) const COLOURS: &str = include_str!("../browser/colours.css");
 pub(super) const ELEMENTS: &str = include_str!("../browser/elements.js");
 

@@ -43,9 +43,7 @@ impl Writer<'_> {
                 0 => self.count_call(id, saved.as_ref()),
                 _ => self.dispatch(index, &place.dispatch),
             }
-            if place.counts_laps {
-                self.count_lap(index);
-            }
+            self.count_lap(index);
             let (exit, edges) = exit_of(function, place.block);
             for inst in function.layout.block_insts(place.block) {
                 if self.trees.is_statement(inst) && (inst != exit || edges.is_empty()) {
@@ -120,7 +118,7 @@ impl Writer<'_> {
     /// All the arguments go on the stack before any parameter is set, so they may swap places.
     fn take(&mut self, from: usize, edge: &Edge, falls_through: bool) -> Written {
         for &[parameter, argument] in &edge.copies {
-            self.value(argument, self.trees.type_of(parameter))?;
+            self.value(argument, self.widths.type_of(parameter))?;
         }
         for &[parameter, _] in edge.copies.iter().rev() {
             let local = self.locals.of(parameter);

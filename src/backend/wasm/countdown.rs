@@ -6,16 +6,46 @@
 //! when the count runs out in a loop, the function *restarts*: it saves its locals, and makes a tail
 //! call to itself, which restores them and goes back to the loop through the dispatches.
 
+use cranelift_codegen::entity::EntitySet;
+use cranelift_codegen::ir::{Block, Function};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::FuncId;
 use wasm_encoder::{BlockType, ValType};
 
+use super::structure::exit_of;
 use super::writer::{Relocated, Writer, access};
 use crate::backend::Import;
 use crate::backend::emitter::Symbol;
+use crate::contract::checked::mark;
 
 const COUNTDOWN: Symbol = Symbol::RuntimeData("esolc_countdown");
 const SLOT_BYTES: usize = 8;
+
+/// Where a function counts the laps of its loops.
+pub(super) struct Laps {
+    counting: EntitySet<Block>,
+    /// Those blocks at which it restarts when the count runs out.
+    pub(super) restarts: Vec<Block>,
+}
+
+impl Laps {
+    /// The blocks are in reverse postorder, so an edge to one that has been passed ends a lap.
+    pub(super) fn new(function: &Function, order: &[Block]) -> Self {
+        let (mut passed, mut counting) = (EntitySet::new(), EntitySet::new());
+        let is_cold = |block| function.layout.is_cold(block);
+        for &block in order {
+            passed.insert(block);
+            let edges = exit_of(function, block).1.iter();
+            let targets = edges.map(|edge| edge.block(&function.dfg.value_lists));
+            for head in targets.filter(|&target| passed.contains(target)) {
+                // A lap that is seldom taken is counted on its own way, and costs the others nothing.
+                counting.insert(if is_cold(block) { block } else { head });
+            }
+        }
+        let restarts = order.iter().filter(|&&block| counting.contains(block) && !is_cold(block));
+        Self { restarts: restarts.copied().collect(), counting }
+    }
+}
 
 /// What a restart keeps, among the function's own tables, since no memory is read-only here.
 pub(super) struct Saved {
@@ -27,9 +57,9 @@ pub(super) struct Saved {
 impl Writer<'_> {
     /// If the function can restart, opens the `block` after whose end it does.
     pub(super) fn prepare_to_restart(&mut self) -> Option<Saved> {
-        let restarts = |place: &usize| self.structure.restarts_at(self.function, *place);
-        let mut places = (0..self.structure.places.len()).filter(restarts).peekable();
-        places.peek()?;
+        self.laps.restarts.first()?;
+        mark!(function_can_restart);
+        let places = self.laps.restarts.iter().map(|&block| self.structure.place_of(block));
         let mut locals: Vec<u32> =
             places.flat_map(|place| &self.locals.in_use[place]).copied().collect();
         locals.push(self.label);
@@ -59,6 +89,7 @@ impl Writer<'_> {
         self.count_down();
         self.open_if();
         if saved.is_none() && self.is_leaf() {
+            mark!(leaf_ticks_by_a_tail_call);
             let count = self.function.signature.params.len();
             (0..count as u32).for_each(|local| _ = self.sink().local_get(local));
             self.relocated(Relocated::I32Const, id.into(), 0);
@@ -72,10 +103,15 @@ impl Writer<'_> {
         self.close();
     }
 
+    /// Counts a lap, if this is a place for that.
     pub(super) fn count_lap(&mut self, place: usize) {
+        let block = self.structure.places[place].block;
+        if !self.laps.counting.contains(block) {
+            return;
+        }
         self.count_down();
         self.sink().if_(BlockType::Empty);
-        if self.structure.restarts_at(self.function, place) {
+        if self.laps.restarts.contains(&block) {
             let (label, outermost) = (self.label, self.scopes.len() as u32);
             self.sink().i32_const(place as i32).local_set(label).br(outermost);
         } else {

@@ -84,7 +84,7 @@ impl Writer<'_> {
                 self.sink().local_get(local);
             }
         }
-        if self.trees.type_of(value) != wanted {
+        if self.widths.type_of(value) != wanted {
             self.sink().i32_wrap_i64();
         }
         Ok(())
@@ -126,7 +126,7 @@ impl Writer<'_> {
     fn operands(&mut self, inst: Inst, indices: impl IntoIterator<Item = usize>) -> Written {
         indices.into_iter().try_for_each(|index| {
             let operand = self.function.dfg.inst_args(inst)[index];
-            self.value(operand, self.trees.operand_type(inst, index, operand))
+            self.value(operand, self.widths.operand_type(inst, index, operand))
         })
     }
 
@@ -176,8 +176,8 @@ impl Writer<'_> {
             if opcode.can_store() { [1, 0] } else { [0, 1] }.into_iter().take(operands.len()),
         )?;
         let width = match opcode.can_load() {
-            true => self.trees.type_of(dfg.first_result(inst)),
-            false => self.trees.operand_type(inst, 0, operands[0]),
+            true => self.widths.type_of(dfg.first_result(inst)),
+            false => self.widths.operand_type(inst, 0, operands[0]),
         };
         forms[usize::from(width == ValType::I64)].encode(&mut self.code.bytes);
         Ok(())

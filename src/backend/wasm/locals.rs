@@ -15,6 +15,7 @@ use wasm_encoder::ValType;
 
 use super::structure::{Structure, exit_of};
 use super::trees::{Home, Trees};
+use super::widths::Widths;
 
 type Values = SmallVec<[Value; 8]>;
 
@@ -39,6 +40,7 @@ impl Locals {
         graph: &ControlFlowGraph,
         structure: &Structure,
         trees: &Trees,
+        widths: &Widths,
     ) -> Self {
         let (dfg, live) = (&function.dfg, find_live_values(function, graph, structure, trees));
         let mut partners = SecondaryMap::<Value, SmallVec<[Value; 4]>>::new();
@@ -48,7 +50,7 @@ impl Locals {
             partners[argument].push(parameter);
         }
         let parameters = dfg.block_params(structure.places[0].block);
-        let types = parameters.iter().map(|&parameter| trees.type_of(parameter)).collect();
+        let types = parameters.iter().map(|&parameter| widths.type_of(parameter)).collect();
         let mut locals = Self { types, of_value: SecondaryMap::new(), in_use: Vec::new() };
         (0..).zip(parameters).for_each(|(local, &own)| locals.of_value[own] = Some(local));
 
@@ -67,7 +69,7 @@ impl Locals {
             let is_kept = |value: &&Value| trees.home(**value) == Home::Local;
             for &parameter in dfg.block_params(block).iter().filter(is_kept) {
                 let wishes = [parameter].into_iter().chain(partners[parameter].iter().copied());
-                locals.assign(parameter, trees.type_of(parameter), wishes, &mut taken);
+                locals.assign(parameter, widths.type_of(parameter), wishes, &mut taken);
             }
             locals.in_use.push(taken.clone());
             for inst in statements() {
@@ -78,7 +80,7 @@ impl Locals {
                 taken.retain(|&local| finished.iter().all(|&leaf| locals.of(leaf) != local));
                 for &result in dfg.inst_results(inst).iter().filter(is_kept) {
                     let wishes = partners[result].iter().chain(&finished).copied();
-                    locals.assign(result, trees.type_of(result), wishes, &mut taken);
+                    locals.assign(result, widths.type_of(result), wishes, &mut taken);
                 }
             }
         }

@@ -1,14 +1,15 @@
 //! The back end for WebAssembly: it translates finished Cranelift IR, one function at a time.
 //!
-//! The two forms differ in three ways, and a file bridges each:
+//! The two forms differ in four ways, and a file bridges each:
 //!
 //! | Cranelift has | WebAssembly has | File |
 //! |---|---|---|
 //! | Jumps between any two blocks | Nested `block`s and `loop`s | `structure` |
 //! | A name for every value | A stack of operands | `trees` |
+//! | Words of 64 bits | Addresses of 32 | `widths` |
 //! | Block parameters | Mutable locals | `locals` |
 //!
-//! With those three answers, `control` writes the branches and `instructions` all the rest, and
+//! With those answers, `control` writes the branches and `instructions` all the rest, and
 //! `countdown` adds what stands in for a timer. `object` packs the functions as LLVM would,
 //! `text` lists them, and `link::wasm` makes the module.
 //!
@@ -26,10 +27,12 @@ mod structure;
 mod tests;
 mod text;
 mod trees;
+mod widths;
 mod writer;
 
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_codegen::settings::{self, Flags};
+use cranelift_codegen::traversals::Dfs;
 use cranelift_codegen::{Context, verify_function};
 use cranelift_module::FuncId;
 use target_lexicon::PointerWidth;
@@ -38,9 +41,11 @@ use super::emitter::References;
 use super::internal_error;
 use super::seam::{Backend, Code, Contents, Dialect};
 use crate::diagnostic::Diagnostic;
+use countdown::Laps;
 use locals::Locals;
 use structure::Structure;
 use trees::Trees;
+use widths::Widths;
 use writer::Writer;
 
 pub(super) struct Wasm {
@@ -72,10 +77,14 @@ impl Backend for Wasm {
         offsets::make_positive(&mut context.func);
         context.compute_cfg();
         let (function, graph) = (&context.func, &context.cfg);
-        let structure = Structure::new(function, graph);
+        let mut order: Vec<_> = Dfs::new().post_order_iter(function).collect();
+        order.reverse();
+        let laps = Laps::new(function, &order);
+        let structure = Structure::new(function, graph, &order, &laps.restarts);
         let trees = Trees::new(function, &structure);
-        let locals = Locals::new(function, graph, &structure, &trees);
-        Writer::new(function, &structure, &trees, &locals, references).function(id)
+        let widths = Widths::new(function, &structure, &trees);
+        let locals = Locals::new(function, graph, &structure, &trees, &widths);
+        Writer::new(function, &structure, &trees, &widths, &laps, &locals, references).function(id)
     }
 
     fn pack(&self, contents: Contents) -> Result<Vec<u8>, Diagnostic> {

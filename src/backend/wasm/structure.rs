@@ -28,7 +28,8 @@ use std::ops::Range;
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, Opcode};
-use cranelift_codegen::traversals::Dfs;
+
+use crate::contract::checked::mark;
 
 #[derive(Clone)]
 pub(super) struct Scope {
@@ -42,10 +43,7 @@ pub(super) struct Place {
     pub(super) scopes: Vec<Scope>,
     /// If it is the head of a loop, the place after the loop's last.
     loop_end: Option<usize>,
-    /// Whether it counts the laps of a loop.
-    pub(super) counts_laps: bool,
-    /// Where its dispatch can lead, last first. Most places have none. That of the first place is for
-    /// starting again.
+    /// Where its dispatch can lead, last first. Most places have none.
     pub(super) dispatch: Vec<usize>,
     /// The head of the innermost loop that it is in, not counting its own.
     outer: Option<usize>,
@@ -73,13 +71,28 @@ pub(super) fn exit_of(function: &Function, block: Block) -> (Inst, &[BlockCall])
 }
 
 impl Structure {
-    pub(super) fn new(function: &Function, graph: &ControlFlowGraph) -> Self {
-        let mut order: Vec<Block> = Dfs::new().post_order_iter(function).collect();
-        order.reverse();
-        let mut structure = Self::in_line(&order, &find_loops(&order, graph));
-        let first_sources = structure.find_branches(function);
+    /// The blocks are in reverse postorder. The dispatch of the first place leads to each of `entries`.
+    pub(super) fn new(
+        function: &Function,
+        graph: &ControlFlowGraph,
+        order: &[Block],
+        entries: &[Block],
+    ) -> Self {
+        let mut structure = Self::in_line(order, &find_loops(order, graph));
+        let mut first_sources = structure.find_branches(function);
+        for &entry in entries {
+            let doors: Vec<_> = structure.doors(0, entry).chain([0]).collect();
+            structure.lead_through(&doors, &mut first_sources);
+        }
+        for place in &mut structure.places {
+            place.dispatch.sort_by_key(|&door| Reverse(door));
+        }
         structure.open_scopes(&first_sources);
         structure
+    }
+
+    pub(super) fn place_of(&self, block: Block) -> usize {
+        self.place_of[block]
     }
 
     /// Keeps the order of the blocks, but moves those of each loop up behind its head.
@@ -95,14 +108,7 @@ impl Structure {
                 (order[index], nesting.outer[index].map(|head| place_of[order[head]]));
             let loop_end = nesting.is_head[index].then_some(places.len() + 1);
             place_of[block] = places.len();
-            places.push(Place {
-                block,
-                scopes: Vec::new(),
-                loop_end,
-                counts_laps: false,
-                dispatch: Vec::new(),
-                outer,
-            });
+            places.push(Place { block, scopes: Vec::new(), loop_end, dispatch: Vec::new(), outer });
             waiting.append(&mut members[index]);
         }
         for place in (0..places.len()).rev() {
@@ -146,22 +152,12 @@ impl Structure {
                     self.doors(from, edge.block(&function.dfg.value_lists)).collect();
                 self.lead_through(&doors, &mut first_sources);
                 let door = doors.pop().expect("the target is one");
-                if door <= from {
-                    // A lap that is seldom taken is counted on its own way, and costs the others nothing.
-                    let is_rare = function.layout.is_cold(self.places[from].block);
-                    self.places[if is_rare { from } else { door }].counts_laps = true;
-                } else if fallthrough != Some(index) {
+                mark!(edge_enters_the_middle_of_a_loop if !doors.is_empty());
+                if door > from && fallthrough != Some(index) {
                     first_sources[door].get_or_insert(from);
                 }
             }
         }
-        for place in 1..self.places.len() {
-            if self.restarts_at(function, place) {
-                let doors: Vec<_> = self.doors(0, self.places[place].block).chain([0]).collect();
-                self.lead_through(&doors, &mut first_sources);
-            }
-        }
-        self.places.iter_mut().for_each(|place| place.dispatch.sort_by_key(|&door| Reverse(door)));
         first_sources
     }
 
@@ -173,11 +169,6 @@ impl Structure {
             }
             first_sources[inner] = Some(head);
         }
-    }
-
-    /// Whether the function starts again when its count runs out at this place, as `countdown` explains.
-    pub(super) fn restarts_at(&self, function: &Function, place: usize) -> bool {
-        self.places[place].counts_laps && !function.layout.is_cold(self.places[place].block)
     }
 
     /// A `block` must start by the first branch to its end. It starts earlier if that is inside a

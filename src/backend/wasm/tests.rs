@@ -9,11 +9,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::backend::{Emitter, Import, Output, Role};
-use crate::contract::options::Options;
 use crate::driver::compile::{Emit, compile};
 use crate::driver::language::{Level, Plan};
-use crate::testing::differential::{Main, RUNNERS, Trial, execute};
-use crate::testing::seeded;
+use crate::testing::setup::{Main, Setup, runner};
+use crate::testing::{reaches, seeded};
 
 const VARIABLES: usize = 5;
 /// Enough for the function to restart several times.
@@ -138,19 +137,21 @@ fn graphs() -> impl Strategy<Value = Graph> {
         .prop_map(Graph)
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn any_graph_gives_what_native_code_gives(graph in graphs()) {
+#[test]
+#[ignore = "it needs Node.js 20"]
+fn any_graph_gives_what_native_code_gives() {
+    reaches!(
+        edge_enters_the_middle_of_a_loop,
+        function_can_restart,
+        load_is_kept_from_passing_a_store
+    );
+    let module = Setup { runner: Some(runner("wasm")), ..Setup::PLAIN };
+    proptest!(seeded(60), |(graph in graphs())| {
         let plan = Plan::run(Main(|e: &mut Emitter| graph.main(e)), None);
-        let run = |runner| execute(&plan, Level::O0, runner, &Trial { options: Options::DEFAULT, ..Trial::DEFAULT });
-        let native = run(None);
-        prop_assert_eq!((native.0.len(), native.2), (MEMORY.end as usize, Some(0)));
-        if let Some(runner) = RUNNERS.iter().find(|runner| runner.target == "wasm") {
-            prop_assert_eq!(run(Some(runner)), native);
-        }
-    }
+        let native = Setup::PLAIN.execute(&plan, &[], &[]);
+        prop_assert_eq!((native.output.len(), native.exit_code), (MEMORY.end as usize, Some(0)));
+        prop_assert_eq!(module.execute(&plan, &[], &[]), native);
+    });
 }
 
 #[test]

@@ -5,9 +5,11 @@ use cranelift_codegen::ir::{ExternalName, Function, Inst};
 use cranelift_module::{ModuleReloc, ModuleRelocTarget};
 use wasm_encoder::{InstructionSink, MemArg, MemArgTarget, ValType};
 
+use super::countdown::Laps;
 use super::locals::Locals;
 use super::structure::{Scope, Structure};
 use super::trees::Trees;
+use super::widths::Widths;
 use crate::backend::emitter::{References, SYMBOLS, Symbol};
 use crate::backend::seam::Code;
 
@@ -37,6 +39,8 @@ pub(super) struct Writer<'a> {
     pub(super) function: &'a Function,
     pub(super) structure: &'a Structure,
     pub(super) trees: &'a Trees<'a>,
+    pub(super) widths: &'a Widths<'a>,
+    pub(super) laps: &'a Laps,
     pub(super) locals: &'a Locals,
     /// Two locals that hold no value of the IR.
     pub(super) label: u32,
@@ -53,6 +57,8 @@ impl<'a> Writer<'a> {
         function: &'a Function,
         structure: &'a Structure,
         trees: &'a Trees,
+        widths: &'a Widths,
+        laps: &'a Laps,
         locals: &'a Locals,
         references: &'a mut References,
     ) -> Self {
@@ -64,6 +70,8 @@ impl<'a> Writer<'a> {
             function,
             structure,
             trees,
+            widths,
+            laps,
             locals,
             label,
             scratch: label + 1,

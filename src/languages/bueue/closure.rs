@@ -12,6 +12,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use crate::contract::digit::{Digit, End, MARKER};
+
 /// The symbol for a bit that the loop's digit `at` pushes, less the bit itself, which is the lowest.
 pub(super) fn tag(at: usize) -> u8 {
     (at as u8 % 16) << 1
@@ -110,14 +112,14 @@ impl Closure<'_> {
     }
 
     /// A `9` takes its bits one at a time. A path on which they run out is one where it does nothing.
-    fn after_taking(&mut self, state: Reduced, reader: Option<Reduced>) -> Successors {
+    fn after_taking(&mut self, state: Reduced, count: u8, reader: Option<Reduced>) -> Successors {
         let next = Reduced { at: state.at + 1, taken: 0, ..state };
         let mut all = Successors::new();
-        if self.is_long(state) || state.length + state.taken >= 8 {
+        if self.is_long(state) || state.length + state.taken >= count {
             let going_on = Reduced { taken: state.taken + 1, ..state };
-            all = self.popped(if going_on.taken == 8 { next } else { going_on }, reader);
+            all = self.popped(if going_on.taken == count { next } else { going_on }, reader);
         }
-        all.extend((state.taken == 0 && state.length < 8).then_some(next));
+        all.extend((state.taken == 0 && state.length < count).then_some(next));
         all
     }
 
@@ -125,27 +127,32 @@ impl Closure<'_> {
     fn successors(&mut self, state: Reduced, reader: Option<Reduced>) -> Option<Successors> {
         let (next, tag) = (Reduced { at: state.at + 1, ..state }, tag(state.at as usize));
         let Window { symbols, width } = self.window;
-        Some(match *self.body.get(state.at as usize)? {
-            digit @ (b'0' | b'1') => smallvec![self.pushed(next, digit & 1 | tag)],
-            b'2' => return None,
-            digit @ (b'3' | b'4') => {
-                let last = state.length.min(symbols).checked_sub(1)?;
-                let tested = if digit == b'3' { state.front } else { state.back >> (width * last) };
-                smallvec![if tested & 1 == 1 { Reduced { at: 0, ..state } } else { next }]
-            }
-            b'9' => self.after_taking(state, reader),
-            _ if state.length == 0 => smallvec![next],
-            b'5' => {
-                let (rests, symbol) = (self.popped(next, reader), state.front as u8 & 1 | tag);
-                rests.into_iter().map(|rest| self.pushed(rest, symbol)).collect()
-            }
-            b'6' => {
+        let character = self.body.get(state.at as usize).filter(|&&own| own != MARKER)?;
+        let digit = Digit::of(*character);
+        if let Some(end) = digit.tests {
+            let last = state.length.min(symbols).checked_sub(1)?;
+            let tested = if end == End::Front { state.front } else { state.back >> (width * last) };
+            return Some(smallvec![if tested & 1 == 1 {
+                Reduced { at: 0, ..state }
+            } else {
+                next
+            }]);
+        }
+        let mut all = match digit {
+            Digit { pops: 2.., .. } => self.after_taking(state, digit.pops, reader),
+            _ if state.length < digit.needs => return Some(smallvec![next]),
+            Digit { pops: 1, .. } => self.popped(next, reader),
+            Digit { flips: true, .. } => {
                 let back = state.back ^ u64::from(!self.is_long(state));
                 smallvec![Reduced { front: state.front ^ 1, back, ..next }]
             }
-            b'7' => self.popped(next, reader),
             _ => smallvec![next],
-        })
+        };
+        if digit.pushes {
+            let symbol = u8::from(digit.pushed(state.front & 1 == 1)) | tag;
+            all.iter_mut().for_each(|own| *own = self.pushed(*own, symbol));
+        }
+        Some(all)
     }
 }
 

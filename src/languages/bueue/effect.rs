@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 
 use super::ir::{Block, Case, Condition, ENDLESS, Effect, Next};
 use crate::backend::Bit;
+use crate::contract::digit::{Digit, Prints};
 use crate::contract::layout::CHUNK_BITS;
 
 #[derive(Clone)]
@@ -68,26 +69,25 @@ impl Symbolic {
     }
 
     pub(super) fn run(&mut self, digits: &[u8]) {
-        for &digit in digits {
-            match digit {
-                b'0' | b'1' => self.appended.push_back(Bit::constant(digit == b'1')),
-                b'5' if self.has(1) => {
-                    let bit = self.pop();
-                    self.appended.push_back(bit);
-                }
-                b'6' if self.has(1) => self.flip(),
-                b'7' if self.has(1) => _ = self.pop(),
-                b'8' if self.has(1) => {
-                    let bit = self.front();
-                    self.printed
-                        .extend((1..8).rev().map(|place| Bit::constant(b'0' >> place & 1 == 1)));
-                    self.printed.push(bit);
-                }
-                b'9' if self.has(8) => {
-                    let byte: [Bit; 8] = std::array::from_fn(|_| self.pop());
-                    self.printed.extend(byte);
-                }
-                _ => {}
+        for digit in digits.iter().map(|&character| Digit::of(character)) {
+            if !self.has(digit.needs.into()) {
+                continue;
+            }
+            if digit.prints == Prints::Bit {
+                let upper = (1..8).rev().map(|place| Bit::constant(b'0' >> place & 1 == 1));
+                let bit = self.front();
+                self.printed.extend(upper.chain([bit]));
+            }
+            if digit.flips {
+                self.flip();
+            }
+            for _ in 0..digit.pops {
+                let bit = self.pop();
+                self.printed.extend((digit.prints == Prints::Byte).then_some(bit));
+                self.appended.extend(digit.copies.then_some(bit));
+            }
+            if digit.pushes && !digit.copies {
+                self.appended.push_back(Bit::constant(digit.constant));
             }
         }
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::effect::{self, Symbolic};
 use super::interpret::Interpreter;
 use super::ir::{Block, Blocks, Jump, Place, Target};
+use crate::contract::digit::{Digit, End, MARKER, is_jump};
 use crate::driver::budget::Budget;
 use crate::numbers::collatz::{Term, marker_before};
 
@@ -94,15 +95,11 @@ pub(super) fn expand(machine: &Interpreter, fuse: bool, budget: &Budget) -> Bloc
     }
 }
 
-fn is_jump(digit: u8) -> bool {
-    matches!(digit, b'3' | b'4')
-}
-
 impl Subprogram {
     /// Takes `room` digits from `entry` on, and as many before it if a jump can go back there.
     fn new(digits: &[u8], entry: usize, room: usize, fuse: bool) -> Self {
         // A jump with no marker before it ends the sub-program.
-        let mut unmarked = digits.iter().take_while(|&&digit| digit != b'2');
+        let mut unmarked = digits.iter().take_while(|&&digit| digit != MARKER);
         let length = unmarked.position(|&digit| is_jump(digit)).unwrap_or(digits.len());
         let first = marker_before(digits, entry).unwrap_or(entry).max(entry.saturating_sub(room));
         let digits = digits[..length.min(entry + room)].to_vec();
@@ -110,13 +107,17 @@ impl Subprogram {
         let mut spans: Vec<Range<usize>> = Vec::new();
         let (mut queue, mut pushes) = (Symbolic::new(None), 0);
         for (at, &digit) in digits.iter().enumerate().skip(first) {
-            let is_push = usize::from(matches!(digit, b'0' | b'1'));
+            let is_push = usize::from(Digit::of(digit).pushes && !Digit::of(digit).copies);
             queue.run(&[digit]);
             pushes += is_push;
             let fits = queue.fits(MOST_NEEDED, MOST_PRINTED) && pushes <= MOST_PUSHES;
             match spans.last_mut() {
                 Some(last)
-                    if fuse && fits && at != entry && digit != b'2' && !is_jump(digits[at - 1]) =>
+                    if fuse
+                        && fits
+                        && at != entry
+                        && digit != MARKER
+                        && !is_jump(digits[at - 1]) =>
                 {
                     last.end += 1
                 }
@@ -135,12 +136,12 @@ impl Subprogram {
         let mut marker =
             self.spans.first().and_then(|first| marker_before(&self.digits, first.start));
         let block = |span: &Range<usize>| {
-            if self.digits[span.start] == b'2' {
+            if self.digits[span.start] == MARKER {
                 marker = Some(span.start);
             }
             let last = self.digits[span.end - 1];
             let jump = marker.filter(|_| is_jump(last)).map(|marker| Jump {
-                tests_back: last == b'4',
+                tests_back: Digit::of(last).tests == Some(End::Back),
                 taken: target(marker),
                 if_empty: target(self.length),
             });

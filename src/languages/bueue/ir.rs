@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use super::interpret::State;
 use crate::backend::Bit;
 use crate::backend::Origin;
+use crate::contract::digit::MARKER;
 use crate::contract::stop::Position;
 
 /// An index into `Blocks::blocks`.
@@ -152,7 +153,7 @@ pub(super) struct Blocks {
 impl Blocks {
     /// The blocks from a marker to the last jump back to it, if one starts here.
     pub(super) fn loop_from(&self, head: Id) -> Option<Range<Id>> {
-        let is_marked = |block: &Block| block.digits.first() == Some(&b'2');
+        let is_marked = |block: &Block| block.digits.first() == Some(&MARKER);
         let first = Some(&self.blocks[head]).filter(|first| is_marked(first))?;
         let rest = self.blocks[head + 1..]
             .iter()

@@ -21,6 +21,7 @@ pub(crate) mod search;
 #[cfg(test)]
 mod tests;
 
+use crate::contract::checked::mark;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
@@ -100,6 +101,7 @@ impl Program for Integer<'_> {
                 let proof = proofs::endless_loop(&machine, budget)
                     .map(|digits| machine.stuck_warning(digits));
                 if proofs::idles(&machine, budget) {
+                    mark!(run_is_proved_to_idle);
                     return Ok(Plan::new(Then::Repeat(Vec::new()), proof));
                 }
                 Ok(Plan::run(optimised_from(&machine), proof))

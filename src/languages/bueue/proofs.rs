@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::closure::{self, WINDOWS};
 use super::interpret::{Interpreter, Queue, State};
+use crate::contract::digit::{Digit, End, MARKER, Prints};
 use crate::diagnostic::{Diagnostic, abbreviate};
 use crate::driver::budget::Budget;
 use crate::numbers::collatz::{Term, marker_before};
@@ -50,31 +51,27 @@ impl Outline {
     }
 
     /// What is known if a jump finds `bit`, unless it cannot.
-    fn tested(mut self, jump: u8, bit: bool) -> Option<Self> {
-        let end = if jump == b'3' { &mut self.front } else { &mut self.back };
+    fn tested(mut self, end: End, bit: bool) -> Option<Self> {
+        let end = if end == End::Front { &mut self.front } else { &mut self.back };
         (end.replace(bit) != Some(!bit)).then_some(self)
     }
 
     /// What is known after a digit that is not a jump.
-    fn after(self, digit: u8) -> Self {
-        match digit {
-            b'0' | b'1' => self.pushed(Some(digit == b'1')),
-            // Whatever a digit does to a queue that may be empty, it leaves one that may be empty.
-            b'5' if self.least_length == 0 => {
-                Self { least_length: 0, ..self.dropped(1).pushed(self.front) }
-            }
-            b'5' => self.dropped(1).pushed(self.front),
-            b'6' => {
-                let back = self.back.filter(|_| self.least_length > 1);
-                Self { front: self.front.map(|bit| !bit), back, ..self }
-            }
-            b'7' => self.dropped(1),
-            b'9' if self.least_length >= 8 => self.dropped(8),
-            b'9' => {
-                Self { front: self.front.filter(|_| self.front == self.rest), ..self.dropped(8) }
-            }
-            _ => self,
+    fn after(self, digit: Digit) -> Self {
+        let mut after = if digit.pops > 0 { self.dropped(digit.pops.into()) } else { self };
+        if digit.flips {
+            after.front = self.front.map(|bit| !bit);
+            after.back = self.back.filter(|_| self.least_length > 1);
         }
+        if digit.pushes {
+            after = after.pushed(if digit.copies { self.front } else { Some(digit.constant) });
+        }
+        // The digit may do nothing. If only an empty queue is too short, that has no bits to be wrong about.
+        if self.least_length < digit.needs.into() {
+            after.least_length = 0;
+            after.front = after.front.filter(|_| digit.needs == 1 || after.front == self.front);
+        }
+        after
     }
 }
 
@@ -93,7 +90,7 @@ struct Reduced {
 fn explore(
     machine: &Interpreter,
     budget: &Budget,
-    grow: impl Fn(&Reduced, u8) -> Option<isize>,
+    grow: impl Fn(&Reduced, Digit) -> Option<isize>,
 ) -> Option<FxHashSet<Reduced>> {
     let State { term, at, queue, .. } = &machine.state;
     let start = Reduced {
@@ -105,16 +102,17 @@ fn explore(
     let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
     while let Some(state @ Reduced { at, marker, queue, .. }) = pending.pop() {
         budget.charge(2);
-        let digit = *term.digits().get(at).filter(|_| seen.len() < MOST_STATES)?;
+        let character = *term.digits().get(at).filter(|_| seen.len() < MOST_STATES)?;
+        let digit = Digit::of(character);
         let next = Reduced { at: at + 1, growth: grow(&state, digit)?, ..state };
-        let successors = match digit {
-            b'2' => [Some(Reduced { marker: Some(at), ..next }), None],
-            b'3' | b'4' => {
+        let successors = match digit.tests {
+            _ if character == MARKER => [Some(Reduced { marker: Some(at), ..next }), None],
+            Some(end) => {
                 let target = marker.filter(|_| queue.least_length > 0)?;
                 [(true, target), (false, at + 1)]
-                    .map(|(bit, at)| Some(Reduced { at, queue: queue.tested(digit, bit)?, ..next }))
+                    .map(|(bit, at)| Some(Reduced { at, queue: queue.tested(end, bit)?, ..next }))
             }
-            _ => [Some(Reduced { queue: queue.after(digit), ..next }), None],
+            None => [Some(Reduced { queue: queue.after(digit), ..next }), None],
         };
         pending.extend(successors.into_iter().flatten().filter(|&state| seen.insert(state)));
     }
@@ -144,11 +142,12 @@ fn closed_loop(machine: &Interpreter, budget: &Budget) -> Option<Range<usize>> {
 
 /// Whether the machine is certain to loop for ever without printing, and in bounded memory.
 pub(super) fn idles(machine: &Interpreter, budget: &Budget) -> bool {
-    let grow = |state: &Reduced, digit| match digit {
-        b'8' | b'9' => None,
-        b'0' | b'1' => Some(state.growth + 1).filter(|&growth| growth <= LONG as isize),
-        b'7' if state.queue.least_length > 0 => Some((state.growth - 1).max(-(LONG as isize))),
-        _ => Some(state.growth),
+    let grow = |state: &Reduced, digit: Digit| {
+        let is_certain = state.queue.least_length >= digit.needs.into();
+        let change = isize::from(digit.pushes) - isize::from(digit.pops);
+        let growth = state.growth + if is_certain { change } else { 0 };
+        (digit.prints == Prints::Nothing && growth <= LONG as isize)
+            .then_some(growth.max(-(LONG as isize)))
     };
     explore(machine, budget, grow).is_some()
 }

@@ -5,10 +5,11 @@
 use std::io::Write;
 use std::ops::{Range, RangeInclusive};
 
-use super::decide::{Decider, Decision, Limits, Printing};
+use super::decide::{Decider, Decision, Limits};
 use super::interpret::Interpreter;
 use super::parse::Integer;
 use crate::backend::Role;
+use crate::contract::digit::Prints;
 use crate::diagnostic::Diagnostic;
 use crate::driver::census::{Entry, Question, Series};
 use crate::driver::machine::{Interrupt, Machine};
@@ -150,9 +151,9 @@ impl<'a> Searcher<'a> {
         decision: &Decision,
     ) -> Option<(u64, Vec<u8>)> {
         let can_print_more = match decision.printing {
-            Printing::Nothing => false,
-            Printing::Bits => matches!(text.last(), Some(b'0' | b'1')),
-            Printing::Bytes => true,
+            Prints::Nothing => false,
+            Prints::Bit => matches!(text.last(), Some(b'0' | b'1')),
+            Prints::Byte => true,
         };
         let more = match decision.verdict {
             _ if !can_print_more => 0,

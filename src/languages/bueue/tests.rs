@@ -14,9 +14,10 @@ use crate::driver::options::RunOptions;
 use crate::driver::verdict::Verdict;
 use crate::driver::world::World;
 use crate::source::Source;
-use crate::testing::differential::{Ending, Trial, check, interpret};
-use crate::testing::shares;
+use crate::testing::differential::{Ending, Trial, check, check_with, interpret};
+use crate::testing::setup::Setup;
 use crate::testing::verdicts::check_verdict;
+use crate::testing::{properties, reaches, shares};
 
 fn integers() -> impl Strategy<Value = String> {
     prop_oneof![
@@ -40,19 +41,23 @@ fn loops_on_short_queues() -> impl Strategy<Value = String> {
     "1[01]{0,45}2([0156789]|5|5|8|3|3|4|7){2,60}14".prop_filter("it must last", lasts)
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(200))]
-
-    #[test]
+properties! {
     fn every_level_agrees_with_the_interpreter(
         integer in integers(),
         max_output in prop_oneof![0..20u64, 0..3000u64],
         fuel in prop_oneof![0..100u64, 0..5000u64],
-        share in shares(),
+        share in shares()
+    ) in 200 cases, reaches!(
+        run_repeats_at_compile_time, run_is_proved_to_idle, laps_are_unrolled_on_the_back_bit,
+        later_term_is_interpreted, short_block_is_repeated_in_bulk,
     ) {
         let options = Options { max_output, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel, share, ..Trial::DEFAULT });
     }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
 
     #[test]
     fn generated_integers_print_their_text(text in "(?s).{0,20}") {
@@ -62,49 +67,67 @@ proptest! {
     }
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(80))]
-
-    #[test]
+properties! {
     fn tables_agree_on_long_queues(
         integer in "1[01]{60,900}(2[01155555666788993334]{2,70}(14|[34]|58{17}14|[01]{35}4)){1,2}",
         max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
         fuel in 0..3000u64,
-        share in shares(),
+        share in shares()
+    ) in 80 cases, reaches!(
+        offers_back_off, interpreter_offers_a_loop, step_is_too_long_for_a_table,
+        table_is_left_within_a_byte,
     ) {
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel, share, steps: 3_000_000, ..Trial::DEFAULT });
     }
 
-    #[test]
     fn tables_agree_on_steps_that_print_or_append_much(
         integer in "1[01]{60,400}2([56]8{0,9}[01]{0,17}9?[34]?){1,3}5[01]{0,15}8{1,9}14",
-        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
+        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)]
+    ) in 80 cases, reaches!(
+        guess_stays_wrong, chunks_wrap_round, code_hands_over_near_the_memory_limit,
+        table_hands_over_near_the_memory_limit, queue_runs_in_strands_without_parts,
+        queue_runs_in_strands_with_parts,
     ) {
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel: 0, steps: 3_000_000, ..Trial::DEFAULT });
     }
 
-    #[test]
     fn a_loop_that_is_too_long_for_code_or_a_table_agrees(
         start in "1[01]{0,200}",
         part in "[0155556678]{5,60}[55899]{1,3}",
-        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)],
+        max_memory in prop_oneof![Just(LEAST_MEMORY), Just(u64::MAX)]
+    ) in 80 cases, reaches!(
+        output_ring_starts_a_lap, digits_run_in_pairs,
     ) {
         let integer = format!("{start}2{}814", part.repeat(5000 / part.len()));
         let options = Options { max_output: 300_000, max_memory, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, share: 0, steps: 3_000_000, ..Trial::DEFAULT });
     }
 
-    #[test]
-    fn copies_for_short_lengths_agree(integer in loops_on_short_queues(), fuel in 0..300u64) {
+    fn copies_for_short_lengths_agree(integer in loops_on_short_queues(), fuel in 0..300u64) in 80 cases, reaches!(
+        idle_loop_becomes_a_wait, laps_are_unrolled_on_front_bits, bounds_of_a_length_are_given_up,
+        first_loop_is_copied, later_loop_is_copied, copies_run_out,
+    ) {
         let options = Options { max_output: 5000, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel, steps: 100_000, ..Trial::DEFAULT });
     }
 
-    #[test]
+    /// The front bit is often the back one too, or there is none.
+    fn the_runtime_agrees_on_queues_of_a_bit_or_two(
+        integer in "1[01]?2([568]|17|07|64|63|7[01]){2,8}8(4|3|174)",
+        fuel in 0..20u64,
+        share in 0..8u32
+    ) in 40 cases, reaches!() {
+        let options = Options { max_output: 200, ..Options::DEFAULT };
+        check(&LANGUAGE, &integer, &Trial { options, fuel, share, steps: 5000, ..Trial::DEFAULT });
+    }
+
     fn tables_agree_on_queues_that_stay_short(
-        integer in "1[01]{30,120}2([555568]{1,6}3?){1,4}(07|17|0|7|0110100[01]9)([555568]{1,6}3?){0,3}8714",
+        integer in "1[01]{30,120}2([555568]{1,6}3?){1,4}(07|17|0|7|0110100[01]9)([555568]{1,6}3?){0,3}8714"
+    ) in 80 cases, reaches!(
+        long_text_bypasses_the_ring, step_is_applied_in_parts, loop_stops_reading,
+        short_queue_runs_on_one_tape, loop_must_last_to_get_a_table,
     ) {
         let options = Options { max_output: 20_000, ..Options::DEFAULT };
         check(&LANGUAGE, &integer, &Trial { options, fuel: 0, steps: 300_000, ..Trial::DEFAULT });
@@ -161,6 +184,19 @@ fn every_engine_stops_on_the_digit_that_passes_the_memory_limit() {
     }
 }
 
+/// So near the memory limit, the table's last batch has no bytes, and the front word has over a chunk.
+#[test]
+fn a_table_may_copy_less_than_the_front_word() {
+    reaches!(copy_ends_within_the_front_word);
+    let (queue, zeros) = ("100000000000000000000001001", "0".repeat(61));
+    let body = "730836111108110106371340100101065640187010101001100100110010101001010011004";
+    let options = Options { max_output: 300_000, max_memory: LEAST_MEMORY, ..Options::DEFAULT };
+    let trial = Trial { options, fuel: 2638, steps: 3_000_000, ..Trial::DEFAULT };
+    let setups = [Setup { level: Level::O2, ..Setup::PLAIN }];
+    let ending = check_with(&setups, &LANGUAGE, &format!("{queue}{zeros}2{body}"), &trial);
+    assert_eq!(ending, Some(Ending::Stopped(Stop::MemoryLimit(LEAST_MEMORY))));
+}
+
 #[test]
 fn digits_past_the_code_budget_run_in_the_runtime() {
     let long_loop = format!("12{}14", "01100101958".repeat(1900));
@@ -193,6 +229,7 @@ fn a_loop_on_a_short_queue_goes_from_copy_to_copy() {
 
 #[test]
 fn loops_that_come_after_many_others_get_their_tables_late() {
+    reaches!(oldest_table_is_dropped);
     let short_loops: String = (0..12).map(|count| format!("2{}5358", "66".repeat(count))).collect();
     let integer = format!("{}0{short_loops}25585636814", "1".repeat(300));
     let options = Options { max_output: 200_000, ..Options::DEFAULT };
@@ -205,6 +242,7 @@ fn loops_that_come_after_many_others_get_their_tables_late() {
 
 #[test]
 fn loops_of_several_kinds_in_turn_each_find_their_own_table() {
+    reaches!(older_table_is_used_again);
     let loops = ["25358", "2858358", "28588358", "2665358", "288588358", "266858358"];
     for kinds in [2, 4, 6] {
         let integer = format!("{}0{}2814", "1".repeat(300), loops[..kinds].concat().repeat(30));
@@ -295,4 +333,14 @@ fn snapshots_do_not_copy_a_long_integer() {
         assert_eq!(evaluate(start, &Budget::new(20_000, WHOLE_SHARE)).machine.state.at, 20_000);
     });
     assert!(allocated.bytes_total < 1 << 20, "{}", allocated.bytes_total);
+}
+
+#[test]
+fn a_loop_that_neighbours_share_is_followed_once() {
+    reaches!(stuck_loop_is_recalled);
+    let mut searcher = Searcher::new(Limits { steps: 1000, memory: u64::MAX }, None, None);
+    for number in [1_214_000, 1_214_001] {
+        let verdict = searcher.examine(number).unwrap().verdict;
+        assert_eq!(verdict, Verdict::Endless("closed-queues"));
+    }
 }

@@ -14,6 +14,7 @@ use super::discover::Discovery;
 use super::grid::Grid;
 use super::interpret::State;
 use crate::contract::accumulator::Range;
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 
 /// The trial ends after so many commands on paths that it has taken before, or when the paths that
@@ -62,6 +63,7 @@ pub(super) fn likely_paths(grid: &Grid, start: State, room: Room, budget: &Budge
             let (island, escapes) = trial.grow(entry, &mut left, LEAST_COLD_CODE);
             let stays: u64 = island.iter().map(|&id| trial.runs(id)).sum();
             if stays > LEAST_STAY * escapes {
+                mark!(loop_becomes_an_island);
                 graphs.push(trial.graph(entry, &island));
             }
             covered.extend(island);

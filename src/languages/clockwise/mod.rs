@@ -24,6 +24,7 @@ mod tests;
 mod viewport;
 
 use crate::backend::Import;
+use crate::contract::checked::mark;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
@@ -74,6 +75,7 @@ impl Grid<'_> {
         let graphs = match whole.filter(|graph| graph.sizes().sum::<usize>() <= code) {
             Some(graph) => vec![graph],
             None => {
+                mark!(grid_is_past_the_code_budget);
                 let room = Room { main: code / 4, islands: code / 2, commands_per_unit: 8 };
                 let graphs = likely_paths(self, state, room, budget).into_iter();
                 graphs

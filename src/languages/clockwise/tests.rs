@@ -13,9 +13,10 @@ use crate::driver::meter::Meter;
 use crate::driver::verdict::Verdict;
 use crate::driver::world::{Input, Silence, World};
 use crate::source::{Colour, Source};
-use crate::testing::differential::{Ending, Trial, check, execute, interpret};
-use crate::testing::shares;
+use crate::testing::differential::{Ending, Trial, check, check_with, interpret};
+use crate::testing::setup::{Ran, Setup, runner};
 use crate::testing::verdicts::check_verdict;
+use crate::testing::{properties, reaches, shares};
 
 /// A loop that is entered with zero, and goes round for as long as `body` leaves anything else.
 fn ring(body: &str) -> String {
@@ -88,21 +89,32 @@ fn inputs() -> impl Strategy<Value = Vec<u8>> {
     ]
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(400))]
-
-    #[test]
+properties! {
     fn every_level_agrees_with_the_interpreter(
         grid in grids(),
         input in inputs(),
         max_output in prop_oneof![0..20u64, 0..6000u64],
         fuel in prop_oneof![0..100u64, 0..20_000u64],
         share in shares(),
-        input_once in proptest::bool::weighted(0.3),
+        input_once in proptest::bool::weighted(0.3)
+    ) in 400 cases, reaches!(
+        run_faults_at_compile_time, edge_leads_to_another_function, loop_becomes_an_island,
+        switch_is_a_product, switch_is_a_table, grid_is_past_the_code_budget,
+        equal_blocks_are_shared, silent_blocks_become_a_wait, count_is_solved, count_never_ends,
+        count_is_solved_from_its_middle, endless_ring_is_unrolled, ring_is_unrolled_far_from_zero,
+        long_block_is_split, table_is_entered_by_value, table_is_entered_with_any_value,
+        jump_is_skipped, range_decides_a_branch, tests_become_a_switch,
+        output_is_unpacked_without_vectors, input_is_packed_without_vectors,
+        output_before_a_missing_bit_is_sent, engine_waits_for_input, engine_returns_to_an_island,
+        ring_runs_as_a_shuffle, ring_finishes_a_byte_first,
     ) {
         let options = Options { max_output, input_once, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 400_000, fuel, share, pushed: &[] });
     }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
 
     #[test]
     fn the_pointer_stays_on_the_routes(grid in grids(), input in vec(0..128u8, 1..50)) {
@@ -127,17 +139,16 @@ proptest! {
     }
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(60))]
-
-    #[test]
-    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32, input_once: bool) {
+properties! {
+    fn the_runtime_takes_over_from_any_place(grid in prop_oneof![grids(), long_rings()], input in inputs(), fuel in 0..150u64, share in 0..400u32, input_once: bool) in 60 cases, reaches!() {
         let options = Options { max_output: 40_000, input_once, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 2_000_000, fuel, share, pushed: &[] });
     }
 
-    #[test]
-    fn the_kernels_agree_over_long_runs(grid in prop_oneof![grids(), long_rings()], input in vec(0..128u8, 1..5000), fuel in 0..100u64) {
+    fn the_kernels_agree_over_long_runs(grid in prop_oneof![grids(), long_rings()], input in vec(0..128u8, 1..5000), fuel in 0..100u64) in 60 cases, reaches!(
+        ring_runs_as_two_shifts, ring_runs_as_more_shifts, lane_is_cut_short, input_starts_over,
+        ring_has_no_kernel,
+    ) {
         let options = Options { max_output: 90_000, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 4_000_000, fuel, ..Trial::DEFAULT });
     }
@@ -146,7 +157,6 @@ proptest! {
 /// Mazes that go on printing, and that get a table.
 fn lively_mazes() -> impl Strategy<Value = String> {
     let cells = |kinds: &'static [u8]| vec(proptest::sample::select(kinds), 240);
-    // Those that emit little for each read get narrow entries.
     let cells = prop_oneof![
         cells(b"   ....;;SS+-?!R"),
         cells(b"   ..;;;;;SS+-?!R"),
@@ -162,55 +172,161 @@ fn lively_mazes() -> impl Strategy<Value = String> {
         .prop_filter("it must be lively", is_lively)
 }
 
-/// The input is long enough for the largest batch.
-fn check_on_long_input(grid: &str, salt: u32, steps: u64) -> Option<Ending> {
-    let mixed = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3);
-    let input: Vec<u8> = (0..170_000).map(|index| (mixed(index) >> 25) as u8).collect();
-    let options = Options { max_output: 150_000, ..Options::DEFAULT };
-    check(&LANGUAGE, grid, &Trial { input: &input, options, steps, fuel: 0, ..Trial::DEFAULT })
+/// Characters whose bits are ones so many times in 256.
+fn noise(length: u32, salt: u32, ones: u32) -> Vec<u8> {
+    let bit = |index: u32| (index ^ salt).wrapping_mul(2_654_435_761).wrapping_pow(3) >> 24 < ones;
+    (0..length)
+        .map(|at| (0..7).fold(0, |bits, low| bits << 1 | u8::from(bit(7 * at + low))))
+        .collect()
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(24))]
+/// A run that halts has read it all, and one read holds the largest batch of a release.
+fn check_on_long_input(grid: &str, salt: u32, steps: u64) -> Option<Ending> {
+    let options = Options { input_once: true, ..Options::DEFAULT };
+    let trial =
+        Trial { input: &noise(90_000, salt, 128), options, steps, fuel: 0, ..Trial::DEFAULT };
+    check(&LANGUAGE, grid, &trial)
+}
 
-    #[test]
-    fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) {
+/// A maze that reads a bit, and then so many more for a zero and for a one.
+fn two_laps(reads: [usize; 2]) -> String {
+    let [zero, one] = reads.map(|count| ".".repeat(count) + ";");
+    let column: String = one.chars().map(|cell| format!("    {cell}\n")).collect();
+    format!(" ?S.?{zero}S R\n{column}    S\n    +\n R+S?{}  R\n", " ".repeat(zero.len()))
+}
+
+/// One great loop of small ones, each of which is a row of commands and the row on its way back.
+fn necklace(start: &str, loops: &[(String, String)]) -> String {
+    let top: String = loops.iter().map(|(out, _)| format!("?{out}?")).collect();
+    let back: String = loops.iter().map(|(out, back)| format!("R{back:0$}R", out.len())).collect();
+    let (indent, bottom) = (" ".repeat(start.len()), " ".repeat(start.len() + top.len()));
+    format!(" ?{start}S{top}+R\n   {indent}{back}\n R{bottom}  R\n")
+}
+
+properties! {
+    fn tables_agree_over_batches_of_every_size(grid in lively_mazes(), salt: u32) in 24 cases, reaches!(
+        small_batch, medium_batch, large_batch, strand_leaves_the_table,
+        maze_starts_with_single_bits, maze_leaves_before_a_whole_byte,
+    ) {
         check_on_long_input(&grid, salt, 20_000_000);
     }
 
     /// The input takes several reads, and ends anywhere in a round or a batch, or at a bad byte.
-    #[test]
     fn rings_and_tables_halt_at_the_very_end_of_the_input(
         grid in prop_oneof![lively_mazes(), long_rings()],
         length in 131_000..135_000u32,
         is_bad in proptest::bool::weighted(0.2),
-        share in shares(),
+        share in shares()
+    ) in 24 cases, reaches!(
+        used_input_is_forgotten, engine_reuses_its_ring, engine_runs_a_ring_that_clears,
     ) {
-        let mixed = |index: u32| ((index ^ length).wrapping_mul(2_654_435_761).wrapping_pow(3) >> 25) as u8;
-        let input: Vec<u8> = (0..length).map(mixed).chain(is_bad.then_some(200)).collect();
+        let input: Vec<u8> = noise(length, length, 128).into_iter().chain(is_bad.then_some(200)).collect();
         let options = Options { input_once: true, max_memory: LEAST_MEMORY, ..Options::DEFAULT };
         check(&LANGUAGE, &grid, &Trial { input: &input, options, steps: 30_000_000, fuel: 0, share, pushed: &[] });
     }
 
     /// Laps of two lengths keep their phase for long, or for ever if the lengths have a common factor.
-    #[test]
-    fn tables_agree_on_mazes_that_are_slow_to_forget(reads in [1..16usize, 1..16usize], salt: u32) {
-        let [zero, one] = reads.map(|count| ".".repeat(count) + ";");
-        let column: String = one.chars().map(|cell| format!("    {cell}\n")).collect();
-        let grid = format!(" ?S.?{zero}S R\n{column}    S\n    +\n R+S?{}  R\n", " ".repeat(zero.len()));
+    fn tables_agree_on_mazes_that_are_slow_to_forget(reads in [1..16usize, 1..16usize], salt: u32) in 24 cases, reaches!(
+        bytes_share_an_entry, guess_is_repaired, strand_meets_a_new_row,
+        read_starts_within_a_group, steps_are_joined_in_eights,
+    ) {
+        let grid = two_laps(reads);
         prop_assert!(optimised(&grid).contains("look up"));
-        prop_assert_eq!(check_on_long_input(&grid, salt, 10_000_000), Some(Ending::StillRunning));
+        prop_assert_eq!(check_on_long_input(&grid, salt, u64::MAX), Some(Ending::Halted));
     }
 
-    #[test]
-    fn tables_agree_on_steps_of_any_length(lengths in [1..58usize, 1..58usize], ones in 1..256u32) {
+    fn tables_agree_on_steps_of_any_length(
+        lengths in prop_oneof![[1..4usize, 1..9usize], [5..8usize, 5..8usize], [1..58usize, 1..58usize], [1..3usize, 20..58usize]],
+        ones in prop_oneof![1..4u32, 1..256u32]
+    ) in 40 cases, reaches!(
+        joined_steps_overflow_a_store, every_step_is_listed_in_one_store, steps_are_joined_in_twos,
+        steps_are_joined_in_fours, guess_is_right, rare_step_is_listed,
+        every_step_is_listed_in_a_few_stores, every_step_is_listed_in_most_stores,
+        listed_step_spills_into_a_word,
+    ) {
         check_printer(lengths, ones);
     }
+
+    /// Each loop goes round while it reads a one, so the maze never forgets which it is in.
+    fn tables_agree_on_mazes_that_never_forget(
+        loops in vec((";{0,2}\\+?;S\\.;", ""), 3..50),
+        ones in prop_oneof![100..150u32, 245..255u32]
+    ) in 24 cases, reaches!(
+        maps_lose_the_run, too_many_rows_for_maps,
+    ) {
+        let options = Options { max_output: 100_000, ..Options::DEFAULT };
+        let trial = Trial { input: &noise(30_000, 0, ones), options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
+        check(&LANGUAGE, &necklace("", &loops), &trial);
+    }
+
+    /// A silent run that never ends shows nothing to compare, so its code must show that it cannot end.
+    fn counts_end_only_where_the_interpreter_does(lap in "[+-]{1,12}(![+-]{1,12}){0,3}") in 40 cases, reaches!() {
+        if check(&LANGUAGE, &ring(&lap), &Trial::DEFAULT) == Some(Ending::StillRunning) {
+            prop_assert!(!optimised(&ring(&lap)).contains("fault"));
+        }
+    }
+
+    fn rings_with_inner_loops_agree(
+        start in "[.;+]{0,5}\\.",
+        loops in vec((";{1,40}", 2..6usize), 1..3),
+        input in inputs(),
+        share in shares()
+    ) in 24 cases, reaches!(
+        inner_loop_becomes_straight, engine_cuts_a_full_step,
+    ) {
+        let counted = |(emits, laps): (String, usize)| (format!("+{emits}{}", "-".repeat(laps)), "+".repeat(laps));
+        let grid = necklace(&start, &Vec::from_iter(loops.into_iter().map(counted)));
+        check(&LANGUAGE, &grid, &Trial { input: &input, share, steps: 400_000, ..Trial::DEFAULT });
+    }
+
+    /// A byte starts with constants and ends with a bit of the next lap, which lies far ahead.
+    fn rings_that_read_far_before_they_emit_agree(start in ";{1,7}", reads in 100..500usize) in 8 cases, reaches!() {
+        let lap = format!("{};S;;;;;;;+", ".".repeat(reads));
+        let options = Options { input_once: true, ..Options::DEFAULT };
+        let trial = Trial { input: &noise(90_000, 0, 128), options, steps: u64::MAX, ..Trial::DEFAULT };
+        assert_eq!(check(&LANGUAGE, &necklace(&start, &[(lap, String::new())]), &trial), Some(Ending::Halted));
+    }
+
+    /// Ones take the accumulator far up and zeros bring it back, so the exit shows whether every carry was counted.
+    fn rings_that_count_their_input_agree(
+        lap in prop_oneof![3 => "\\.;{0,2}\\+;{0,2}\\.;{0,2}-", 1 => "\\.\\+\\.-"],
+        length in 4000..9000u32,
+        share in shares()
+    ) in 30 cases, reaches!(
+        ring_counts_its_carries, ring_stops_short_of_zero, ring_only_reads,
+        engine_runs_a_ring_that_counts,
+    ) {
+        let input = [vec![127; 4], noise(length, length, 240), noise(2 * length, length, 16)].concat();
+        let options = Options { input_once: true, ..Options::DEFAULT };
+        let trial = Trial { input: &input, options, share, steps: u64::MAX, ..Trial::DEFAULT };
+        let ending = check(&LANGUAGE, &ring(&format!("{lap}!-!+")), &trial);
+        assert!(matches!(ending, Some(Ending::Stopped(Stop::LeftGrid { .. }))), "{ending:?}");
+    }
+}
+
+/// Entered with zero, the inner lap has one way. It comes back with 2, and then has two.
+#[test]
+fn a_lap_that_is_certain_only_once_is_no_ring() {
+    reaches!(engine_refuses_a_lap);
+    let grid = " ?S?.;--!S++?\n   R        R\n R +    R\n";
+    let trial = Trial { input: &noise(9000, 0, 128), share: 0, steps: u64::MAX, ..Trial::DEFAULT };
+    assert_eq!(check(&LANGUAGE, grid, &trial), Some(Ending::Stopped(Stop::OutputLimit(10_000))));
+}
+
+/// Without vectors there are no maps, so only the period can give a strand the right phase.
+#[test]
+fn a_maze_that_keeps_its_phase_is_guessed_from_its_period() {
+    reaches!(period_leaves_little_to_repair);
+    let options = Options { input_once: true, ..Options::DEFAULT };
+    let trial = Trial { input: &noise(30_000, 0, 128), options, steps: u64::MAX, ..Trial::DEFAULT };
+    let setup = Setup { level: Level::O1, cpu: "baseline", ..Setup::PLAIN };
+    assert_eq!(check_with(&[setup], &LANGUAGE, &two_laps([6, 13]), &trial), Some(Ending::Halted));
 }
 
 /// Two rings of 5 and 13 reads, each of which can lead into the other. No two states ever become one.
 #[test]
 fn a_table_agrees_on_a_maze_that_only_permutes_its_states() {
+    reaches!(maps_leave_nothing_to_repair);
     let rows = [
         "R..SR. +  R- S",
         "+S....-  ;!; .",
@@ -231,14 +347,53 @@ fn a_table_agrees_on_a_maze_that_only_permutes_its_states() {
     ];
     let grid = &walled(&rows.concat(), 14);
     assert!(optimised(grid).contains("look up"));
-    let ending = check_on_long_input(grid, 1, u64::MAX);
-    assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(150_000))));
+    let options = Options { input_once: true, ..Options::DEFAULT };
+    let trial = Trial { input: &noise(90_000, 0, 128), options, steps: u64::MAX, ..Trial::DEFAULT };
+    let checked = Setup { level: Level::O1, cpu: "avx2", ..Setup::PLAIN };
+    let setups = [checked, Setup { is_checked: false, ..checked }];
+    assert_eq!(check_with(&setups, &LANGUAGE, grid, &trial), Some(Ending::Halted));
+}
+
+/// Rings of each kernel and a maze, for the paths that only one kind of machine has.
+fn check_kernels(setup: Setup) {
+    let input = noise(9000, 0, 128);
+    let options = Options { max_output: 30_000, ..Options::DEFAULT };
+    let trial = Trial { input: &input, options, steps: u64::MAX, ..Trial::DEFAULT };
+    let setup = Setup { level: Level::O1, ..setup };
+    for grid in
+        [&ring("++.;"), &ring("+++.;..;;;"), include_str!("../../../benches/workloads/maze.cw")]
+    {
+        check_with(&[setup], &LANGUAGE, grid, &trial).unwrap();
+    }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn the_widest_vectors_that_are_allowed_are_used() {
+    if is_x86_feature_detected!("avx2") {
+        reaches!(
+            input_is_packed_with_avx2,
+            output_is_unpacked_with_avx2,
+            shuffle_makes_two_rounds_at_once
+        );
+        check_kernels(Setup { cpu: "avx2", ..Setup::PLAIN });
+    }
+    if is_x86_feature_detected!("avx512vbmi") {
+        reaches!(output_is_unpacked_with_avx512, shuffle_uses_avx512);
+        check_kernels(Setup::PLAIN);
+    }
+}
+
+#[test]
+#[ignore = "it needs Node.js 20"]
+fn a_module_has_kernels_of_its_own() {
+    reaches!(steps_are_joined_without_vectors);
+    check_kernels(Setup { runner: Some(runner("wasm")), ..Setup::PLAIN });
 }
 
 #[test]
 fn long_runs_cross_buffers_and_start_the_input_over() {
-    let input: Vec<u8> =
-        (0..70_001u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 25) as u8).collect();
+    let input = noise(70_001, 0, 128);
     let options = Options { max_output: 150_000, ..Options::DEFAULT };
     for grid in [
         ring("++.;"),
@@ -273,7 +428,7 @@ fn the_accumulator_stops_before_it_wraps() {
         let grid = Grid::new(&source);
         let state = State { pointer, accumulator: start, ..State::START };
         let plan = Plan::run(grid.lower_directly(state, &Budget::default()), None);
-        let (output, message, exit_code) = execute(&plan, Level::O0, None, &Trial::DEFAULT);
+        let Ran { output, message, exit_code } = Trial::DEFAULT.execute(&plan, Setup::PLAIN);
         assert!((50..=51).contains(&output.len()), "{}", output.len());
         assert_eq!(
             (message.as_str(), exit_code),
@@ -362,25 +517,24 @@ fn a_loop_behind_a_long_path_becomes_an_island() {
     let grid = first + &rest.collect::<String>();
     let source = Source::new("", &grid);
     let parsed = Grid::new(&source);
-    let trial = Trial { input: b"Any text will do.", ..Trial::DEFAULT };
+    let trial = Trial { input: b"Any text will do.", steps: u64::MAX, ..Trial::DEFAULT };
     let listing = parsed.lower_directly(State::START, &Budget::new(0, 3000)).to_string();
     assert!(listing.contains("island at line"), "{listing}");
     for share in [30, 300, 3000] {
         let ending = check(&LANGUAGE, &grid, &Trial { share, ..trial });
-        assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(300))));
+        assert_eq!(ending, Some(Ending::Stopped(Stop::OutputLimit(10_000))));
     }
 }
 
 /// Runs a maze that emits so many bits for a zero and for a one, on input with few ones or many.
 fn check_printer([for_zero, for_one]: [usize; 2], ones_in_256: u32) {
-    let bit = |index: u32| index.wrapping_mul(2_654_435_761).wrapping_pow(3) >> 24 < ones_in_256;
-    let character = |at: u32| (0..7).fold(0, |bits, low| bits << 1 | u8::from(bit(7 * at + low)));
-    let input: Vec<u8> = (0..9000).map(character).collect();
+    let input = noise(9000, 0, ones_in_256);
     let (zero, left) = (";+".repeat(for_zero), "    ");
     let column = format!("{left};\n").repeat(for_one);
     let grid =
         format!(" ?S.?{zero}S R\n{column}{left}S\n{left}+\n R+S?{}  R\n", " ".repeat(zero.len()));
-    assert!(for_zero.min(for_one) > 56 || optimised(&grid).contains("look up"));
+    // A table starts from the step that follows a zero, so that one must fit.
+    assert!(for_zero > 56 || optimised(&grid).contains("look up"));
     let options = Options { max_output: 150_000, ..Options::DEFAULT };
     let trial = Trial { input: &input, options, steps: u64::MAX, fuel: 0, ..Trial::DEFAULT };
     assert_eq!(check(&LANGUAGE, &grid, &trial), Some(Ending::Stopped(Stop::OutputLimit(150_000))));
@@ -397,10 +551,12 @@ fn a_table_holds_steps_that_emit_many_words() {
 fn a_step_that_fills_its_stores_keeps_its_last_bits_beside_a_longer_one() {
     check_printer([7, 14], 8);
     check_printer([14, 28], 8);
+    // Two ones in a step make 50 bits, the fewest that can reach the next word.
+    check_printer([2, 19], 32);
 }
 
 #[test]
-fn a_rare_long_step_goes_in_the_list_of_a_narrow_or_a_wide_table() {
+fn a_rare_long_step_goes_in_the_list() {
     check_printer([1, 56], 1);
     check_printer([4, 56], 1);
 }

@@ -6,16 +6,20 @@ use proptest::prelude::*;
 use super::decide::Fate;
 use super::interpret::State;
 use super::search::{Numbered, Orbits, Question};
-use super::{Bits, parse};
+use super::{Bits, LANGUAGE, parse};
 use crate::backend::Role;
 use crate::clue_engine::{Engine, Full, Summary};
 use crate::contract::gate::Gate;
 use crate::contract::options::{DEFAULT_MEMORY, LEAST_MEMORY, parse_count};
+use crate::driver::budget::Budget;
+use crate::driver::language::Program;
 use crate::driver::verdict::{Verdict, VerdictKind};
 use crate::numbers::log_scale;
 use crate::numbers::natural::{self, Natural};
 use crate::source::Source;
+use crate::testing::setup::{Ran, Setup};
 use crate::testing::verdicts::check_verdict;
+use crate::testing::{properties, reaches};
 
 fn bits(text: &str) -> Bits {
     parse(&Source::new("", text)).unwrap()
@@ -99,6 +103,7 @@ fn a_periodic_program_reaches_any_cycle() {
 
 #[test]
 fn the_memory_limit_leaves_a_true_state() {
+    reaches!(sweep_is_tried_again_after_a_collection);
     let mut engine = engine(&bits("110"), LEAST_MEMORY);
     assert_eq!(engine.run(None, |_| {}), Err(Full::Limit));
     let reached = engine.into_summary();
@@ -177,6 +182,28 @@ proptest! {
     }
 }
 
+properties! {
+    fn executables_list_and_summarise_what_the_plain_machine_does(program in programs(), listed in 0..400u64, far in 0..200_000u64) in 40 cases, reaches!(
+        operands_come_from_the_front, store_is_collected_as_it_grows, line_moves_for_headroom,
+    ) {
+        let (mut state, mut lines) = (State::new(&program), Vec::new());
+        while !state.string.is_empty() && state.cycle < listed {
+            lines.extend(state.string.iter().chain(b"\n"));
+            state.step();
+        }
+        let halt = state.string.is_empty().then(|| format!("halted cycle={}\n", state.cycle));
+        let listing = Ran { output: lines, message: halt.unwrap_or_default(), exit_code: Some(0) };
+        let summary = format!("{}\n", plain(&program, far)).into_bytes();
+        let summary = Ran { output: summary, message: String::new(), exit_code: Some(0) };
+        for setup in Setup::all_for(&LANGUAGE, &program.to_string()) {
+            let plan = program.plan_with(setup.level, &Budget::new(1000, 0)).unwrap();
+            prop_assert!(setup.execute(&plan, &[listed.to_string()], &[]) == listing, "with {:?}", setup);
+            let arguments = ["--summary".to_owned(), far.to_string()];
+            prop_assert_eq!(&setup.execute(&plan, &arguments, &[]), &summary, "with {:?}", setup);
+        }
+    }
+}
+
 fn sampled(engine: &mut Engine, cycle: &Natural, collects: bool) -> Summary {
     loop {
         if collects {
@@ -190,6 +217,7 @@ fn sampled(engine: &mut Engine, cycle: &Natural, collects: bool) -> Summary {
 
 #[test]
 fn a_periodic_run_is_skipped_for_every_sample() {
+    reaches!(periods_are_skipped);
     let program = bits("111001001100");
     let mut engine = engine(&program, DEFAULT_MEMORY);
     for cycle in log_scale::samples(&count("1e100"), 1000) {
@@ -201,6 +229,7 @@ fn a_periodic_run_is_skipped_for_every_sample() {
 
 #[test]
 fn samples_count_ones_of_many_limbs() {
+    reaches!(node_is_swept_whole);
     for collects in [false, true] {
         let (program, last) = (bits("111"), count("1e24"));
         let mut engine = engine(&program, DEFAULT_MEMORY);

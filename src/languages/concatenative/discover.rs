@@ -13,7 +13,6 @@ use rustc_hash::FxHashSet;
 use super::functions::Functions;
 use super::ir::{End, Op, Routines, Segment, Source};
 use super::limits::most_shapes;
-use super::merge::merge_guards;
 use super::profile::{Profile, Sample, Start, profile};
 use super::quote::Quote;
 use super::shapes::{
@@ -21,6 +20,7 @@ use super::shapes::{
 };
 use super::symbolic::{self, Effort};
 use super::syntax::Tokens;
+use crate::contract::checked::mark;
 use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
 use crate::driver::language::Level;
@@ -134,9 +134,11 @@ impl Discovery<'_> {
         while let Some(next) = self.pending.pop() {
             let is_spent = budget.spent() > most_work || self.program.used.len() > most_shapes;
             if next.id >= BUILT_IN && (is_spent || functions.is_full()) {
+                mark!(shapes_are_left_to_the_runtime);
                 self.program.is_partial = true;
                 break;
             }
+            mark!(cold_generation_makes_no_shapes if next.effort(level) == Effort::Inline);
             let guards = self.profile.guards.remove(&next.id).unwrap_or_default();
             let (shapes, expected) = (&mut self.program.shapes, (&guards, &self.profile.guesses));
             let segment = symbolic::run(shapes, next.id, next.effort(level), expected, budget);
@@ -147,11 +149,7 @@ impl Discovery<'_> {
                 self.program.is_partial = true;
             }
         }
-        let Routines { routines, shapes, .. } = &mut self.program;
-        *routines = functions.into_routines();
-        if !budget.keeps_places {
-            routines.iter_mut().for_each(|routine| merge_guards(&mut routine.segment, shapes));
-        }
+        self.program.routines = functions.into_routines();
     }
 
     /// Gives the shape a place in the executable, along with the constants in it.

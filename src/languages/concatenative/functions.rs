@@ -3,6 +3,7 @@
 use super::ir::{Routine, Segment};
 use super::shapes::{self, BUILT_IN, Shapes};
 use super::templates::{Added, Templates};
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 
 /// The code for functions of one shape each, in the units of `Segment::size`. Cranelift takes about
@@ -51,6 +52,8 @@ impl Functions {
             return true;
         };
         let added = templates.add(shapes, id, &segment, self.shared_room > 0);
+        mark!(shape_shares_a_template if added == Added::ToOld);
+        mark!(shape_has_no_room_for_a_template if added == Added::No);
         if added == Added::ToNew {
             self.shared_room = self.shared_room.saturating_sub(cost);
         }

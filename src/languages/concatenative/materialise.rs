@@ -18,6 +18,7 @@ use super::shapes::{self, EMPTY, Filling, MISSING, PAIR, Piece, REPEAT, Shapes, 
 use super::syntax::At;
 use super::terms::{Form, MOST_WEIGHT, Stacks, TermId, Terms};
 use super::values::Values;
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 
 /// The most pieces and holes in a shape. A larger term takes several nodes.
@@ -156,6 +157,7 @@ impl Builder<'_, '_> {
             {
                 let Draft { pieces, holes } = std::mem::take(&mut draft);
                 let shape = self.shape_of(pieces, holes.len(), !holes.is_empty());
+                mark!(known_code_waits_as_one_frame if !holes.is_empty());
                 let slots = holes.into_iter().chain([self.values.constant(shape)]);
                 frames.push(slots.map(|value| (value, false)).collect());
                 weight = 0;
@@ -173,6 +175,7 @@ impl Builder<'_, '_> {
     /// Puts a path before `as_written` that makes all the copies at once. It is taken if the value
     /// of the numeral is known, and there is a quote to copy.
     pub(super) fn try_as_numeral(&mut self, shape: shapes::Id, as_written: Path) -> Path {
+        mark!(shape_runs_as_a_numeral if shape != shapes::NUMERAL);
         let values = &mut *self.values;
         let [itself, rope, node, next, zero] = [
             Source::Itself,
@@ -335,6 +338,7 @@ impl Builder<'_, '_> {
         if parts.iter().filter(|&&part| !self.terms[part].may_be_empty).count() >= 2 {
             return node;
         }
+        mark!(join_of_empty_ropes_builds_nothing);
         let ropes: Vec<_> = parts.iter().map(|&part| self.materialise(part)).collect();
         self.values.joined(node, &ropes)
     }

@@ -7,7 +7,6 @@
 //! 2. `symbolic` runs each on `terms`, and `materialise` ends that as a segment of `ir`.
 //! 3. At `-O2`, `profile` and `guesses` say where a segment can go on behind a guard.
 //! 4. `functions` gives each a function. In a large program, those that are alike share `templates`.
-//!    `merge` then takes the branch out from between guards that lead to like code.
 //! 5. `lower` emits the functions.
 
 mod discover;
@@ -21,7 +20,6 @@ mod limits;
 mod listing;
 mod lower;
 mod materialise;
-mod merge;
 mod numerals;
 mod places;
 mod profile;

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::shapes::{self, Filling, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
+use crate::contract::checked::mark;
 use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
 
@@ -101,6 +102,7 @@ impl Run<'_> {
             return None;
         };
         let is_small = sum.iter().all(|&part| part < MOST_NUMERAL.into());
+        mark!(numeral_is_multiplied_at_once if is_small);
         is_small.then(|| sum.iter_mut().for_each(|part| *part *= count))
     }
 

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{At, Command, Tokens};
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 
 /// A smaller program gains little, and keeps the true place of every fault at hand.
@@ -53,6 +54,7 @@ impl Copies {
             true => tokens.text[tokens.literal(at)] == tokens.text[tokens.literal(original)],
             false => text(at) == text(original),
         };
+        mark!(equal_texts_are_shared if is_same);
         self.shared.extend(is_same.then_some(original));
         if is_same { original } else { at }
     }

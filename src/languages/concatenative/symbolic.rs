@@ -30,6 +30,7 @@ use super::shapes::{self, Filling, LAST, NUMERAL, REPEAT, Shape, Shapes};
 use super::syntax::{At, Command, Tokens};
 use super::terms::{Form, Stacks, TermId, Terms};
 use super::values::Values;
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,6 +102,7 @@ pub(super) fn run(
         if segment.fits_margins() {
             return segment;
         }
+        mark!(segment_is_made_again_shorter);
         most_steps /= 2;
     }
 }
@@ -184,6 +186,7 @@ impl<'t> Run<'_, 't> {
         let mut arms: Vec<_> = guards.arms.iter().map(|(id, further)| (*id, further)).collect();
         if arms.is_empty() && !guards.is_measured && self.state.progress.may_guess() {
             arms.extend(self.guesses.at(site).iter().map(|&id| (id, &no_guards)));
+            mark!(call_is_guessed if !arms.is_empty());
             self.state.progress.count_guess(arms.len());
         }
         let (ops, mut tested) = (self.state.code.take_ops(), Vec::new());
@@ -211,6 +214,8 @@ impl<'t> Run<'_, 't> {
         if let Source::Quote(depth) = self.values[rope] {
             self.state.code.quotes_checked = self.state.code.quotes_checked.max(depth + 1);
         }
+        mark!(repeat_is_guarded if shape == REPEAT);
+        mark!(guard_follows_a_guard if self.state.route.len() > 1);
         let opened = self.open(shape, rope);
         // A repeat has left frames too, so it cannot be run again from its term alone.
         self.state.stacks.opened.extend((shape != REPEAT).then_some((term, opened)));
@@ -320,6 +325,7 @@ impl<'t> Run<'_, 't> {
         let (mut at, mut called) = (start, None);
         while self.tokens[at].command != Command::End {
             if called.is_some() || at != start && self.limits().is_full() {
+                mark!(function_is_full_within_a_quote if called.is_none());
                 self.state.stacks.frames.push(self.terms.text(at));
                 break;
             }

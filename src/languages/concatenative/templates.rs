@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::ir::{End, Exit, Op, Path, Routine, Segment, Source, Value};
 use super::shapes::{self, BUILT_IN, Shapes};
 use super::values::Values;
+use crate::contract::checked::mark;
 
 type Members = Vec<(shapes::Id, Vec<shapes::Id>)>;
 
@@ -74,6 +75,7 @@ fn specialise(segment: &Segment, mut members: Members) -> Routine {
             return Source::Constant(column[0]);
         }
         *columns.entry(column).or_insert_with(|| {
+            mark!(template_keeps_a_parameter);
             kept.push(index);
             Source::Parameter(kept.len() as u32 - 1)
         })

@@ -7,7 +7,8 @@ use super::interpret::Interpreter;
 use super::syntax::{Dialect, Tokens};
 use super::translate::{Goal, Translation};
 use super::{CLEMENTINE, UNDERLOAD};
-use crate::contract::options::{Options, Push};
+use crate::contract::options::{LEAST_MEMORY, Options, Push};
+use crate::contract::stop::Stop;
 use crate::driver::budget::{Budget, FUEL, WHOLE_SHARE};
 use crate::driver::language::{Language, Level, Then};
 use crate::driver::machine::Machine;
@@ -16,9 +17,10 @@ use crate::driver::show::Room;
 use crate::driver::verdict::Verdict;
 use crate::driver::world::World;
 use crate::source::Source;
-use crate::testing::differential::{Ending, Trial, check, interpret};
-use crate::testing::shares;
+use crate::testing::differential::{Ending, Trial, check, check_with, interpret};
+use crate::testing::setup::{Setup, runner};
 use crate::testing::verdicts::check_verdict;
+use crate::testing::{properties, reaches, shares};
 
 fn programs(
     commands: &'static [&'static str],
@@ -79,6 +81,8 @@ fn steps(prints: bool) -> impl Strategy<Value = String> {
             "a(!)~*(^)*",
             "((~!:)~a*(*)*)~*(()~()~^!)*",
             ":(:!)~^^",
+            "(:!)(a)a*^!",
+            "(~)~a*^",
             ":()~^!",
             ":(~)~^^",
             ":(a^)~^:*^",
@@ -86,7 +90,7 @@ fn steps(prints: bool) -> impl Strategy<Value = String> {
         ][..],
     )
     .prop_map(str::to_owned);
-    let printing = select(&[":((x)S)~^^", ":(é)~^S", ":S", "(.)S"][..])
+    let printing = select(&[":((x)S)~^^", ":(é)~^S", ":S", "(.)S", "a(!(p)S)*", "!((q)S)"][..])
         .prop_map(move |step| if prints { step } else { "" }.to_owned());
     let fresh = (0..14u32).prop_map(|value| format!("!({})", numeral(value)));
     vec(prop_oneof![6 => fixed, 2 => printing, 1 => fresh], 1..9).prop_map(|steps| steps.concat())
@@ -146,59 +150,72 @@ fn scripts() -> impl Strategy<Value = String> {
         .prop_map(|(tests, slip)| format!("(!)(~!)(~!)(!)(!)(a({}{slip})~*^:^):^", tests.concat()))
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(200))]
-
-    #[test]
-    fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64, share in shares()) {
+properties! {
+    fn underload_agrees_at_every_level(parts in vec(underload(), 1..3), fuel in 0..600u64, share in shares()) in 200 cases, reaches!(interpreter_returns_to_native_code) {
         let options = Options { max_output: 5000, ..Options::DEFAULT };
         check(&UNDERLOAD, &parts.join(&forget()), &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
-    #[test]
-    fn loops_of_closures_agree_at_every_level(program in loops(true), fuel in 0..3000u64, share in shares()) {
+    fn loops_of_closures_agree_at_every_level(program in loops(true), fuel in 0..3000u64, share in shares()) in 200 cases, reaches!(
+        repeat_is_guarded, choice_of_a_frame_is_its_guard, shape_has_no_room_for_a_template, known_code_waits_as_one_frame,
+        shape_runs_as_a_numeral, numeral_is_multiplied_at_once, cold_generation_makes_no_shapes,
+        short_text_is_copied_with_one_store, swap_join_is_one_command, join_run_is_one_command,
+        frame_with_holes_is_interpreted, node_is_printed_again, node_may_have_moved,
+        tail_of_a_shape_is_one_store, laps_are_copied, node_with_many_holes_moves,
+    ) {
         // So little memory makes the runtime collect often.
         let options = Options { max_output: 3000, max_memory: 64 << 10, ..Options::DEFAULT };
         let trial = Trial { options, fuel, share, steps: 40_000, ..Trial::DEFAULT };
         check(&UNDERLOAD, &(program + "(|)~aS~aS~aS"), &trial).unwrap();
     }
 
-    #[test]
-    fn translated_loops_agree_at_every_level(program in loops(false), fuel in 0..3000u64, share in shares()) {
+    fn translated_loops_agree_at_every_level(program in loops(false), fuel in 0..3000u64, share in shares()) in 200 cases, reaches!(
+        function_is_full_within_a_quote, join_of_empty_ropes_builds_nothing,
+        shapes_are_left_to_the_runtime, run_of_commands_is_taken_apart, keep_empty_is_one_command,
+        young_nodes_are_collected, all_nodes_are_collected, old_end_of_a_stack_is_skipped,
+    ) {
         let trial = Trial { fuel, share, steps: 200_000, ..Trial::DEFAULT };
         check(&CLEMENTINE, &translate(&UNDERLOAD, &program, Goal::Clementine), &trial).unwrap();
     }
 
-    #[test]
-    fn scripts_agree_with_guesses_and_shared_code(program in scripts(), fuel in 0..3000u64, share in 0..4000u32) {
+    fn scripts_agree_with_guesses_and_shared_code(program in scripts(), fuel in 0..3000u64, share in 0..4000u32) in 200 cases, reaches!(
+        call_is_guessed, shape_shares_a_template, template_keeps_a_parameter,
+        equal_texts_are_shared, fault_in_shared_text_is_traced,
+    ) {
         let options = Options { max_output: 600, ..Options::DEFAULT };
         check(&UNDERLOAD, &program, &Trial { options, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
-    #[test]
-    fn pushed_quotes_run_and_print_as_the_interpreter_has_them(texts in vec(underload(), 0..3), value in 0..40u32, program in steps(true), fuel in 0..600u64, share in shares()) {
+    fn pushed_quotes_run_and_print_as_the_interpreter_has_them(texts in vec(underload(), 0..3), value in 0..40u32, program in steps(true), fuel in 0..600u64, share in shares()) in 200 cases, reaches!(run_is_resumed_after_output) {
         let digits = value.to_string();
         let mut pushed: Vec<_> = texts.iter().map(|text| Push::Text(text.as_bytes())).collect();
         pushed.insert(value as usize % (texts.len() + 1), Push::Numeral(digits.as_bytes()));
         check(&UNDERLOAD, &format!("(!)S{program}S^S"), &Trial { pushed: &pushed, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
-    #[test]
-    fn a_pushed_program_agrees_whether_or_not_it_is_compiled(program in prop_oneof![loops(true), underload(), scripts()], fuel in 0..3000u64, share in shares()) {
+    fn a_pushed_program_agrees_whether_or_not_it_is_compiled(program in prop_oneof![loops(true), underload(), scripts()], fuel in 0..3000u64, share in shares()) in 200 cases, reaches!(
+        text_pauses_for_room, swap_drop_is_one_command, swap_run_is_one_command,
+        swap_join_run_is_one_command, wrap_join_run_is_one_command,
+        swap_wrap_join_run_is_one_command,
+    ) {
         let pushed = [Push::Text(b"x\n"), Push::Text(program.as_bytes())];
         check(&UNDERLOAD, "\n^", &Trial { pushed: &pushed, fuel, share, steps: 40_000, ..Trial::DEFAULT }).unwrap();
     }
 
-    #[test]
-    fn a_pushed_program_of_clementine_agrees_too(program in clementine(), fuel in 0..3000u64, share in shares()) {
+    fn a_pushed_program_of_clementine_agrees_too(program in clementine(), fuel in 0..3000u64, share in shares()) in 200 cases, reaches!(
+        profile_starts_over_on_larger_numerals, push_is_its_sample, push_is_not_its_sample,
+    ) {
         let pushed = [Push::Numeral(b"2"), Push::Text(program.as_bytes()), Push::Text(b"[]")];
         check(&CLEMENTINE, " [] k\n[]e[]kk", &Trial { pushed: &pushed, fuel, share, ..Trial::DEFAULT }).unwrap();
     }
 
-    #[test]
-    fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64, share in shares()) {
+    fn clementine_agrees_at_every_level(program in clementine(), fuel in 0..300u64, share in shares()) in 200 cases, reaches!(run_halts_at_compile_time) {
         check(&CLEMENTINE, &program, &Trial { fuel, share, ..Trial::DEFAULT }).unwrap();
     }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
 
     #[test]
     fn translated_underload_leaves_the_translated_stack(program in silent_underload()) {
@@ -319,6 +336,54 @@ fn long_outputs_copy_only_text_that_is_still_right() {
     }
 }
 
+properties! {
+    /// Each lap prints quotes that grow, so the printer copies from near and far, between collections.
+    fn long_outputs_agree(steps in vec(select(&["~", ":S", ":aS", ":*", "(+)*", "(y)a*", "a", "(long text )~*", "~:a(~)~*^*", "!(x)"][..]), 2..9), share in shares()) in 40 cases, reaches!(
+        text_is_too_far_back_to_copy, copy_spans_two_laps, rope_is_too_deep_to_follow,
+    ) {
+        let options = Options { max_output: 600_000, ..Options::DEFAULT };
+        let program = format!("(ab)(c)(a({}:S)~*^:^):^", steps.concat());
+        check(&UNDERLOAD, &program, &Trial { options, share, steps: 200_000, ..Trial::DEFAULT }).unwrap();
+    }
+
+    fn an_underflow_behind_a_guard_comes_before_any_more_output(
+        callee in "(!|~!|\\*!|!!)\\(\\.\\)S",
+        copies in 100..400usize,
+        fuel in 0..1500u64
+    ) in 20 cases, reaches!() {
+        let program = format!("({callee}){}(a(^)~*^:^):^", ":".repeat(copies));
+        let ending = check(&UNDERLOAD, &program, &Trial { fuel, ..Trial::DEFAULT });
+        assert!(matches!(ending, Some(Ending::Stopped(Stop::Underflow { .. }))), "{ending:?}");
+    }
+
+    fn a_fault_within_a_repeat_has_its_place(quotes in 100..400usize, lap in "(~|:!|a|\n){0,3}[!*](:S)?", fuel in 0..20_000u64) in 20 cases, reaches!(repeat_is_interpreted) {
+        let pushed = [vec![Push::Text(b"x"); quotes], vec![Push::Numeral(b"500")]].concat();
+        let options = Options { max_output: 1 << 20, ..Options::DEFAULT };
+        let ending = check(&UNDERLOAD, &format!("({lap})~^^"), &Trial { pushed: &pushed, options, fuel, ..Trial::DEFAULT });
+        assert!(matches!(ending, Some(Ending::Stopped(Stop::Underflow { .. }))), "{ending:?}");
+    }
+
+    /// An executable needs less memory than the interpreter, so it is held against a run with no limit.
+    fn a_run_near_the_memory_limit_is_right_as_far_as_it_goes(
+        lap in "(\\(z\\)\\*|a|:|:\\(g\\)\\*a!){1,3}",
+        laps in 2000..12_000u32,
+        share in shares()
+    ) in 20 cases, reaches!(room_is_shared_out_at_the_limit) {
+        let text = format!("(x)({lap}(.)S)({})^^S", numeral(laps));
+        let source = Source::new("", &text);
+        let program = (UNDERLOAD.parse)(&source).unwrap();
+        let unlimited = Trial { options: Options::DEFAULT, steps: u64::MAX, ..Trial::DEFAULT };
+        let (whole, _) = interpret(&*program, &unlimited);
+        let limited = Trial { options: Options { max_memory: LEAST_MEMORY, ..Options::DEFAULT }, ..unlimited };
+        for setup in Setup::all_for(&UNDERLOAD, &text) {
+            let ran = limited.execute(&program.plan_with(setup.level, &Budget::new(1000, share)).unwrap(), setup);
+            let limit = format!("error: {}\n", Stop::MemoryLimit(LEAST_MEMORY));
+            let was_stopped = ran.message == limit && ran.output.len() > 1000 && whole.starts_with(&ran.output);
+            prop_assert!(was_stopped || ran.message.is_empty() && ran.output == whole, "with {:?}: {}", setup, ran.message);
+        }
+    }
+}
+
 #[test]
 fn equal_texts_are_one_shape_and_like_ones_share_a_function() {
     let program = |count: usize, quote: fn(usize) -> String| {
@@ -361,6 +426,7 @@ fn a_deep_constant_is_built_and_run_by_the_compiler() {
 
 #[test]
 fn a_function_may_fill_the_whole_margin_just_before_a_collection() {
+    reaches!(segment_is_made_again_shorter);
     // Each lap wraps three quotes, and with 128 wraps in all it builds exactly `MARGIN` words.
     let under = |code: String| format!("a({code})~*^");
     for wraps in 41..=43 {
@@ -370,6 +436,15 @@ fn a_function_may_fill_the_whole_margin_just_before_a_collection() {
         let options = Options { max_output: 2000, ..Options::DEFAULT };
         check(&UNDERLOAD, &program, &Trial { options, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();
     }
+}
+
+#[test]
+#[ignore = "it needs Node.js 20"]
+fn a_module_moves_its_arrays_as_they_grow() {
+    reaches!(arrays_move_together, leaf_ticks_by_a_tail_call);
+    let setup = Setup { level: Level::O1, runner: Some(runner("wasm")), ..Setup::PLAIN };
+    let program = format!("(x)(:a(y)*)({})^^(S!)({})^^", numeral(3000), numeral(3));
+    check_with(&[setup], &UNDERLOAD, &program, &Trial::DEFAULT).unwrap();
 }
 
 #[test]
@@ -422,26 +497,17 @@ fn printing_either(no: &str, yes: &str) -> String {
     format!(":(({no})S)~(({yes})S)~^^")
 }
 
-#[test]
-fn guards_that_differ_only_in_constants_are_merged() {
-    for (no, is_merged) in [("0", true), ("no", true), ("too long for a word", false)] {
-        let program = boolean_loop(&format!("{THIRD_TO_TOP}{}{NOT}", printing_either(no, "1")));
-        let listing = listing(&UNDERLOAD, &program, Level::O2, WHOLE_SHARE);
-        assert_eq!(listing.contains("print v"), is_merged, "{listing}");
-    }
-}
-
-proptest! {
-    #![proptest_config(crate::testing::seeded(60))]
-
-    #[test]
-    fn merged_guards_agree_with_the_interpreter(
+properties! {
+    fn loops_over_booleans_agree_with_the_interpreter(
         steps in vec(prop_oneof![
             select(&["~", THIRD_TO_TOP, NOT, ":((a))~((b))~^^a(x)*S"][..]).prop_map(str::to_owned),
             ("[0é]{0,5}", "1{0,9}").prop_map(|(no, yes)| printing_either(&no, &yes)),
         ], 2..9),
         fuel in 2000..100_000u64,
-        share in shares(),
+        share in shares()
+    ) in 60 cases, reaches!(
+        guard_follows_a_guard, call_gets_a_guard_for_each_case, segment_loops_to_itself,
+        collection_is_skipped,
     ) {
         let options = Options { max_output: 20_000, ..Options::DEFAULT };
         check(&UNDERLOAD, &boolean_loop(&steps.concat()), &Trial { options, fuel, share, steps: 1 << 20, ..Trial::DEFAULT }).unwrap();

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::ir::{Operator, Source, Value};
 use super::shapes::{self, AGAIN, EMPTY, LAST};
+use crate::contract::checked::mark;
 use crate::contract::ropes::{COUNT_TAG, MOST_NUMERAL};
 
 #[derive(Default)]
@@ -55,6 +56,7 @@ impl Values {
             (Source::Select(is_last, last, _), AGAIN | LAST)
                 if self[last] == Source::Constant(LAST) =>
             {
+                mark!(choice_of_a_frame_is_its_guard);
                 (is_last, id == AGAIN)
             }
             _ => {

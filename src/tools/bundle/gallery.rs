@@ -2,7 +2,7 @@
 
 use super::{Bundle, Entry, command, index};
 use crate::backend::Target;
-use crate::tools::html::escape_html;
+use crate::tools::html::{HEAD, escape_html};
 
 const STYLE: &str = include_str!("gallery.css");
 /// The most characters of a source that a card shows.
@@ -79,11 +79,7 @@ pub(super) fn page(bundle: &Bundle) -> String {
         }
     };
     format!(
-        r#"<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
+        r#"{HEAD}
 <title>Demos compiled by esolc</title>
 <style>{STYLE}</style>
 <h1>Demos compiled by esolc</h1>

@@ -3,7 +3,7 @@
 use super::Profile;
 use crate::diagnostic::Diagnostic;
 use crate::driver::show::printable;
-use crate::tools::html::{COLOURS, escape_html};
+use crate::tools::html::{COLOURS, HEAD, escape_html};
 use crate::tools::wording::counted;
 
 const STYLE: &str = include_str!("page.css");
@@ -35,11 +35,7 @@ impl Profile {
             format!("<h2>{heading}</h2>\n<table>{rows}</table>\n")
         });
         format!(
-            r#"<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
+            r#"{HEAD}
 <title>A profile of {}</title>
 <style>{COLOURS}{STYLE}</style>
 <main>

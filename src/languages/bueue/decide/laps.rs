@@ -5,6 +5,7 @@
 
 use super::Limits;
 use super::queue::{KEY_BITS, Queue};
+use crate::contract::digit::Digit;
 use crate::languages::bueue::closure::{self, WINDOWS};
 
 /// The growth in bits at which the first proof is tried. Each later one waits for four times as much.
@@ -91,12 +92,12 @@ pub(super) fn follow(
 /// Runs up to a jump that is taken. Returns the steps, and the fate if the loop is left instead.
 #[inline(always)]
 fn lap(digits: &[u8], queue: &mut Queue) -> (usize, Option<Fate>) {
-    for (at, &digit) in digits.iter().enumerate() {
-        if !matches!(digit, b'3' | b'4') {
+    for (at, digit) in digits.iter().map(|&character| Digit::of(character)).enumerate() {
+        let Some(end) = digit.tests else {
             queue.run(digit, closure::tag(at));
             continue;
-        }
-        match queue.tested_by(digit) {
+        };
+        match queue.bit_at(end) {
             Some(true) => return (at + 1, None),
             Some(false) => {}
             None => return (at + 1, Some(Fate::EndsTerm)),

@@ -11,6 +11,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::contract::checked::mark;
+use crate::contract::digit::{Digit, MARKER, Prints};
 use crate::driver::verdict::Verdict;
 use crate::numbers::collatz::Term;
 use laps::{Fate, Laps};
@@ -28,20 +30,12 @@ pub(super) struct Limits {
     pub(super) memory: u64,
 }
 
-/// What a loop can print.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Printing {
-    Nothing,
-    Bits,
-    Bytes,
-}
-
 pub(super) struct Decision {
     /// It has no output.
     pub(super) verdict: Verdict,
     /// How far the run was followed, and what it can print from there on.
     pub(super) steps: u64,
-    pub(super) printing: Printing,
+    pub(super) printing: Prints,
 }
 
 /// The digits of a short loop, and a short queue.
@@ -74,10 +68,10 @@ impl Decider {
             }
             arithmetic += self.term.digits().len() as u64;
             if steps > most || arithmetic > most_arithmetic || self.queue.bytes() > memory {
-                break (Verdict::Undecided(steps.min(most)), Printing::Bytes);
+                break (Verdict::Undecided(steps.min(most)), Prints::Byte);
             }
             if !self.term.advance() {
-                break (Verdict::Halts(steps, None), Printing::Nothing);
+                break (Verdict::Halts(steps, None), Prints::Nothing);
             }
         };
         Decision { verdict, steps, printing }
@@ -85,16 +79,18 @@ impl Decider {
 
     /// Runs a sub-program. If that does not end, it returns the verdict, and what the loop prints.
     #[inline(always)]
-    fn run_term(&mut self, steps: &mut u64) -> Option<(Verdict, Printing)> {
+    fn run_term(&mut self, steps: &mut u64) -> Option<(Verdict, Prints)> {
         let Self { limits, term, queue, snapshot, stuck } = self;
         let mut body = None;
-        for (at, &digit) in term.digits().iter().enumerate() {
+        for (at, &character) in term.digits().iter().enumerate() {
             *steps += 1;
-            if !matches!(digit, b'2'..=b'4') {
+            let digit = Digit::of(character);
+            let Some(end) = digit.tests else {
+                body = if character == MARKER { Some(at + 1) } else { body };
                 queue.run(digit, 0);
-            } else if digit == b'2' {
-                body = Some(at + 1);
-            } else if let (start, true) = (body?, queue.tested_by(digit)?) {
+                continue;
+            };
+            if let (start, true) = (body?, queue.bit_at(end)?) {
                 if *steps > limits.steps.max(laps::LEAST_STEPS) {
                     return None;
                 }
@@ -109,13 +105,11 @@ impl Decider {
                     Fate::Repeats(period) => Verdict::Repeats(period),
                     Fate::Closed => Verdict::Endless("closed-queues"),
                     Fate::Unknown => {
-                        return Some((
-                            Verdict::Undecided(limits.steps.min(*steps)),
-                            Printing::Bytes,
-                        ));
+                        return Some((Verdict::Undecided(limits.steps.min(*steps)), Prints::Byte));
                     }
                 };
-                return Some((verdict, printing_of(&body[..laps.digits.min(body.len())])));
+                let prints = body.iter().take(laps.digits).map(|&own| Digit::of(own).prints);
+                return Some((verdict, prints.fold(Prints::Nothing, Prints::max)));
             }
         }
         None
@@ -135,7 +129,10 @@ fn recall(
     let key = (digits.iter().fold(0, |key, &digit| key << 8 | u128::from(digit)), bits);
     let slot = &mut stuck[FxBuildHasher.hash_one(key) as usize % REMEMBERED_LOOPS];
     match *slot {
-        Some((own, laps)) if own == key => laps,
+        Some((own, laps)) if own == key => {
+            mark!(stuck_loop_is_recalled);
+            laps
+        }
         _ => {
             let laps = follow(queue);
             if laps.digits == digits.len() && !matches!(laps.fate, Fate::Passes | Fate::EndsTerm) {
@@ -143,13 +140,5 @@ fn recall(
             }
             laps
         }
-    }
-}
-
-fn printing_of(digits: &[u8]) -> Printing {
-    match digits.iter().max() {
-        Some(b'9') => Printing::Bytes,
-        Some(b'8') => Printing::Bits,
-        _ => Printing::Nothing,
     }
 }

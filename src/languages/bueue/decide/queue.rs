@@ -1,36 +1,13 @@
 //! The decider's queue: a byte for each bit, with the bit lowest and its tag above.
 //!
 //! Which digit of a term comes next cannot be predicted, so all the plain digits are one piece of code
-//! without branches, steered by a row of a table.
+//! without branches, steered by the fields of its `Digit`.
+
+use crate::contract::digit::{Digit, End};
 
 /// A queue of up to this many bits fits a key.
 pub(super) const KEY_BITS: usize = 16;
 const LOWEST_BITS: u128 = u128::MAX / 0xFF;
-
-#[derive(Clone, Copy)]
-struct Effect {
-    /// With fewer bits than this, the digit does nothing.
-    needs: u8,
-    pops: u8,
-    pushes: u8,
-    flips: u8,
-    /// The bit that is pushed is `front & copies | constant`.
-    copies: u8,
-    constant: u8,
-}
-
-/// By the low four bits of a digit's character.
-const EFFECTS: [Effect; 16] = {
-    let none = Effect { needs: 0, pops: 0, pushes: 0, flips: 0, copies: 0, constant: 0 };
-    let mut effects = [none; 16];
-    effects[0] = Effect { pushes: 1, ..none };
-    effects[1] = Effect { pushes: 1, constant: 1, ..none };
-    effects[5] = Effect { needs: 1, pops: 1, pushes: 1, copies: 1, ..none };
-    effects[6] = Effect { flips: 1, ..none };
-    effects[7] = Effect { needs: 1, pops: 1, ..none };
-    effects[9] = Effect { needs: 8, pops: 8, ..none };
-    effects
-};
 
 /// The bits are `cells[start..end]`. Over `KEY_BITS` spare cells follow, which may be written at will.
 pub(super) struct Queue {
@@ -63,14 +40,13 @@ impl Queue {
 
     /// Runs a digit that is no jump.
     #[inline(always)]
-    pub(super) fn run(&mut self, digit: u8, tag: u8) {
-        let effect = EFFECTS[usize::from(digit % 16)];
-        let can = usize::from(self.len() >= effect.needs.into()).wrapping_neg();
+    pub(super) fn run(&mut self, digit: Digit, tag: u8) {
+        let can = usize::from(self.len() >= digit.needs.into()).wrapping_neg();
         let front = self.cells[self.start];
-        self.cells[self.start] = front ^ effect.flips;
-        self.cells[self.end] = front & effect.copies | effect.constant | tag;
-        self.start += usize::from(effect.pops) & can;
-        self.end += usize::from(effect.pushes) & can;
+        self.cells[self.start] = front ^ u8::from(digit.flips);
+        self.cells[self.end] = u8::from(digit.pushed(front & 1 == 1)) | tag;
+        self.start += usize::from(digit.pops) & can;
+        self.end += usize::from(digit.pushes) & can;
         if self.end + KEY_BITS >= self.cells.len() {
             self.make_room();
         }
@@ -83,11 +59,10 @@ impl Queue {
         self.cells.resize(self.cells.len().max(2 * (self.end + KEY_BITS)), 0);
     }
 
-    /// The bit that a `3` or a `4` tests, if there is one.
     #[inline(always)]
-    pub(super) fn tested_by(&self, jump: u8) -> Option<bool> {
+    pub(super) fn bit_at(&self, end: End) -> Option<bool> {
         let last = self.len().checked_sub(1)?;
-        Some(self.cells[self.start + last * usize::from(jump == b'4')] & 1 == 1)
+        Some(self.cells[self.start + last * usize::from(end == End::Back)] & 1 == 1)
     }
 
     /// Returns a number that only this queue has, if it is short. Its tags are cleared, so that the

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::contract::checked::mark;
 use crate::languages::bueue::ir::{Blocks, Case, ENDLESS, Target};
 
 /// How often a block's bounds may move before they are given up, which keeps this pass linear.
@@ -39,6 +40,7 @@ pub(super) fn bound_lengths(mut blocks: Blocks) -> Blocks {
                 let old = bounds[target].unwrap_or((after(least), after(most)));
                 let mut new = (old.0.min(after(least)), old.1.max(after(most)));
                 if visits[target] >= EXACT_VISITS {
+                    mark!(bounds_of_a_length_are_given_up if new != old);
                     new = (
                         if new.0 < old.0 { 0 } else { new.0 },
                         if new.1 > old.1 { ENDLESS } else { new.1 },

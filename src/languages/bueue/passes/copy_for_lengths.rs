@@ -12,6 +12,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::contract::checked::mark;
 use crate::contract::layout::CHUNK_BITS;
 use crate::languages::bueue::effect::{cases, effect_for};
 use crate::languages::bueue::ir::{Block, Blocks, Case, Effect, Id, Target};
@@ -102,6 +103,9 @@ pub(super) fn copy_for_lengths(mut blocks: Blocks) -> Blocks {
         while let Some(&(id, length)) = copies.wanted.get(all.len() - first_id) {
             all.push(copies.copy(&all[id], length));
         }
+        mark!(first_loop_is_copied if most == FIRST_LOOP_COPIES && copies.wanted.len() > 1);
+        mark!(later_loop_is_copied if most != FIRST_LOOP_COPIES && !entries.is_empty());
+        mark!(copies_run_out if copies.wanted.len() == FIRST_LOOP_COPIES);
         for (case, copy) in all[head].cases.iter_mut().zip(entries) {
             (case.effect, case.laps) = (Effect::going_to(copy), None);
         }

@@ -1,6 +1,7 @@
 //! Finds the loops that take bits from a queue that may be long. The runtime runs those from a table
 //! while it is, since their jumps depend on the bits and would often be mispredicted.
 
+use crate::contract::digit::Digit;
 use crate::contract::layout::{CHUNK_BITS, MOST_LOOP_DIGITS};
 use crate::languages::bueue::ir::{Block, Blocks, TableLoop, Target};
 
@@ -24,9 +25,7 @@ fn table_loop(blocks: &Blocks, head: usize) -> Option<TableLoop> {
         .concat()
     };
     let digits: Vec<u8> = body.iter().flat_map(spelled).collect();
-    if digits.len() > MOST_LOOP_DIGITS
-        || !digits.iter().any(|digit| matches!(digit, b'5' | b'7' | b'9'))
-    {
+    if digits.len() > MOST_LOOP_DIGITS || !digits.iter().any(|&digit| Digit::of(digit).pops > 0) {
         return None;
     }
     // A place that no case leads to has no code, and the runtime will not get there either.

@@ -4,6 +4,7 @@
 //! next few will all be taken. If not, the block runs one lap as before.
 
 use crate::backend::Bit;
+use crate::contract::checked::mark;
 use crate::contract::layout::{CHUNK_BITS, OUTPUT_SLACK};
 use crate::languages::bueue::effect::Symbolic;
 use crate::languages::bueue::ir::{Block, Blocks, Case, Condition, ENDLESS, Laps, Target};
@@ -58,5 +59,7 @@ fn unroll(block: &Block, case: &Case) -> Option<Laps> {
         }
         unrolled = Some(Laps { needed: queue.needed, mask, expected, tests_back, effect });
     }
+    mark!(laps_are_unrolled_on_front_bits if unrolled.is_some() && mask != 0);
+    mark!(laps_are_unrolled_on_the_back_bit if unrolled.is_some() && tests_back);
     unrolled
 }

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::types::{I8, I16};
 
 use super::{Registers, Shared, handover, streams};
 use crate::backend::{Emitter, Import, Labels};
+use crate::contract::checked::mark;
 use crate::languages::clockwise::cfg::{Exit, Id, Switch};
 
 const LEAVE: Import = Import::new("esolc_clockwise_leave", 3);
@@ -67,6 +68,8 @@ fn lower_switch(e: &mut Emitter, switch: &Switch, registers: Registers, labels: 
     let has_no_arm = e.compare(index, IntCC::UnsignedGreaterThanOrEqual, switch.arms.len() as i64);
     e.divert(has_no_arm, |e, _| e.jump(labels[&switch.otherwise]));
 
+    mark!(switch_is_a_product if switch.slope().is_some_and(|slope| slope != 0));
+    mark!(switch_is_a_table if switch.slope().is_none());
     let value = match switch.slope() {
         Some(slope) => {
             let scaled = e.ins().imul_imm_s(index, slope);

@@ -4,6 +4,7 @@
 //! those values. Followed lap by lap it is a straight line, and the loop round it is a plain ring.
 
 use crate::contract::accumulator::follow_lap;
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph};
 use crate::languages::clockwise::range;
@@ -26,6 +27,7 @@ pub(super) fn close_rings(mut graph: Graph, budget: &Budget) -> Graph {
         });
         work += steps;
         if lap.is_some() {
+            mark!(inner_loop_becomes_straight if ring.ops.len() > graph.blocks.iter().map(|own| own.ops.len()).sum());
             graph.blocks[head] = ring;
         }
     }

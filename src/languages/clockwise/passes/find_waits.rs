@@ -1,5 +1,6 @@
 //! Finds the blocks from which nothing more can ever be seen, however they branch.
 
+use crate::contract::checked::mark;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op};
 
 /// For each block, whether it can lead to one for which `is_wanted` holds, itself included.
@@ -40,6 +41,7 @@ pub(super) fn find_waits(mut graph: Graph) -> Graph {
         has_observable_effect(block) || block.ops.iter().any(Op::is_read)
     });
     for (block, _) in graph.blocks.iter_mut().zip(matters).filter(|(_, matters)| !matters) {
+        mark!(silent_blocks_become_a_wait);
         *block = Block::empty(Exit::Wait, block.origin);
     }
     graph

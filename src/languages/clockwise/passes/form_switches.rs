@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::contract::checked::mark;
 use crate::languages::clockwise::cfg::{Arm, Block, Exit, Graph, Id, Op, Switch, Update};
 
 /// Shorter chains are as fast as they are.
@@ -40,6 +41,7 @@ pub(super) fn form_switches(mut graph: Graph) -> Graph {
             links.push(std::mem::replace(&mut nonzero, next));
         }
         if cases.len() >= LEAST_CASES {
+            mark!(tests_become_a_switch);
             links.iter().for_each(|&link| is_absorbed[link] = true);
             // The last link's place is free for what happens when no test finds zero.
             let otherwise = links[links.len() - 1];

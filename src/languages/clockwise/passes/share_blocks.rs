@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::contract::checked::mark;
 use crate::languages::clockwise::cfg::{Exit, Graph, Op};
 
 /// The graph must be in order: going backwards, equal successors are then found first.
@@ -21,6 +22,7 @@ pub(super) fn share_blocks(mut graph: Graph) -> Graph {
         let block = &*block;
         kept[id] = *seen.entry((&block.ops, &block.exit)).or_insert(id);
     }
+    mark!(equal_blocks_are_shared if seen.len() < kept.len());
     drop(seen);
     graph.blocks.iter_mut().for_each(|block| block.exit.renumber(&kept));
     graph

@@ -3,6 +3,7 @@
 //! A long chain of such blocks may be entered at any point, so each remembers where it ends up. A
 //! chain that runs into itself is a silent, endless loop.
 
+use crate::contract::checked::mark;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +36,7 @@ pub(super) fn skip_jumps(mut graph: Graph) -> Graph {
             match shortcut(&blocks[target]) {
                 Some(_) if progress[target] == Progress::OnChain => blocks[id].exit = Exit::Wait,
                 Some((update, exit)) => {
+                    mark!(jump_is_skipped);
                     blocks[id].append([update]);
                     blocks[id].exit = exit;
                 }

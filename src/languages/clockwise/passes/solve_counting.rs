@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::rings::find_rings;
+use crate::contract::checked::mark;
 use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Id, Update};
 
@@ -53,6 +54,9 @@ pub(super) fn solve_counting(mut graph: Graph, budget: &Budget) -> Graph {
             // A test that finds zero may lead into a ring again, so the solution ends in a test.
             let exit = first_zero(&links, start, value)
                 .map_or(Exit::Wait, |zero| Exit::Branch { zero, nonzero: zero });
+            mark!(count_is_solved if exit != Exit::Wait);
+            mark!(count_never_ends if exit == Exit::Wait);
+            mark!(count_is_solved_from_its_middle if value != 0);
             let solution = Block::setting(0, exit, graph.blocks[ring[start]].origin);
             solutions.insert((ring[start], value), graph.add(solution));
         }
@@ -78,4 +82,25 @@ fn first_zero(links: &[Link], start: usize, mut value: i64) -> Option<Id> {
         (laps >= 0 && value + laps * per_lap == 0).then_some((laps, target?))
     });
     exits.min_by_key(|&(laps, _)| laps).map(|(_, target)| target)
+}
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(crate::testing::seeded(400))]
+
+    /// In a grid, ranges rule out most zeros that lie behind the start, so few reach this.
+    #[test]
+    fn the_first_zero_is_the_one_that_counting_finds(
+        amounts in proptest::collection::vec(-6..7i64, 1..5),
+        start in 0..4usize,
+        mut value in -30..30i64,
+    ) {
+        let links: Vec<Link> = amounts.into_iter().zip((0..).map(Some)).collect();
+        let solved = first_zero(&links, start % links.len(), value);
+        let counted = links.iter().cycle().skip(start).take(1000).find(|(amount, _)| {
+            value += amount;
+            value == 0
+        });
+        assert_eq!(solved, counted.and_then(|&(_, target)| target));
+    }
 }

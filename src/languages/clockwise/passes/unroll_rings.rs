@@ -6,6 +6,7 @@
 
 use super::rings::find_rings;
 use crate::contract::accumulator::Range;
+use crate::contract::checked::mark;
 use crate::contract::layout::BITS_PER_ACCESS;
 use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Block, Exit, Graph, Op, Ring};
@@ -41,6 +42,8 @@ pub(super) fn unroll_rings(mut graph: Graph, budget: &Budget) -> Graph {
             continue;
         }
         (unrolled, copied) = (unrolled + 1, copied + ops.len());
+        mark!(endless_ring_is_unrolled if is_endless);
+        mark!(ring_is_unrolled_far_from_zero if !is_endless);
         let block = |ops: &[Op], exit| {
             let mut block = Block { is_unrolled, is_ring: true, ..Block::empty(exit, origin) };
             block.append(ops.iter().copied());

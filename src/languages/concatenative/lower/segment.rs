@@ -9,13 +9,14 @@ use super::Symbols;
 use super::machine::{PARAMETERS, Registers, WORD};
 use super::records::FAULT_FUNCTION;
 use crate::backend::{Emitter, Import};
+use crate::contract::checked::mark;
 use crate::contract::ropes::{
     FRAMES_LIMIT, HEAP_LIMIT, INTERPRETED, MISSING, QUOTES_LIMIT, Sizes, record,
 };
 use crate::languages::concatenative::ir::{
     End, Exit, Op, Operator, Path, Routine, Segment, Source, Value,
 };
-use crate::languages::concatenative::{merge, shapes};
+use crate::languages::concatenative::shapes::{self, Shape};
 
 const PRINT: Import = Import::new("esolc_rope_print", 1);
 
@@ -148,7 +149,11 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn short_literal(&self, value: Value) -> Option<&'a [u8]> {
-        merge::short_literal(self.segment[value], &self.symbols.program.shapes, MOST_INLINE_BYTES)
+        let shapes = &self.symbols.program.shapes;
+        let Source::Constant(id) = self.segment[value] else { return None };
+        let Shape::Text(at) = shapes[id] else { return None };
+        Some(&shapes.tokens.text[shapes.tokens.literal(at)])
+            .filter(|text| text.len() <= MOST_INLINE_BYTES)
     }
 
     fn path(&mut self, path: &Path) {
@@ -219,14 +224,6 @@ impl<'a> Lowering<'a, '_> {
                 (*offset as i32..)
                     .zip(words)
                     .for_each(|(index, word)| self.e.store_narrow(word, top, index * WORD));
-            }
-            Op::Print(value)
-                if let Source::Select(test, first, second) = self.segment[*value]
-                    && let sources = [first, second].map(|value| self.segment[value])
-                    && let Some(texts) = merge::words(sources, &self.symbols.program.shapes) =>
-            {
-                let test = self.value(test);
-                self.e.print_either(test, texts);
             }
             Op::Print(value) => {
                 let rope = self.value(*value);
@@ -312,6 +309,7 @@ impl<'a> Lowering<'a, '_> {
         let Symbols { records, functions, .. } = self.symbols;
         match next {
             Source::Constant(id) if records.function(id) == records.function(self.shape) => {
+                mark!(segment_loops_to_itself);
                 self.e.ins().jump(self.again, &arguments(registers));
             }
             Source::Constant(id) => {

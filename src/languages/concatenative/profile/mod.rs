@@ -14,6 +14,7 @@ use super::guesses::{Guesses, Votes};
 use super::ir::{Call, Segment};
 use super::shapes::{self, HALT, Shapes};
 use super::symbolic::{self, Effort, Guards};
+use crate::contract::checked::mark;
 use crate::contract::ropes::MOST_NUMERAL;
 use crate::driver::budget::Budget;
 use machine::Machine;
@@ -144,6 +145,7 @@ impl Profiler<'_, '_> {
         self.scale *= GROWTH;
         let are_numerals = STAND_INS.iter().all(|value| value + 1 < MOST_NUMERAL / self.scale);
         let took_any = self.start.samples.is_empty() && self.machine.untouched < STAND_INS.len();
+        mark!(profile_starts_over_on_larger_numerals if took_any && are_numerals);
         (took_any && are_numerals).then(|| self.machine = self.start.machine(self.scale))
     }
 
@@ -219,6 +221,7 @@ impl Profiler<'_, '_> {
             if !has_room {
                 guards.is_measured = false;
             } else if guards.arms.len() < most_arms {
+                mark!(call_gets_a_guard_for_each_case if guards.arms.len() >= MOST_ARMS);
                 guards.arms.push((next, Guards::default()));
                 self.guard_count += 1;
                 self.segments[tally.shape as usize].0 = None;

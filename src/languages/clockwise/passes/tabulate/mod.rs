@@ -14,6 +14,7 @@ use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 use super::liveness::is_value_needed_after;
+use crate::contract::checked::mark;
 use crate::contract::layout::MOST_TABLE_STATES;
 use crate::driver::budget::Budget;
 use crate::languages::clockwise::cfg::{Arm, Block, Exit, Graph, Id, Lookup, Switch};
@@ -98,6 +99,8 @@ fn install(graph: &mut Graph, states: &[(i64, State)], is_needed: &[bool], mut l
             resumes.insert((id, op), graph.split(id, op));
         }
         let plain = resumes[&reads[0]];
+        mark!(table_is_entered_by_value if value_matters);
+        mark!(table_is_entered_with_any_value if !value_matters);
         let way_in = if value_matters {
             let cases = entries.iter().flat_map(|&&(value, state)| {
                 [0, 1].map(|bit| (state.accumulator | bit, Arm { value, target: table }))

@@ -5,47 +5,53 @@
 //! map to them all. The maps of whole strands then lead from the true row to the start of each.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 
-use super::strands::STRANDS;
-use super::{NO_ROW, Row};
+use crate::contract::checked::mark;
 use crate::kernels::{self, MAP_SIZE, Map};
+use crate::transducer::Row;
+use crate::transducer::strands::STRANDS;
 
-/// Every number in a map is an index into `rows`, which are `NO_ROW` or in the table.
+/// The number that stands for all the rows that are not followed. It leads only to itself.
+const LOST: u8 = MAP_SIZE as u8 - 1;
+
+/// Every number in a map is `LOST`, or an index into `rows`.
 pub struct Maps {
-    /// The first is `NO_ROW`, and stands for all rows that are not here.
-    rows: [Row; MAP_SIZE],
+    rows: Vec<Row>,
     by_byte: Box<[Map; 256]>,
 }
 
 impl Maps {
     /// There are none if the run has visited too many rows.
     pub fn new(visited: impl Iterator<Item = Row>, next: impl Fn(Row, u8) -> Row) -> Option<Self> {
-        let (mut rows, mut count) = ([NO_ROW; MAP_SIZE], 1);
+        let mut rows = Vec::new();
         for row in visited {
             if !rows.contains(&row) {
-                *rows.get_mut(count)? = row;
-                count += 1;
+                (rows.len() < LOST.into()).then(|| rows.push(row))?;
             }
         }
-        let mut by_byte = Box::new([[0; MAP_SIZE]; 256]);
+        let mut by_byte = Box::new([[LOST; MAP_SIZE]; 256]);
         for (map, byte) in by_byte.iter_mut().zip(0..=u8::MAX) {
-            *map = rows.map(|row| number_of(&rows, next(row, byte)));
+            for (number, &row) in map.iter_mut().zip(&rows) {
+                *number = number_of(&rows, next(row, byte));
+            }
         }
         Some(Self { rows, by_byte })
     }
 
-    /// The row at the start of each strand, or the present one from where the run leaves these rows.
+    /// The row at the start of each strand, or the present one from where the run is lost.
     pub fn guesses(&self, row: Row, batch: &[u8]) -> Option<[Row; STRANDS]> {
-        let mut number = Some(number_of(&self.rows, row)).filter(|&number| number > 0)?;
+        let mut number = Some(number_of(&self.rows, row)).filter(|&number| number != LOST)?;
         let maps: [Map; STRANDS] = kernels::compose(&self.by_byte, batch)?;
         Some(maps.map(|map| {
-            let guess = if number > 0 { self.rows[usize::from(number)] } else { row };
+            mark!(maps_lose_the_run if number == LOST);
+            let guess = self.rows.get(usize::from(number)).copied().unwrap_or(row);
             number = map[usize::from(number)];
             guess
         }))
     }
 }
 
-fn number_of(rows: &[Row; MAP_SIZE], row: Row) -> u8 {
-    rows.iter().position(|&own| own == row).unwrap_or(0) as u8
+fn number_of(rows: &[Row], row: Row) -> u8 {
+    rows.iter().position(|&own| own == row).map_or(LOST, |index| index as u8)
 }
