@@ -59,12 +59,29 @@ test("choosing a language in an older tab, or reloading a link, overwrites nothi
 
 const stored = (page) => page.locator("#kept[aria-busy=false]").waitFor();
 
+// Every tab counts as visible in a headless browser, which therefore never sends this.
+const comeBackTo = (page) =>
+  page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+
 async function twoTabs(first) {
   await choose(first, "Underload");
   await retype(first, "(both)S");
   await stored(first);
   return newTab(first.context());
 }
+
+test("a tab that comes back into view sees a change of which it was not told", () =>
+  play(async (first) => {
+    const second = await twoTabs(first);
+    await first.evaluate(() => {
+      BroadcastChannel.prototype.postMessage = () => {};
+    });
+    await first.keyboard.type("(1)S");
+    await stored(first);
+    assert.equal(await shownText(second), "(both)S");
+    await comeBackTo(second);
+    await awaitText(second, EDITOR, /^\(both\)S\(1\)S$/);
+  }));
 
 test("a tab with no change of its own follows the stored program, to its deletion", () =>
   play(async (first) => {
@@ -170,6 +187,7 @@ for (const seed of process.env.SEEDS?.split(" ") ?? [1, 2]) {
       async function settle(next) {
         if (!lastTyped || lastTyped === next) return;
         if (!lastTyped.isClosed()) await stored(lastTyped);
+        await comeBackTo(next);
         await next.waitForTimeout(QUIET_MS);
         await next.evaluate(() => indexedDB.databases());
       }

@@ -57,6 +57,10 @@ export class Shelf {
     addEventListener("pagehide", () => this.#part());
     // A phone may end a hidden tab with no further event.
     document.addEventListener("visibilitychange", () => this.#part());
+    // Another tab may have closed between storing a change and saying so.
+    document.addEventListener("visibilitychange", () => {
+      if (!document.hidden) this.#enqueue(() => this.#read());
+    });
   }
 
   onChange(listener: () => void): void {
