@@ -67,3 +67,14 @@ def programs(bench: Bench, extension: str, seed: int, count: int) -> Iterator[Pa
 
     for kind, generate in enumerate(KINDS[extension]):
         yield from itertools.islice(candidates(generate, random.Random(f"{kind} {seed}")), count)
+
+
+def effect(rng: random.Random) -> tuple[str, str]:
+    """The two sides of a rewrite rule, with square brackets."""
+    letters = "wxyz"[: rng.randint(1, 4)]
+
+    def text(depth: int) -> str:
+        items = range(rng.randint(1, 3 if depth == 0 else 2))
+        return "".join(f"[{text(depth + 1)}]" if rng.random() < [0.85, 0.25, 0][depth] else rng.choice(letters) for _ in items)
+
+    return "".join(f"[{letter}]" for letter in letters), text(0)

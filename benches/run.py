@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -57,6 +58,7 @@ BITS = {
     }.items()
 }
 DRAWN_OF_EACH_KIND = 6
+EFFECTS_OF_EACH_KIND = 4
 DRAWN_BYTES = 15_000_000
 DRAWN_SECONDS = 2
 CENSUS_INTEGERS = 200_000
@@ -256,6 +258,28 @@ def censuses(bench: Bench) -> None:
         row(f"10^{power}", rounded(bench.time_ratio([*alone, '--samples=1000'], alone)))
 
 
+def shortest(bench: Bench) -> None:
+    """Each search goes to the least length at which the baseline takes ten seconds."""
+    table("Effect", "Up to length", "Times as fast as C", "With `--steps 1000`, as C has")
+    subprocess.run(bench.gcc(BASELINES / "shortest.c"), check=True)
+    rng = random.Random(bench.seed)
+    for language, symbols, least in [("clementine", "[]ek", 15), ("underload", "()!*:^a~", 9)] * EFFECTS_OF_EACH_KIND:
+        length, seconds, found = 0, 0.0, 0
+        while seconds < 10:
+            if not length or found:
+                left, right = (side.replace("[", symbols[0]).replace("]", symbols[1]) for side in draw.effect(rng))
+                length = least - 1
+            length += 1
+            start = time.perf_counter()
+            theirs = subprocess.run([bench.folder / "baseline", symbols, left, right, str(length)], capture_output=True)
+            seconds, found = time.perf_counter() - start, len(theirs.stdout)
+        ours: Command = [bench.esolc, "find", f"--lang={language}", f"{left} -> {right}", f"--max-length={length}", "-j1"]
+        if len(subprocess.run(ours, capture_output=True).stdout) != found:
+            sys.exit(f"the lengths differ for {left} -> {right}")
+        ratios = [bench.ratio(lambda: seconds, lambda: bench.seconds([*ours, *more])) for more in [[], ["--steps=1000"]]]
+        row(f"`{left} -> {right}`", str(length), *(f"{rounded(ratio)}x" for ratio in ratios))
+
+
 def countdown_grid(rng: random.Random, cases: int) -> str:
     """Counts its input down along a chain of tests, each of which leads to a bit of its own."""
     bits = "".join(rng.choice("+ ") + " " for _ in range(cases))
@@ -335,7 +359,7 @@ def wasm(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, filters, pushed, clue, censuses, builds, wasm]}
+    sections = {section.__name__: section for section in [drawn, large, levels, edges, bits, computing, inlined, pipes, filters, pushed, clue, censuses, shortest, builds, wasm]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append", help="default: every section")
     parser.add_argument("--runs", type=int, default=3, help="pairs of runs for each ratio")

@@ -1,15 +1,17 @@
-//! The verdicts of every Bueue program in a range, or of every short Clue program.
+//! The verdicts of every Bueue program in a range, of every short program, or of a list.
 
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
-use super::{Count, Diagnostic, Gate, Verdict, VerdictKind};
+use super::listed::Listed;
+use super::{Count, Diagnostic, Gate, Language, Program, Verdict, VerdictKind};
 use crate::backend::Role;
 use crate::contract::options::{DEFAULT_MEMORY, LEAST_MEMORY};
 use crate::diagnostic::abbreviate;
 use crate::driver::census::{Entry, Question, Series};
 use crate::languages::bueue::search::Integers;
-use crate::languages::clue::search::{Numbered, Strings};
+use crate::languages::clue::search::Strings;
+use crate::languages::concatenative::search::Texts;
 
 /// Programs are decided a batch at a time. Batches start small, so that the first come at once.
 const FIRST_BATCH: u64 = 256;
@@ -42,6 +44,8 @@ pub struct Census {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CensusEntry {
     program: String,
+    /// Where it is in a list.
+    pub(crate) line: Option<u64>,
     verdict: Verdict,
     sighting: Option<(u64, Vec<u8>)>,
     /// Why it was not followed as far as was asked, if that is to be reported.
@@ -70,7 +74,13 @@ impl Census {
         Self {
             series: Box::new(series),
             left,
-            question: Question { steps, max_memory: DEFAULT_MEMORY, wanted: None, shard: (0, 1) },
+            question: Question {
+                steps,
+                max_memory: DEFAULT_MEMORY,
+                wanted: None,
+                text: None,
+                shard: (0, 1),
+            },
             batch_size: FIRST_BATCH,
             examined: 0,
             ready: Vec::new().into_iter(),
@@ -93,6 +103,38 @@ impl Census {
         Ok(Self::new(Strings::of(max_length, gate.0)?, cycles.into()))
     }
 
+    /// Every Underload or Clementine program of 1 to so many characters that has matched brackets, shortest
+    /// first and then in the order of their bytes. They have these commands, or else all but `S`.
+    ///
+    /// # Errors
+    /// The language is another, a character is no command, or there would be over 2^64 programs.
+    ///
+    /// ```
+    /// use esolc::{Census, Language, VerdictKind};
+    ///
+    /// let mut loops = Census::quotes(Language::Underload, 6, None, 1000)?.only(VerdictKind::Repeats);
+    /// assert_eq!(loops.next().unwrap().program(), "(:^):^");
+    /// # Ok::<(), esolc::Diagnostic>(())
+    /// ```
+    pub fn quotes(
+        language: Language,
+        max_length: u32,
+        commands: Option<&str>,
+        steps: u64,
+    ) -> Result<Self, Diagnostic> {
+        Ok(Self::new(Texts::of(language.definition(), max_length, commands)?, steps.into()))
+    }
+
+    /// These programs, of any language, in their own order. A shard has every so-manyth.
+    pub fn of(programs: impl IntoIterator<Item = Program>, steps: impl Into<Count>) -> Self {
+        Self::of_lines(1, programs.into_iter().map(Some).collect(), steps.into())
+    }
+
+    /// The same for some lines of a file, of which `first` is the first.
+    pub(crate) fn of_lines(first: u64, lines: Vec<Option<Program>>, steps: Count) -> Self {
+        Self::new(Listed::of(first, lines), steps)
+    }
+
     /// Keeps only the programs with this verdict. That is much quicker than a filter.
     pub fn only(mut self, kind: VerdictKind) -> Self {
         self.question.wanted = Some(kind);
@@ -102,9 +144,12 @@ impl Census {
     /// Keeps only the Bueue programs that print this text within their steps.
     ///
     /// # Errors
-    /// The census is of Clue.
+    /// The census is not of Bueue.
     pub fn printing(mut self, wanted: impl Into<Vec<u8>>) -> Result<Self, Diagnostic> {
-        self.series.look_for(wanted.into())?;
+        if !self.series.can_look_for_text() {
+            return Err(Diagnostic::usage("only a census of Bueue can look for a text"));
+        }
+        self.question.text = Some(wanted.into());
         Ok(self)
     }
 
@@ -127,13 +172,13 @@ impl Census {
         self
     }
 
-    /// Passes over the Clue programs before this one.
-    pub(crate) fn starting_at(mut self, bits: &str) -> Result<Self, Diagnostic> {
-        let first = Numbered::parse(bits).filter(|first| self.left.contains(&first.0));
-        self.left.start = first.map(|first| first.0).ok_or_else(|| {
-            let shown = abbreviate(bits.as_bytes());
+    /// Passes over the programs before this one.
+    pub(crate) fn starting_at(mut self, program: &str) -> Result<Self, Diagnostic> {
+        let first = self.series.number(program).filter(|first| self.left.contains(first));
+        self.left.start = first.ok_or_else(|| {
+            let shown = abbreviate(program.as_bytes());
             Diagnostic::usage(format!("`{}` is not a program of this census", shown.escape_debug()))
-                .help("a census of Clue goes on from a string of bits, of up to --max-length")
+                .help("a census goes on from one of its own programs, of up to --max-length")
         })?;
         Ok(self)
     }
@@ -145,7 +190,7 @@ impl Census {
 
     /// The first program of the next batch, if there is one.
     pub(crate) fn next_program(&self) -> Option<String> {
-        self.left.clone().next().map(|next| self.series.program(next))
+        self.left.clone().next().map(|next| self.series.name(next))
     }
 
     pub(crate) fn remark(&self) -> Option<String> {
@@ -176,8 +221,9 @@ impl Census {
         self.batch_size = (2 * self.batch_size).min(BATCH_PER_THREAD * threads as u64);
         let (entries, examined) = self.series.decide(batch, &self.question, role, progress);
         self.examined += examined;
-        let publish = |Entry { program, verdict, sighting, cut_short }| CensusEntry {
+        let publish = |Entry { program, line, verdict, sighting, cut_short }| CensusEntry {
             program,
+            line,
             verdict: Verdict::new(verdict),
             sighting,
             cut_short,

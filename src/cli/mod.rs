@@ -8,6 +8,7 @@ mod check;
 mod choices;
 mod completions;
 mod failure;
+mod find;
 mod generate;
 mod input;
 mod man;
@@ -21,6 +22,7 @@ mod run;
 mod run_json;
 mod run_options;
 mod search;
+mod search_list;
 mod setup;
 mod targets;
 mod test;
@@ -70,6 +72,7 @@ enum Command {
     Trace(trace::Arguments),
     Render(render::Arguments),
     Search(search::Arguments),
+    Find(find::Arguments),
     Translate(translate::Arguments),
     Generate(generate::Arguments),
     Package(package::Arguments),
@@ -114,6 +117,7 @@ fn execute(command: Command) -> Outcome {
         Command::Trace(arguments) => arguments.execute(),
         Command::Render(arguments) => arguments.execute(),
         Command::Search(arguments) => arguments.execute(),
+        Command::Find(arguments) => arguments.execute(),
         Command::Translate(arguments) => arguments.execute(),
         Command::Generate(arguments) => arguments.execute(),
         Command::Package(arguments) => arguments.execute(),

@@ -1,43 +1,53 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use clap::{Args, ValueHint};
 
 use super::choices;
 use super::failure::{Failure, Outcome};
 use super::report::say;
-use super::verdicts::{as_json, detail};
-use crate::api::{
-    Census, CensusEntry, Count, Diagnostic, Gate, Language, Verdict, VerdictKind, latin1,
-};
-use crate::host::streams::{self, Stream};
-use crate::host::{self, farewell, memory};
+use super::search_list::List;
+use crate::api::{Census, Count, Diagnostic, Gate, Language, ParseOptions, Program, VerdictKind};
+use crate::host::lines::Lines;
+use crate::host::{self, Origin, memory, streams};
 
 const DEFAULT_STEPS: u64 = 100_000;
-/// A pipe takes this much whole or not at all, so even a reader that is stuck gets only whole lines.
-const PIECE_BYTES: usize = 4096;
 
-/// List the Clue or Bueue programs that halt, or that have another verdict
+/// List the programs that halt, or that have another verdict
 ///
-/// A line is program<TAB>cycle for Clue, and program<TAB>steps<TAB>output for Bueue. Another verdict
-/// has its period, its proof or its steps after the program. The order is the same for any number of
-/// jobs: Clue goes by length and then in binary order, and Bueue by size.
+/// A line is program<TAB>steps, and for Bueue then <TAB>output. Another verdict has its period, its proof
+/// or its steps after the program. The order is the same for any number of jobs: Bueue goes by size, a
+/// file in its own order, and the others by length and then by their bytes.
 #[derive(Args)]
 #[command(after_help = "Examples:
   esolc search --max-length 14 --cycles 100000
   esolc search --max-length 10 --cycles 1e5 --gate nor --verdict repeats
   esolc search --max-length 22 --cycles 1e5 --shard 3/8 > part3.tsv
   esolc search --lang bueue --from 1 --to 1e6 --json
-  esolc search --lang bueue --from 1 --to 1e7 --prints Hi")]
+  esolc search --lang bueue --from 1 --to 1e7 --prints Hi
+  esolc search --lang clementine --max-length 10 --verdict undecided > open.tsv
+  esolc search --lang clementine --programs open.tsv --steps 1e7")]
 pub(super) struct Arguments {
-    /// The language to search, which is clue or bueue
+    /// The language to search. Clockwise needs --programs
     #[arg(long, value_name = "LANGUAGE", ignore_case = true, value_parser = choices::language(), default_value = "clue", hide_possible_values = true)]
     lang: Language,
-    /// The first program: an integer, or for Clue a string of bits [default: the first of all]
+    /// Try the programs in a file, one a line, or - for standard input. A tab ends a program
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath, conflicts_with_all = ["max_length", "to", "commands"])]
+    programs: Option<PathBuf>,
+    /// With --programs: in Underload and Clementine, a character that is no command does nothing
+    #[arg(long, requires = "programs")]
+    lenient: bool,
+    /// The first program, or with --programs the number of its line [default: the first of all]
     #[arg(long, value_name = "A", allow_negative_numbers = true)]
     from: Option<String>,
-    /// List those with this verdict: halts, repeats, endless or undecided [default: halts]
+    /// Try every program of 1 to L characters, except in Bueue. For Clue, L may be up to 48
+    #[arg(long, value_name = "L")]
+    max_length: Option<u32>,
+    /// Run each for up to N steps, except in Clue [default: 100000]
+    #[arg(long, value_name = "N", value_parser = choices::steps)]
+    steps: Option<u64>,
+    /// List those with this verdict: halts, faults, repeats, endless or undecided [default: halts]
     #[arg(long, value_name = "V", value_parser = choices::parsed::<VerdictKind>)]
     verdict: Option<VerdictKind>,
     /// Print a JSON object for each program, and for all of them unless another option chooses
@@ -52,9 +62,6 @@ pub(super) struct Arguments {
     /// The memory for each job
     #[arg(long, value_name = "BYTES", value_parser = choices::memory, default_value = "2G")]
     max_memory: u64,
-    /// Try every program of 1 to L bits, for L up to 48
-    #[arg(long, value_name = "L", help_heading = "Clue")]
-    max_length: Option<u32>,
     /// Run each up to the start of cycle N, such as 100000 or 1e18
     #[arg(long, value_name = "N", value_parser = choices::count, help_heading = "Clue")]
     cycles: Option<Count>,
@@ -64,12 +71,12 @@ pub(super) struct Arguments {
     /// The last integer, such as 5000 or 1e9
     #[arg(long, value_name = "B", value_parser = choices::steps, allow_negative_numbers = true, help_heading = "Bueue")]
     to: Option<u64>,
-    /// Run each for up to N digits [default: 100000]
-    #[arg(long, value_name = "N", value_parser = choices::steps, help_heading = "Bueue")]
-    steps: Option<u64>,
     /// List instead those whose output has this text, whatever their verdict
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = "Bueue")]
     prints: Option<OsString>,
+    /// Use only these commands, beside the brackets [default: all but S]
+    #[arg(long, value_name = "CHARS", help_heading = "Underload and Clementine")]
+    commands: Option<String>,
 }
 
 fn shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -83,71 +90,91 @@ fn shard(text: &str) -> Result<(u64, u64), &'static str> {
 
 impl Arguments {
     pub(super) fn execute(self) -> Outcome {
-        let census = self.census()?;
+        self.refuse_options_of_others()?;
         let pool = host::thread_pool(self.jobs);
         streams::end_with_the_reader();
         memory::begin_run();
-        pool.install(|| self.search(census))
+        pool.install(|| match &self.programs {
+            Some(path) => self.search_file(path),
+            None => {
+                let census = self.narrow(self.census()?)?;
+                let mut list = List::new(Some(census.size()), self.json);
+                list.add(census, None)?;
+                list.finish()
+            }
+        })
     }
 
-    /// Refuses the options that are for the other language.
-    fn refuse(&self, others: [(&str, bool); 3], other: Language) -> Result<(), Diagnostic> {
-        others.into_iter().find(|option| option.1).map_or(Ok(()), |(name, _)| {
+    fn refuse_options_of_others(&self) -> Result<(), Diagnostic> {
+        use Language::{Bueue, Clementine, Clockwise, Clue, Underload};
+        let options: [(_, _, &[_]); 8] = [
+            ("--max-length", self.max_length.is_some(), &[Clue, Underload, Clementine]),
+            ("--cycles", self.cycles.is_some(), &[Clue]),
+            ("--gate", self.gate.is_some(), &[Clue]),
+            ("--to", self.to.is_some(), &[Bueue]),
+            ("--steps", self.steps.is_some(), &[Bueue, Underload, Clementine, Clockwise]),
+            ("--prints", self.prints.is_some(), &[Bueue]),
+            ("--lenient", self.lenient, &[Underload, Clementine]),
+            ("--commands", self.commands.is_some(), &[Underload, Clementine]),
+        ];
+        if self.lang == Clockwise && self.programs.is_none() {
+            return Err(Diagnostic::usage("there is no census of clockwise").help(
+                "--programs takes grids of one row, and `esolc check --verdict` decides any",
+            ));
+        }
+        let stray = options.into_iter().find(|own| own.1 && !own.2.contains(&self.lang));
+        stray.map_or(Ok(()), |(name, _, languages)| {
+            let names: Vec<_> = languages.iter().map(|own| own.name()).collect();
             Err(Diagnostic::usage(format!(
                 "`{name}` is not for a search of {} programs",
                 self.lang
             ))
-            .help(format!("it goes with --lang {other}")))
+            .help(format!("it goes with --lang {}", names.join(" or "))))
         })
     }
 
-    fn of_clue(&self) -> Result<Census, Diagnostic> {
-        let others = [
-            ("--to", self.to.is_some()),
-            ("--steps", self.steps.is_some()),
-            ("--prints", self.prints.is_some()),
-        ];
-        self.refuse(others, Language::Bueue)?;
-        let (length, cycles) = self.max_length.zip(self.cycles.clone()).ok_or_else(|| {
-            Diagnostic::usage("a search of Clue needs --max-length L and --cycles N")
-                .help("one of Bueue needs --lang bueue and --to B")
-        })?;
-        let census = Census::clue(length, cycles, self.gate.unwrap_or_default())?;
-        self.from.iter().try_fold(census, |census, bits| census.starting_at(bits))
-    }
-
-    fn of_bueue(&self) -> Result<Census, Diagnostic> {
-        let others = [
-            ("--max-length", self.max_length.is_some()),
-            ("--cycles", self.cycles.is_some()),
-            ("--gate", self.gate.is_some()),
-        ];
-        self.refuse(others, Language::Clue)?;
-        let last = self.to.ok_or_else(|| {
-            Diagnostic::usage("a search of Bueue needs its last integer, as --to B")
-        })?;
+    /// `--from`, where that is a number.
+    fn first_number(&self) -> Result<u64, Diagnostic> {
         let first = self.from.as_deref().unwrap_or("1");
-        let first = choices::steps(first).map_err(|problem| {
+        choices::steps(first).map_err(|problem| {
             Diagnostic::usage(format!(
                 "invalid value `{}` for --from: {problem}",
                 first.escape_debug()
             ))
-        })?;
-        let census = Census::bueue(first..=last, self.steps.unwrap_or(DEFAULT_STEPS))?;
-        self.prints.iter().try_fold(census, |census, text| census.printing(text.as_encoded_bytes()))
+        })
     }
 
     fn census(&self) -> Result<Census, Diagnostic> {
+        let steps = self.steps.unwrap_or(DEFAULT_STEPS);
         let census = match self.lang {
-            Language::Clue => self.of_clue()?,
-            Language::Bueue => self.of_bueue()?,
-            other => {
-                let message =
-                    format!("there is no census of {other}: search is for Clue and Bueue");
-                return Err(Diagnostic::usage(message)
-                    .help("`esolc check --verdict` decides a program in any language"));
+            Language::Bueue => {
+                let last = self.to.ok_or_else(|| {
+                    Diagnostic::usage("a search of Bueue needs its last integer, as --to B")
+                })?;
+                return Census::bueue(self.first_number()?..=last, steps);
+            }
+            Language::Clue => {
+                let (length, cycles) =
+                    self.max_length.zip(self.cycles.clone()).ok_or_else(|| {
+                        Diagnostic::usage("a search of Clue needs --max-length L and --cycles N")
+                            .help("one of Bueue needs --lang bueue and --to B")
+                    })?;
+                Census::clue(length, cycles, self.gate.unwrap_or_default())?
+            }
+            language => {
+                let length = self.max_length.ok_or_else(|| {
+                    Diagnostic::usage(format!("a search of {language} needs --max-length L"))
+                })?;
+                Census::quotes(language, length, self.commands.as_deref(), steps)?
             }
         };
+        self.from.iter().try_fold(census, |census, first| census.starting_at(first))
+    }
+
+    /// Applies the options that every census has.
+    fn narrow(&self, census: Census) -> Result<Census, Diagnostic> {
+        let mut texts = self.prints.iter().map(|text| text.as_encoded_bytes());
+        let census = texts.try_fold(census, Census::printing)?;
         let lists_halts = !self.json && self.prints.is_none();
         let wanted = self.verdict.or(lists_halts.then_some(VerdictKind::Halts));
         wanted
@@ -157,81 +184,55 @@ impl Arguments {
             .shard(self.shard.0, self.shard.1)
     }
 
-    fn line(&self, entry: &CensusEntry) -> String {
-        let (program, verdict) = (entry.program(), entry.verdict());
-        if self.json {
-            let mut object = as_json("program", program, verdict);
-            if let Some((step, output)) = entry.sighting() {
-                (object["found_at"], object["printed"]) =
-                    (step.to_string().into(), latin1(output).into());
+    /// Whatever lines have come make one census, so a pipe gets its answers as it goes.
+    fn search_file(&self, path: &Path) -> Outcome {
+        let steps = match self.lang {
+            Language::Clue => self.cycles.clone().ok_or_else(|| {
+                Diagnostic::usage("a search of Clue needs --cycles N")
+                    .help("for programs in another language, give --lang")
+            })?,
+            _ => self.steps.unwrap_or(DEFAULT_STEPS).into(),
+        };
+        let (origin, first) = (Origin::from_path(path), self.first_number()?);
+        let (mut lines, mut list) = (Lines::of(&origin)?, List::new(None, self.json));
+        let (mut next, mut is_valid) = (1, true);
+        while let Some(text) = Some(lines.some()?).filter(|text| !text.is_empty()) {
+            let parse = |(number, line)| {
+                let parsed = (number >= first).then(|| self.parse(&origin, number, line))?;
+                parsed
+                    .transpose()?
+                    .inspect_err(|error| {
+                        list.bar.suspend(|| say(&error.render_ansi()));
+                        is_valid = false;
+                    })
+                    .ok()
+            };
+            let programs: Vec<_> = (next..).zip(text.lines()).map(parse).collect();
+            let start = next;
+            next += programs.len() as u64;
+            if next > first {
+                let skipped = first.saturating_sub(start);
+                let programs = programs.into_iter().skip(skipped as usize).collect();
+                let census = Census::of_lines(start + skipped, programs, steps.clone());
+                list.add(self.narrow(census)?, Some(next))?;
             }
-            return format!("{object}\n");
         }
-        match (verdict, entry.sighting()) {
-            (Verdict::Halts { steps, output: Some(output) }, _) => {
-                format!("{program}\t{steps}\t{}\n", output.escape_ascii())
-            }
-            (_, Some((step, output))) => format!("{program}\t{step}\t{}\n", output.escape_ascii()),
-            _ => format!("{program}\t{}\n", detail(verdict).1),
-        }
+        let outcome = list.finish();
+        if is_valid { outcome } else { Err(Failure::already_reported(1)) }
     }
 
-    fn search(&self, mut census: Census) -> Outcome {
-        let template = "{wide_bar} {human_pos}/{human_len} programs, {elapsed}";
-        let bar = ProgressBar::new(census.size())
-            .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
-            .with_finish(ProgressFinish::AndClear);
-        let start = if bar.is_hidden() { "" } else { "\n" };
-        // `next` is the first program whose line, if it has one, is not among those sent so far.
-        let send = |lines: &str, next: Option<&str>| {
-            let words = next.map(|next| {
-                format!("{start}interrupted: to go on, search again with --from {next}\n")
-            });
-            farewell::change_after(words.unwrap_or_default(), || {
-                Stream::Output.send(lines.as_bytes())
-            })
-            .map_err(|error| Failure::of_output(&error))
+    /// A tab ends the program, so that the list of one search can be given to another.
+    fn parse(
+        &self,
+        origin: &Origin,
+        number: u64,
+        line: &str,
+    ) -> Result<Option<Program>, Diagnostic> {
+        let Some(text) = line.split('\t').find(|field| !field.trim().is_empty()) else {
+            return Ok(None);
         };
-        send("", census.next_program().as_deref())?;
-        let (mut listed, mut unfinished) = (0, 0);
-        while let Some(batch) = census.next_in_parallel(|settled| bar.inc(settled)) {
-            bar.suspend(|| {
-                let mut lines = String::new();
-                for entry in &batch {
-                    if let Some(why) = &entry.cut_short {
-                        say(&format!(
-                            "error: {why} at cycle {} of {}",
-                            detail(entry.verdict()).1,
-                            entry.program()
-                        ));
-                        unfinished += 1;
-                    }
-                    let Some(line) = census.wants(entry).then(|| self.line(entry)) else {
-                        continue;
-                    };
-                    if lines.len() + line.len() > PIECE_BYTES {
-                        send(&std::mem::take(&mut lines), Some(entry.program()))?;
-                    }
-                    lines += &line;
-                    listed += 1;
-                }
-                send(&lines, census.next_program().as_deref())
-            })?;
-        }
-        let programs = census.examined;
-        if !bar.is_hidden() {
-            bar.finish_and_clear();
-            let remark = census.remark().map(|remark| format!("; {remark}"));
-            say(&format!(
-                "{listed} of {programs} programs are listed{}",
-                remark.unwrap_or_default()
-            ));
-        }
-        if unfinished > 0 {
-            return Err(Failure::of_limit(format!(
-                "{unfinished} of {programs} programs could not be finished, so the list may lack them"
-            )));
-        }
-        Ok(())
+        let options = ParseOptions::new().name(format!("line {number} of {}", origin.name()));
+        let options = self.gate.into_iter().fold(options, ParseOptions::gate).lenient(self.lenient);
+        Program::parse_with(self.lang, text, &options).map(Some)
     }
 }

@@ -8,6 +8,7 @@ use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
+use crate::driver::census::{Entry, Kept, Question};
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::show::AnyMachine;
@@ -164,6 +165,11 @@ pub(crate) trait Program: Send + Sync {
 
     /// How a run ends.
     fn verdict(&self, options: &RunOptions) -> Verdict<Natural>;
+
+    /// Its entry in a census, if that is wanted.
+    fn examine(&self, question: &Question, _kept: &mut Kept) -> Option<Entry> {
+        Some(self.verdict(&question.options())).filter(|own| question.wants(own)).map(Entry::of)
+    }
 
     /// The spot of a character of the source, if a step can start there.
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot>;

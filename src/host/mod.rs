@@ -7,6 +7,7 @@ pub(crate) mod cases;
 pub(crate) mod farewell;
 pub(crate) mod find;
 pub(crate) mod interruption;
+pub(crate) mod lines;
 pub(crate) mod memory;
 mod origin;
 pub(crate) mod output_file;

@@ -66,7 +66,7 @@ fn following_the_advice_mends_a_command() {
         ("run --lang=cue -e0 --gate=x", "such as 1110", "run --lang=cue -e0 --gate=1110"),
         ("generate --lang=clue a", "these do: clockwise", "generate --lang=clockwise a"),
         ("search --to=9", "--lang bueue", "search --to=9 --lang=bueue"),
-        ("search --lang=ul", "`esolc check --verdict`", "check --verdict demos/a.ul"),
+        ("search --lang=cw", "`esolc check --verdict`", "check --verdict demos/a.ul"),
         (
             "search --lang=bueue --from=1e19 --to=1e19",
             "`esolc check --verdict`",

@@ -1,6 +1,6 @@
 use crate::support::esolc;
 
-const COMMANDS: [&str; 15] = [
+const COMMANDS: [&str; 16] = [
     "build",
     "run",
     "check",
@@ -10,6 +10,7 @@ const COMMANDS: [&str; 15] = [
     "trace",
     "render",
     "search",
+    "find",
     "translate",
     "generate",
     "package",

@@ -13,6 +13,7 @@ mod debugging;
 mod depth;
 mod diagnostics;
 mod engines;
+mod find;
 mod help;
 mod input;
 mod layers;

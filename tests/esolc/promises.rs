@@ -77,6 +77,7 @@ fn a_closed_pipe_ends_every_command_quietly() {
 fn a_closed_pipe_ends_a_command_that_has_nothing_to_write_yet() {
     for arguments in [
         &["search", "--lang=bueue", "--from=1e17", "--to=1e18", "--prints=zzzzzzzzzzzzzzzz"][..],
+        &["find", "--lang=ul", "--numeral=1997"],
         &["trace", "--from=1e15", "--lang=ul", "-e", "(:^):^"],
         &["trace", "--last=1", "--html", "--lang=bueue", "-e", "27"],
         &["check", "--verdict", "--steps=1e18", "--lang=cw", "-e", "+-?+R\n  R R"],

@@ -25,6 +25,7 @@ use crate::contract::checked::mark;
 use crate::contract::stop::Position;
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
+use crate::driver::census::{Entry, Kept, Question};
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Language, Level, Plan, Program, Purpose, Takes, Then};
 use crate::driver::machine::Spot;
@@ -36,6 +37,7 @@ use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
 use parse::Integer;
+use search::Searcher;
 
 pub(crate) static LANGUAGE: Language = Language {
     name: "bueue",
@@ -80,6 +82,13 @@ impl Program for Integer<'_> {
         let limits = decide::Limits { steps: meter.max_steps, memory: meter.max_memory };
         let decision = decide::Decider::new(limits).decide(self.first_term.digits());
         search::with_output(decision.verdict, self).into()
+    }
+
+    fn examine(&self, question: &Question, kept: &mut Kept) -> Option<Entry> {
+        if !kept.as_ref().is_some_and(|own| own.is::<Searcher>()) {
+            *kept = Some(Box::new(Searcher::of(question)));
+        }
+        kept.as_mut()?.downcast_mut::<Searcher>()?.examine_large(self)
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

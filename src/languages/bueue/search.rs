@@ -24,8 +24,8 @@ const LARGEST_INTEGER: u64 = 10u64.pow(18);
 /// So many neighbouring integers stay on one thread, since they meet the same loops.
 const PIECE: u64 = 1 << 12;
 
-/// Each integer is its own number. It has the text that they are to print, if any.
-pub(crate) struct Integers(Option<Vec<u8>>);
+/// Each integer is its own number.
+pub(crate) struct Integers;
 
 impl Integers {
     pub(crate) fn of(integers: RangeInclusive<u64>) -> Result<(Self, Range<u64>), Diagnostic> {
@@ -33,19 +33,19 @@ impl Integers {
         Err(match first {
             _ if first.max(last) > LARGEST_INTEGER => {
                 Diagnostic::usage("a census of Bueue can go only as far as 1e18")
-                    .help("`esolc check --verdict` takes an integer of any size")
+                    .help("--programs and `esolc check --verdict` take integers of any size")
             }
             _ if first > last => {
                 Diagnostic::usage(format!("the range from {first} to {last} is backwards"))
             }
             0 => Diagnostic::usage("a range cannot start at 0, which has no Collatz sequence"),
-            _ => return Ok((Self(None), first..last + 1)),
+            _ => return Ok((Self, first..last + 1)),
         })
     }
 }
 
 impl Series for Integers {
-    fn program(&self, number: u64) -> String {
+    fn name(&self, number: u64) -> String {
         number.to_string()
     }
 
@@ -53,9 +53,8 @@ impl Series for Integers {
         shards
     }
 
-    fn look_for(&mut self, text: Vec<u8>) -> Result<(), Diagnostic> {
-        self.0 = Some(text);
-        Ok(())
+    fn can_look_for_text(&self) -> bool {
+        true
     }
 
     /// A shard has the integers that leave one remainder on division by the number of shards.
@@ -66,14 +65,8 @@ impl Series for Integers {
         role: Role,
         progress: &(dyn Fn(u64) + Sync),
     ) -> (Vec<Entry>, u64) {
-        let &Question { ref steps, max_memory: memory, wanted, shard: (remainder, stride) } =
-            question;
-        let own = batch.start % stride;
-        let ahead = if own <= remainder { remainder - own } else { stride - (own - remainder) };
-        let first = batch.start.saturating_add(ahead);
-        let count = batch.end.saturating_sub(first).div_ceil(stride);
-        let limits = Limits { steps: natural::saturated(steps), memory };
-        let searcher = || Searcher::new(limits, wanted, self.0.as_deref());
+        let ((first, count), stride) = (question.share_of(&batch), question.shard.1);
+        let searcher = || Searcher::of(question);
         let pieces = role.map(count.div_ceil(PIECE) as usize, searcher, |searcher, piece| {
             let places = piece as u64 * PIECE..count.min((piece as u64 + 1) * PIECE);
             let found = places.clone().filter_map(|place| searcher.examine(first + place * stride));
@@ -111,37 +104,54 @@ impl Sink for Seeker<'_> {
 }
 
 /// One thread's part of a census.
-pub(super) struct Searcher<'a> {
+pub(super) struct Searcher {
     limits: Limits,
     wanted: Option<VerdictKind>,
-    text: Option<&'a [u8]>,
+    text: Option<Vec<u8>>,
     decider: Decider,
     digits: Vec<u8>,
     /// These integers come from no file.
     source: Source,
 }
 
-impl<'a> Searcher<'a> {
-    pub(super) fn new(limits: Limits, wanted: Option<VerdictKind>, text: Option<&'a [u8]>) -> Self {
+impl Searcher {
+    pub(super) fn of(question: &Question) -> Self {
+        let limits =
+            Limits { steps: natural::saturated(&question.steps), memory: question.max_memory };
+        Self::new(limits, question.wanted, question.text.as_deref())
+    }
+
+    pub(super) fn new(limits: Limits, wanted: Option<VerdictKind>, text: Option<&[u8]>) -> Self {
         let (decider, source) = (Decider::new(limits), Source::new("", ""));
-        Self { limits, wanted, text, decider, digits: Vec::new(), source }
+        Self { limits, wanted, text: text.map(Vec::from), decider, digits: Vec::new(), source }
     }
 
     /// Decides a positive integer, and returns it if it is wanted.
     pub(super) fn examine(&mut self, integer: u64) -> Option<Entry> {
         self.digits.clear();
         write!(self.digits, "{integer}").expect("a vector takes any bytes");
+        self.examine_digits().map(|entry| Entry { program: integer.to_string(), ..entry })
+    }
+
+    /// The same for one of any size.
+    pub(super) fn examine_large(&mut self, integer: &Integer) -> Option<Entry> {
+        integer.first_term.digits().clone_into(&mut self.digits);
+        self.examine_digits()
+    }
+
+    #[inline(always)]
+    fn examine_digits(&mut self) -> Option<Entry> {
         let decision = self.decider.decide(&self.digits);
         if self.wanted.is_some_and(|kind| kind != decision.verdict.kind()) {
             return None;
         }
         let program = Integer { source: &self.source, first_term: Term::new(&self.digits) };
-        let sighting = match self.text {
+        let sighting = match &self.text {
             Some(text) => Some(self.look_for(text, &program, &decision)?),
             None => None,
         };
         let verdict = with_output(decision.verdict, &program).into();
-        Some(Entry { program: integer.to_string(), verdict, sighting, cut_short: None })
+        Some(Entry { sighting, ..Entry::of(verdict) })
     }
 
     fn look_for(

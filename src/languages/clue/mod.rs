@@ -19,13 +19,14 @@ use crate::contract::gate::Gate;
 use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
 use crate::driver::budget::Budget;
+use crate::driver::census::{Entry, Kept, Question};
 use crate::driver::evaluate::{Outcome, evaluate};
 use crate::driver::language::{Code, Language, Level, Plan, Program, Purpose, Takes};
 use crate::driver::machine::Spot;
 use crate::driver::options::RunOptions;
 use crate::driver::repeat::Evaluable;
 use crate::driver::show::AnyMachine;
-use crate::driver::verdict::Verdict;
+use crate::driver::verdict::{Verdict, VerdictKind};
 use crate::numbers::natural::Natural;
 use crate::source::{Source, SourceOptions};
 use interpret::Interpreter;
@@ -110,6 +111,14 @@ impl Program for Bits {
     fn verdict(&self, options: &RunOptions) -> Verdict<Natural> {
         let engine = self.engine(options.shared.max_memory);
         decide::follow(engine, self.gate, &options.max_steps, true).verdict
+    }
+
+    fn examine(&self, question: &Question, _: &mut Kept) -> Option<Entry> {
+        let proves = question.wanted != Some(VerdictKind::Halts);
+        let fate =
+            decide::follow(self.engine(question.max_memory), self.gate, &question.steps, proves);
+        Some(search::entry(fate, question.max_memory))
+            .filter(|own| question.wants(&own.verdict) || own.cut_short.is_some())
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

@@ -50,6 +50,10 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    pub(super) fn rope_bytes(&self) -> u64 {
+        self.builder.bytes()
+    }
+
     /// Replaces the last frame with its two sides, or with nothing if it has no commands.
     #[inline(always)]
     fn open_frame(&mut self) -> Result<(), Stop> {

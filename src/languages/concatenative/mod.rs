@@ -9,8 +9,10 @@
 //! 4. `functions` gives each a function. In a large program, those that are alike share `templates`.
 //! 5. `lower` emits the functions.
 
+mod closure;
 mod discover;
 mod excerpt;
+pub(crate) mod find;
 mod functions;
 mod generate;
 mod guesses;
@@ -26,6 +28,7 @@ mod profile;
 mod proofs;
 mod quote;
 mod rewrite;
+pub(crate) mod search;
 mod shapes;
 mod sharing;
 mod show;
@@ -133,7 +136,10 @@ impl Program for Tokens<'_> {
                 (verdict::follow(&mut rewriter, options.meter(self), None), rewriter.machine)
             }
         };
-        verdict.or_endless("recurring-pattern", || proofs::has_recurring_pattern(machine)).into()
+        verdict
+            .or_endless("recurring-pattern", || proofs::has_recurring_pattern(&machine))
+            .or_endless("closed-quotes", || closure::has_closed_set(&machine))
+            .into()
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

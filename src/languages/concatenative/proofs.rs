@@ -70,14 +70,13 @@ impl Hole {
     }
 }
 
-pub(super) fn has_recurring_pattern(mut machine: Interpreter) -> bool {
+pub(super) fn has_recurring_pattern(reached: &Interpreter) -> bool {
+    let top = |stack: &[Quote]| stack[stack.len().saturating_sub(DEEPEST)..].to_vec();
+    let mut machine = Interpreter::new(reached.tokens);
+    (machine.stack, machine.frames) = (top(&reached.stack), top(&reached.frames));
     let (hole, mut patterns, io) = (Hole::new(), 0, &mut World::silent(METER));
     if machine.settle(io).is_err() {
         return false;
-    }
-    for stack in [&mut machine.stack, &mut machine.frames] {
-        stack.drain(..stack.len().saturating_sub(DEEPEST));
-        stack.shrink_to_fit();
     }
     let mut later = machine.clone();
     // How much of each stack has been left alone. These only guide the choice of a pattern.

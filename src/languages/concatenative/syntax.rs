@@ -5,11 +5,13 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::{CLEMENTINE, UNDERLOAD};
 use crate::backend::Origin;
 use crate::contract::options::Push;
 use crate::contract::quotes::Syntax;
 use crate::contract::stop::{Position, Quoted};
 use crate::diagnostic::Diagnostic;
+use crate::driver::language::Language;
 use crate::source::{Source, SourceOptions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,16 @@ pub(super) enum Dialect {
 }
 
 impl Dialect {
+    /// That of a language. The error says that only these two can do something.
+    pub(super) fn of(language: &Language, can: &str) -> Result<Self, Diagnostic> {
+        let dialects = [(&CLEMENTINE, Self::Clementine), (&UNDERLOAD, Self::Underload)];
+        let dialect = dialects.into_iter().find(|own| own.0 == language).map(|own| own.1);
+        let name = language.name;
+        dialect.ok_or_else(|| {
+            Diagnostic::usage(format!("only Clementine and Underload {can}, not {name}"))
+        })
+    }
+
     pub(super) fn brackets(self) -> [u8; 2] {
         match self {
             Self::Clementine => *b"[]",
@@ -26,7 +38,7 @@ impl Dialect {
         }
     }
 
-    fn command(self, symbol: char) -> Command {
+    pub(super) fn command(self, symbol: char) -> Command {
         match (self, symbol) {
             (Self::Clementine, '[') | (Self::Underload, '(') => Command::Quote,
             (Self::Clementine, ']') | (Self::Underload, ')') => Command::End,
@@ -91,6 +103,17 @@ impl Command {
             Self::Quote | Self::End | Self::Unknown => 0,
             Self::Duplicate | Self::Drop | Self::Wrap | Self::Run | Self::Print => 1,
             Self::Swap | Self::Join | Self::Expand | Self::Keep => 2,
+        }
+    }
+
+    /// How many it leaves in their place, unless it runs one.
+    pub(super) fn results(self) -> Option<usize> {
+        match self {
+            Self::End | Self::Unknown | Self::Drop | Self::Print => Some(0),
+            Self::Quote | Self::Join | Self::Wrap => Some(1),
+            Self::Swap | Self::Duplicate => Some(2),
+            Self::Expand => Some(3),
+            Self::Run | Self::Keep => None,
         }
     }
 }

@@ -7,7 +7,6 @@
 use std::io::{self, Write};
 
 use super::syntax::{At, Command, Dialect, Tokens};
-use super::{CLEMENTINE, UNDERLOAD};
 use crate::contract::quotes::TRANSLATION;
 use crate::contract::stop::Quoted;
 use crate::diagnostic::Diagnostic;
@@ -92,15 +91,7 @@ pub(crate) struct Translation<'a> {
 }
 
 fn dialect_of(language: &Language) -> Result<Dialect, Diagnostic> {
-    let dialects = [(&CLEMENTINE, Dialect::Clementine), (&UNDERLOAD, Dialect::Underload)];
-    dialects.into_iter().find_map(|(own, dialect)| (own == language).then_some(dialect)).ok_or_else(
-        || {
-            let name = language.name;
-            Diagnostic::usage(format!(
-                "only Clementine and Underload can be translated, not {name}"
-            ))
-        },
-    )
+    Dialect::of(language, "can be translated")
 }
 
 pub(crate) fn check_language(language: &Language) -> Result<(), Diagnostic> {

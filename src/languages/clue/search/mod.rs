@@ -94,8 +94,12 @@ impl Strings {
 }
 
 impl Series for Strings {
-    fn program(&self, number: u64) -> String {
+    fn name(&self, number: u64) -> String {
         Numbered(number).to_string()
+    }
+
+    fn number(&self, name: &str) -> Option<u64> {
+        Numbered::parse(name).map(|own| own.0)
     }
 
     fn decide(
@@ -105,24 +109,30 @@ impl Series for Strings {
         role: Role,
         progress: &(dyn Fn(u64) + Sync),
     ) -> (Vec<Entry>, u64) {
-        let &census::Question { steps: ref cycles, max_memory, wanted, shard } = question;
+        let &census::Question { steps: ref cycles, max_memory, wanted, shard, .. } = question;
         if std::mem::replace(&mut self.wanted, wanted) != wanted {
             self.orbits = Orbits::default();
         }
         let is_ours = &|key| key % shard.1 == shard.0;
         let question = Question { cycles, gate: self.gate, wanted, max_memory, is_ours };
         let (fates, examined) = self.orbits.search(&question, batch, role, progress);
-        let entries = fates.into_iter().map(|(program, Fate { verdict, cut_short_by })| Entry {
+        let entries = fates.into_iter().map(|(program, fate)| Entry {
             program: program.to_string(),
-            verdict,
-            sighting: None,
-            cut_short: cut_short_by.map(|cause| cause.stop(max_memory).to_string()),
+            ..entry(fate, max_memory)
         });
         (entries.collect(), examined)
     }
 
     fn remark(&self) -> Option<String> {
         Some(format!("{} orbits were followed", self.orbits.followed))
+    }
+}
+
+/// It lacks its program.
+pub(super) fn entry(Fate { verdict, cut_short_by }: Fate, max_memory: u64) -> Entry {
+    Entry {
+        cut_short: cut_short_by.map(|cause| cause.stop(max_memory).to_string()),
+        ..Entry::of(verdict)
     }
 }
 
