@@ -111,7 +111,7 @@ impl Search {
     pub(crate) fn try_length(&mut self, role: Role, progress: &(dyn Fn() + Sync)) {
         let (mut next, mut unfinished) = (Vec::<Vec<u8>>::new(), 0);
         let mut is_keeping = self.kept + 1 == self.length;
-        // These join `seen` only once the whole length is known to fit.
+        // These are taken out of `seen` again if the whole length does not fit.
         let mut added = Vec::new();
         for wave in self.frontier.chunks(WAVE) {
             let pieces = (self.frontier.len() + next.len()) * (PIECE_BYTES + 64);
