@@ -232,7 +232,7 @@ impl Census {
     }
 
     pub(crate) fn wants(&self, entry: &CensusEntry) -> bool {
-        self.question.wanted.is_none_or(|kind| kind == entry.verdict.kind())
+        self.question.wants(entry.verdict.kind())
     }
 }
 

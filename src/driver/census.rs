@@ -22,8 +22,8 @@ pub(crate) struct Question {
 }
 
 impl Question {
-    pub(crate) fn wants<Steps>(&self, verdict: &Verdict<Steps>) -> bool {
-        self.wanted.is_none_or(|kind| kind == verdict.kind())
+    pub(crate) fn wants(&self, kind: VerdictKind) -> bool {
+        self.wanted.is_none_or(|wanted| wanted == kind)
     }
 
     /// The limits for one program.

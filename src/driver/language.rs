@@ -168,7 +168,9 @@ pub(crate) trait Program: Send + Sync {
 
     /// Its entry in a census, if that is wanted.
     fn examine(&self, question: &Question, _kept: &mut Kept) -> Option<Entry> {
-        Some(self.verdict(&question.options())).filter(|own| question.wants(own)).map(Entry::of)
+        Some(self.verdict(&question.options()))
+            .filter(|own| question.wants(own.kind()))
+            .map(Entry::of)
     }
 
     /// The spot of a character of the source, if a step can start there.

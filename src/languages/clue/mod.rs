@@ -118,7 +118,7 @@ impl Program for Bits {
         let fate =
             decide::follow(self.engine(question.max_memory), self.gate, &question.steps, proves);
         Some(search::entry(fate, question.max_memory))
-            .filter(|own| question.wants(&own.verdict) || own.cut_short.is_some())
+            .filter(|own| question.wants(own.verdict.kind()) || own.cut_short.is_some())
     }
 
     fn spot_at(&self, source: &Source, at: Position) -> Option<Spot> {

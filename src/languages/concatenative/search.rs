@@ -170,7 +170,7 @@ impl Series for Texts {
         progress: &(dyn Fn(u64) + Sync),
     ) -> (Vec<Entry>, u64) {
         let (first, count) = question.share_of(&batch);
-        let wants_faults = question.wanted.is_none_or(|kind| kind == VerdictKind::Faults);
+        let wants_faults = question.wants(VerdictKind::Faults);
         let span = PIECE.saturating_mul(question.shard.1);
         let pieces = role.map(
             count.div_ceil(PIECE) as usize,
